@@ -1,0 +1,1 @@
+"""Shadow settlement of California ISO congestion charges, computed in PostgreSQL."""

@@ -1,0 +1,1 @@
+"""Recognise files by their content and turn them into clean rows."""
