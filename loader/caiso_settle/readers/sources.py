@@ -1,0 +1,239 @@
+"""Walk files, folders and zips down to the things that load whole or not at all."""
+
+import gzip
+import hashlib
+import lzma
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import IO, cast
+
+from caiso_settle.readers import limits
+from caiso_settle.readers.problems import InputError, refusal
+
+Note = Callable[[str], None]
+
+_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+_GZIP_MAGIC = b"\x1f\x8b"
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_CLUTTER = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__"}
+_NOT_DATA_STEMS = {"readme", "license", "notes", "sources", "makefile"}
+_NOT_DATA_SUFFIXES = frozenset(
+    ".md .rst .toml .yaml .yml .ini .cfg .json .log .py .ipynb .sql .sh .bat .pdf .doc .docx "  # noqa: SIM905
+    ".ppt .pptx .png .jpg .jpeg .gif .svg .msg .eml .lnk .url .pbix .bak".split()
+)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    gzip.BadGzipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    NotImplementedError,
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or a member of a zip. One that cannot be opened has a `fault`, which reading raises."""
+
+    name: str  # for messages: as the user named it, then `!member`
+    file: Path  # absolute
+    size: int = 0  # in bytes, unzipped
+    members: tuple[str, ...] = ()  # the way down through nested zips
+    fault: str | None = None
+
+    @property
+    def path(self) -> str:
+        return "!".join([str(self.file), *self.members])
+
+    @cached_property
+    def sha256(self) -> str:
+        """The hash of the content. Never raises: a damaged source gets one that no file has."""
+        digest = hashlib.sha256()
+        try:
+            with self.open() as stream:
+                while chunk := stream.read(2**20):
+                    digest.update(chunk)
+                    self.check_size(stream.tell())
+        except InputError:
+            return hashlib.sha256(b"\0unreadable\0" + ascii(self.path).encode()).hexdigest()
+        return digest.hexdigest()
+
+    def check_size(self, unpacked: int) -> None:
+        """Hold a gzip file, which does not state its size, to the limit as it is unpacked."""
+        if unpacked > max(self.size, limits.UNPACKED_BYTES):
+            raise refusal(self.name, _too_large(limits.UNPACKED_BYTES))
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """Open the unpacked content. Damage met while reading it becomes an InputError."""
+        if self.fault:
+            raise refusal(self.name, self.fault)
+        try:
+            with ExitStack() as stack:
+                stream: IO[bytes] = stack.enter_context(self.file.open("rb"))
+                for member in self.members:
+                    archive = stack.enter_context(_archive(stream))
+                    stream = stack.enter_context(archive.open(member))
+                packed = stream.read(2) == _GZIP_MAGIC
+                stream.seek(0)
+                if packed:
+                    stream = cast(IO[bytes], stack.enter_context(gzip.GzipFile(fileobj=stream)))
+                yield stream
+        except _DAMAGE as error:
+            raise refusal(self.name, _damaged(error)) from error
+        except OSError as error:
+            raise refusal(self.name, f"cannot be read: {error.strerror or error}") from error
+
+
+def find_sources(paths: Iterable[str | Path], note: Note | None = None) -> Iterator[Source]:
+    """Yield every source under the paths, in sorted order. `note` hears what was passed over.
+
+    Never raises: a missing path or a broken zip is a source whose reading raises.
+    """
+    tell = note or (lambda _: None)
+    for path in map(Path, paths):
+        if path.is_dir():
+            found = _in_folder(path, tell, {path.resolve()})
+            yield from _at_least_one(found, _source(path), "the folder holds no data files")
+        else:
+            yield from _unpacked(_source(path), tell)
+
+
+def _at_least_one(found: Iterator[Source], container: Source, fault: str) -> Iterator[Source]:
+    yield next(found, replace(container, fault=fault))
+    yield from found
+
+
+def _source(path: Path) -> Source:
+    # A name that is not valid UTF-8 could be neither printed nor stored.
+    name = str(path).encode(errors="replace").decode()
+    try:
+        file = path.resolve()
+        size = file.stat().st_size
+    except (OSError, RuntimeError) as error:
+        return Source(name, path.absolute(), fault=_unreadable(error))
+    if not (file.is_file() or file.is_dir()):
+        return Source(name, file, fault="not a regular file; save it as one first")
+    return Source(name, file, size)
+
+
+def _in_folder(folder: Path, note: Note, seen: set[Path]) -> Iterator[Source]:
+    try:
+        entries = sorted(folder.iterdir())
+    except OSError as error:
+        yield replace(_source(folder), fault=_unreadable(error))
+        return
+    for entry in entries:
+        if _is_clutter(entry.name):
+            continue
+        if not entry.is_dir():
+            if _is_data(entry.name, str(entry), note):
+                yield from _unpacked(_source(entry), note)
+        elif entry.resolve() not in seen:  # a link may lead back up
+            seen.add(entry.resolve())
+            yield from _in_folder(entry, note, seen)
+
+
+def _is_clutter(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.lower() in _CLUTTER
+
+
+def _is_data(file_name: str, name: str, note: Note) -> bool:
+    lower = PurePosixPath(file_name.lower())
+    prose = lower.stem in _NOT_DATA_STEMS and lower.suffix in ("", ".txt")
+    if prose or lower.suffix in _NOT_DATA_SUFFIXES:
+        note(f"{name}: passed over, as it is not a data file")
+        return False
+    return True
+
+
+def _unpacked(source: Source, note: Note, budget: list[int] | None = None) -> Iterator[Source]:
+    """Yield the source itself or, for a zip, its members. Nested zips share one `budget`."""
+    budget = budget or [limits.UNPACKED_BYTES, limits.ZIP_MEMBERS]
+    try:
+        members = _members(source, budget)
+    except InputError as error:
+        yield replace(source, fault=error.rows[0].cause)
+        return
+    if members is None:
+        yield source
+        return
+    found = (
+        inner
+        for member in members
+        if _is_data(member.members[-1], member.name, note)
+        for inner in _unpacked(member, note, budget)
+    )
+    yield from _at_least_one(found, source, "the zip holds no data files")
+
+
+def _members(source: Source, budget: list[int]) -> list[Source] | None:
+    """List a zip's members; None for anything else, a workbook included."""
+    with source.open() as stream:
+        if not stream.read(4).startswith(_ZIP_STARTS):
+            return None
+        stream.seek(0)
+        try:
+            with _archive(stream) as archive:
+                entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        except ValueError as error:  # a name or an offset that makes no sense
+            raise refusal(source.name, _damaged(error)) from error
+    names = {entry.filename for entry in entries}
+    size = sum(entry.file_size for entry in entries)
+    if names & _WORKBOOK_PARTS:
+        if size > limits.WORKBOOK_BYTES:
+            raise refusal(source.name, _too_large(limits.WORKBOOK_BYTES) + "; save it as CSV")
+        return None
+    if len(source.members) >= limits.ZIP_DEPTH:
+        raise refusal(source.name, f"zips are nested more than {limits.ZIP_DEPTH} deep")
+    if size > budget[0]:
+        raise refusal(source.name, _too_large(limits.UNPACKED_BYTES))
+    if len(entries) > budget[1]:
+        raise refusal(source.name, f"the zip holds more than {limits.ZIP_MEMBERS:,} files")
+    if len(names) < len(entries):
+        raise refusal(source.name, "the zip holds two files of one name; unpack it and rename one")
+    budget[0] -= size
+    budget[1] -= len(entries)
+    return [
+        Source(
+            f"{source.name}!{entry.filename}",
+            source.file,
+            entry.file_size,
+            (*source.members, entry.filename),
+            "the zip has a password; unpack it first" if entry.flag_bits & 1 else None,
+        )
+        for entry in sorted(entries, key=lambda entry: entry.filename)
+        if not any(map(_is_clutter, PurePosixPath(entry.filename).parts))
+    ]
+
+
+@contextmanager
+def _archive(stream: IO[bytes]) -> Iterator[zipfile.ZipFile]:
+    """Open a zip. One inside another is copied out first, as seeking in it would unpack it again."""
+    with ExitStack() as stack:
+        if isinstance(stream, zipfile.ZipExtFile):
+            copy = stack.enter_context(tempfile.TemporaryFile())
+            shutil.copyfileobj(stream, copy)
+            stream = copy
+        yield stack.enter_context(zipfile.ZipFile(stream))
+
+
+def _damaged(error: Exception) -> str:
+    return f"the zip is damaged or cut short ({error}); download it again"
+
+
+def _too_large(limit: int) -> str:
+    return f"unpacks to more than the limit of {limit / 2**30:g} GB"
+
+
+def _unreadable(error: Exception) -> str:
+    if isinstance(error, FileNotFoundError):
+        return "no such file or folder"
+    return f"cannot be read: {getattr(error, 'strerror', None) or error}"
