@@ -1,0 +1,71 @@
+"""`db`: looking after the database."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from caiso_settle import database
+from caiso_settle.cli.progress import note
+from caiso_settle.cli.session import connect, current_dsn
+from caiso_settle.database.connection import embedded_cluster
+from caiso_settle.database.installer import install
+from caiso_settle.errors import UserError
+
+if TYPE_CHECKING:
+    from caiso_settle.database.cluster import Cluster
+
+
+@click.group()
+def db() -> None:
+    """Start, stop, upgrade, share or back up the database."""
+
+
+@db.command()
+@click.option("--port", type=click.IntRange(1, 65535), help="Also listen on this port of 127.0.0.1, with a password.")
+@click.option("--no-tcp", is_flag=True, help="Stop listening on the port.")
+def start(port: int | None, no_tcp: bool) -> None:
+    """Start the embedded server. It keeps its --port until --no-tcp."""
+    if port and no_tcp:
+        raise click.UsageError("Give --port or --no-tcp, not both.")
+    cluster = _embedded()
+    if port or no_tcp:
+        cluster.listen(port)
+    with connect() as connection:
+        version = connection.info.server_version // 10_000
+    note(f"PostgreSQL {version} is running, with its data in {cluster.data}.")
+    if cluster.tcp:
+        note(f"It listens on 127.0.0.1:{cluster.port}. `db url` prints the password; `db grant` makes other logins.")
+
+
+@db.command()
+def stop() -> None:
+    """Stop the embedded server. The next command starts it again."""
+    note("Stopped the server." if _embedded().stop() else "The server is not running.")
+
+
+@db.command()
+def url() -> None:
+    """Print a URL that psql takes, starting the server if need be."""
+    connect().close()
+    if dsn := current_dsn():
+        click.echo(dsn)
+    else:
+        cluster = embedded_cluster()
+        click.echo(cluster.tcp_url(database.DEFAULT_DATABASE) or cluster.url(database.DEFAULT_DATABASE))
+
+
+@db.command()
+def upgrade() -> None:
+    """Bring the schema up to date now. Every other command does so too."""
+    with database.connect(current_dsn(), install=False) as connection:
+        done = install(connection)
+        [(code_version,)] = connection.execute("SELECT meta.current_code_version()")
+    for migration in done.migrations:
+        note(f"Applied migrations/{migration.name}.")
+    note(f"{'Applied sql/' if done.code else 'The schema is up to date'}: code version {code_version}.")
+
+
+def _embedded() -> "Cluster":
+    if current_dsn():
+        raise UserError("This command is for the embedded server, but --dsn or CAISO_SETTLE_DSN names another.")
+    return embedded_cluster()

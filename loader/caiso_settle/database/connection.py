@@ -1,0 +1,77 @@
+"""Opening a connection."""
+
+import os
+import re
+import sys
+from typing import TYPE_CHECKING, Any
+
+import psycopg
+from psycopg.conninfo import conninfo_to_dict
+
+from caiso_settle.database import installer
+from caiso_settle.database.messages import describe
+from caiso_settle.errors import UserError
+
+if TYPE_CHECKING:
+    from caiso_settle.database.cluster import Cluster
+
+Connection = psycopg.Connection[tuple[Any, ...]]
+
+DEFAULT_DATABASE = "caiso_settle"
+CONNECT_TIMEOUT_SECONDS = 10
+
+
+def connect(dsn: str | None = None, *, database: str = DEFAULT_DATABASE, install: bool = True) -> Connection:
+    """Return an autocommit connection to a database whose schema is up to date.
+
+    Without a DSN it is to `database` on the embedded server; both are made and started if need be.
+    """
+    connection = _connect_to_dsn(dsn) if dsn else embedded_cluster().connect(database)
+    try:
+        # Compiling a step's many numeric expressions takes longer than running them.
+        connection.execute("SET jit = off; SET datestyle = 'ISO, MDY'; SET client_encoding = 'UTF8'")
+        if install:
+            installer.install(connection)
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def embedded_cluster() -> "Cluster":
+    """The cluster kept in CAISO_SETTLE_HOME, or else in the user's data directory."""
+    if sys.platform == "win32":
+        raise UserError("The embedded server needs Linux, macOS or WSL. Name a PostgreSQL server with --dsn.")
+    # Imported here because the cluster's code is Unix-only.
+    from platformdirs import user_data_dir
+
+    from caiso_settle.database.cluster import Cluster
+
+    return Cluster(os.environ.get("CAISO_SETTLE_HOME") or user_data_dir("caiso-settle"))
+
+
+def parse_dsn(dsn: str) -> dict[str, Any]:
+    """Split a DSN, without ever quoting it: the part that libpq cannot read is often the password."""
+    unreadable = UserError(
+        "The DSN cannot be read. Write it as postgresql://user:password@host:port/database, "
+        "with any @, / or % in the password as %40, %2F or %25."
+    )
+    try:
+        parameters = conninfo_to_dict(dsn)
+    except (psycopg.ProgrammingError, UnicodeError):
+        raise unreadable from None
+    host, port, database = (str(parameters.get(key, "")) for key in ("host", "port", "dbname"))
+    password_spilled_over = "@" in host[1:] or ("@" in database and "user" not in parameters)
+    if password_spilled_over or not re.fullmatch(r"[\d,]*", port):
+        raise unreadable
+    return parameters
+
+
+def _connect_to_dsn(dsn: str) -> Connection:
+    parameters = {"fallback_application_name": "caiso-settle"} | parse_dsn(dsn)
+    if "PGCONNECT_TIMEOUT" not in os.environ:
+        parameters.setdefault("connect_timeout", str(CONNECT_TIMEOUT_SECONDS))
+    try:
+        return psycopg.connect(psycopg.conninfo.make_conninfo(**parameters), autocommit=True)
+    except psycopg.Error as error:
+        raise UserError(f"Cannot connect to the database: {describe(error)}") from None

@@ -1,0 +1,75 @@
+"""The schema's source files: numbered migrations, and the views and functions of sql/."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from caiso_settle.errors import UserError
+from caiso_settle.version import __version__
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+
+
+@dataclass(frozen=True)
+class Migration:
+    version: int
+    name: str
+    body: str
+
+    @property
+    def sha256(self) -> str:
+        return _sha256(self.body)
+
+
+@dataclass(frozen=True)
+class Sources:
+    """`code` maps each path under sql/ to its text, in the order of applying."""
+
+    migrations: list[Migration]
+    code: dict[str, str]
+    package_version: str = __version__
+
+    @property
+    def code_version(self) -> str:
+        return _sha256("".join(f"{path}\0{body}\0" for path, body in self.code.items()))[:16]
+
+
+def schema_root() -> Path:
+    """The folder that holds migrations/ and sql/: inside an installed package, or the top of a checkout."""
+    packaged = _PACKAGE / "_schema"
+    return packaged if packaged.is_dir() else _PACKAGE.parents[1]
+
+
+def read_sources(root: Path | None = None) -> Sources:
+    root = root or schema_root()
+    return Sources(_read_migrations(root / "migrations"), _read_code(root / "sql"))
+
+
+def _read_migrations(folder: Path) -> list[Migration]:
+    migrations: dict[int, Migration] = {}
+    for path in folder.glob("[!.]*.sql"):
+        match = re.fullmatch(r"(\d+)_.+", path.stem)
+        if not match:
+            raise UserError(f"migrations/{path.name} is not named like 001_name.sql.")
+        version = int(match[1])
+        if version in migrations:
+            raise UserError(f"migrations/{path.name} and migrations/{migrations[version].name} have the same number.")
+        migrations[version] = Migration(version, path.name, path.read_text(encoding="utf-8"))
+    return [migrations[version] for version in sorted(migrations)]
+
+
+def _read_code(folder: Path) -> dict[str, str]:
+    manifest = folder / "manifest"
+    lines = manifest.read_text(encoding="utf-8").splitlines() if manifest.exists() else []
+    code: dict[str, str] = {}
+    for pattern in filter(None, (line.partition("#")[0].strip() for line in lines)):
+        for name in sorted(path.relative_to(folder).as_posix() for path in folder.glob(pattern)):
+            if name not in code and name.endswith(".sql"):
+                # Reading as text turns CRLF into LF, so a Windows checkout has the same hash.
+                code[name] = (folder / name).read_text(encoding="utf-8")
+    return code
+
+
+def _sha256(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()

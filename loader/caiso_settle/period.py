@@ -1,0 +1,40 @@
+"""A span of trade dates: a day, a range or a month."""
+
+import calendar
+import re
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+_DAY = r"\d{4}-\d\d-\d\d"
+
+
+@dataclass(frozen=True)
+class Period:
+    """Both ends are inclusive. Only a period written as a month `is_month`, and only such a one is closed."""
+
+    first: date
+    last: date
+    is_month: bool = False
+
+    @classmethod
+    def parse(cls, text: str) -> "Period":
+        """Read `2019-03-25`, `2019-03-01..2019-03-31` or `2019-03`. Raises ValueError."""
+        if re.fullmatch(r"\d{4}-\d\d", text):
+            first = date.fromisoformat(f"{text}-01")
+            return cls(first, first.replace(day=calendar.monthrange(first.year, first.month)[1]), is_month=True)
+        match = re.fullmatch(rf"({_DAY})(?:\.\.({_DAY}))?", text)
+        if not match:
+            raise ValueError("write a day (2019-03-25), a range (2019-03-01..2019-03-31) or a month (2019-03)")
+        first, last = date.fromisoformat(match[1]), date.fromisoformat(match[2] or match[1])
+        if last < first:
+            raise ValueError("the range ends before it starts")
+        return cls(first, last)
+
+    @property
+    def days(self) -> list[date]:
+        return [self.first + timedelta(days=n) for n in range((self.last - self.first).days + 1)]
+
+    def __str__(self) -> str:
+        if self.is_month:
+            return self.first.isoformat()[:7]
+        return str(self.first) if self.first == self.last else f"{self.first}..{self.last}"

@@ -1,0 +1,103 @@
+"""Each test process has a throw-away cluster. The schema is installed once, in a template that tests copy."""
+
+import itertools
+import os
+import secrets
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import psycopg
+import pytest
+from pytest_postgresql import factories
+from pytest_postgresql.janitor import DatabaseJanitor
+
+from caiso_settle.database import connect
+from caiso_settle.database.cluster import OWNER, SUPERUSER, Cluster
+from support.commands import ROOT, Cli
+
+THROW_AWAY = {
+    "fsync": "off",
+    "full_page_writes": "off",
+    "autovacuum": "off",
+    "shared_buffers": "128MB",
+    "max_locks_per_transaction": "64",  # the default, as on a user's own server
+}
+
+# Not under pytest's own temporary folder: as root the server runs as another user, who cannot enter that one.
+_cluster = Cluster(Path(tempfile.gettempdir()) / f"caiso-test-{secrets.token_hex(4)}", THROW_AWAY)
+_numbers = itertools.count(1)
+
+
+def _hand_over(database):
+    """Tests work as an ordinary owner, so that anything which needs a superuser fails."""
+    with psycopg.connect(_cluster.url("postgres", SUPERUSER), autocommit=True) as admin:
+        admin.execute(f'ALTER DATABASE "{database}" OWNER TO {OWNER}')
+    return _cluster.url(database)
+
+
+def _install(dbname, **_connection):
+    connect(_hand_over(dbname)).close()
+
+
+postgresql_noproc = factories.postgresql_noproc(
+    host=str(_cluster.socket_folder), port=_cluster.port, user=SUPERUSER, dbname="caiso", load=[_install]
+)
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    """The running cluster. `cluster.url(database, user)` is a DSN; on its socket no login needs a password."""
+    try:
+        _cluster.start()
+        yield _cluster
+    finally:
+        _cluster.destroy()
+
+
+@pytest.fixture(scope="session")
+def new_database(cluster, request):
+    """`with new_database() as dsn` gives a database with the schema installed, and drops it afterwards.
+
+    `copy_of=dsn` copies another database, ending its connections. `empty=True` leaves the schema out.
+    """
+    server = request.getfixturevalue("postgresql_noproc")
+
+    @contextmanager
+    def make(*, copy_of=None, empty=False):
+        name = f"test_{next(_numbers)}"
+        template = psycopg.conninfo.conninfo_to_dict(copy_of)["dbname"] if copy_of else server.template_dbname
+        address = {"host": server.host, "port": server.port, "user": server.user}
+        with DatabaseJanitor(**address, dbname=name, template_dbname=None if empty else template):
+            yield _hand_over(name)
+
+    return make
+
+
+@pytest.fixture
+def dsn(new_database):
+    with new_database() as dsn:
+        yield dsn
+
+
+@pytest.fixture
+def db(dsn):
+    """An autocommit connection to this test's own database."""
+    with connect(dsn, install=False) as connection:
+        yield connection
+
+
+@pytest.fixture
+def cli(dsn, tmp_path):
+    """Runs commands on the same database as `db`."""
+    return Cli(dsn, tmp_path / "home")
+
+
+@pytest.fixture(scope="session")
+def oasis():
+    """The folder of real OASIS downloads."""
+    folder = os.environ.get("OASIS_SAMPLES")
+    if not folder:
+        pytest.skip("OASIS_SAMPLES does not name a folder of real OASIS files")
+    assert (ROOT / folder).is_dir(), f"OASIS_SAMPLES is {folder}, which is not a folder"
+    return (ROOT / folder).resolve()
