@@ -50,6 +50,13 @@ class Cli:
     def rows(self, *arguments):
         return self.ok(*arguments, "--format", "csv").rows
 
+    def error(self, *arguments):
+        """The message of a command that must fail with one line and print no result."""
+        result = self(*arguments)
+        assert (result.exit_code, result.stdout) == (1, ""), result.stderr
+        (line,) = result.stderr.splitlines()
+        return line
+
     def spawn(self, *arguments, **options):
         """Start the command in a process of its own, with its output piped."""
         return subprocess.Popen(
@@ -58,3 +65,9 @@ class Cli:
             text=True,
             **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options,
         )
+
+
+def finish(process):
+    """Wait for a spawned command."""
+    stdout, stderr = process.communicate(timeout=300)
+    return Result(process.returncode, stdout, stderr)

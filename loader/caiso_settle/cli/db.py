@@ -1,13 +1,15 @@
 """`db`: looking after the database."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from caiso_settle import database
-from caiso_settle.cli.progress import note
+from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect, current_dsn
-from caiso_settle.database.connection import embedded_cluster
+from caiso_settle.database import backup as backups
+from caiso_settle.database.connection import embedded_cluster, home
 from caiso_settle.database.installer import install
 from caiso_settle.errors import UserError
 
@@ -63,6 +65,34 @@ def upgrade() -> None:
     for migration in done.migrations:
         note(f"Applied migrations/{migration.name}.")
     note(f"{'Applied sql/' if done.code else 'The schema is up to date'}: code version {code_version}.")
+
+
+@db.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def backup(file: Path) -> None:
+    """Write the whole database to FILE."""
+    with connect() as connection, progress("Backing up"):
+        backups.back_up(connection, file, _downloads())
+    note(f"Wrote {file} ({file.stat().st_size:,} bytes).")
+
+
+@db.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--replace", is_flag=True, help="Overwrite a database that is in use. What it holds is lost.")
+def restore(file: Path, replace: bool) -> None:
+    """Fill a new database from a backup, wholly or not at all."""
+    with database.connect(current_dsn(), install=False) as connection, progress("Restoring"):
+        missing_roles = backups.restore(connection, file, _downloads(), replace=replace)
+        install(connection)
+        connection.execute("ANALYZE")
+    note(f"Restored {file}.")
+    if missing_roles:
+        note(f"This server lacks these roles, so their grants were left out: {', '.join(missing_roles)}.")
+        note("Make the logins again with `db grant`.")
+
+
+def _downloads() -> Path:
+    return home() / "programs" if current_dsn() else embedded_cluster().folder
 
 
 def _embedded() -> "Cluster":

@@ -41,10 +41,10 @@ def fetch(downloads: Path, major: int | None = None) -> Path:
     """Install conda-forge's PostgreSQL, the newest unless `major` is given, and return the folder of its programs."""
     import asyncio
 
-    import rattler
-
     wanted = f"PostgreSQL {major}" if major else f"PostgreSQL {OLDEST_POSTGRESQL} or later"
-    print(f"Fetching {wanted} from conda-forge into {downloads}. This happens once.", file=sys.stderr)
+    if sys.platform == "win32":
+        raise UserError(f"This needs the programs of {wanted}. Install them, and put their folder on PATH.")
+    import rattler
 
     async def solve_and_install() -> Path:
         spec = f"postgresql {major}.*" if major else f"postgresql >={OLDEST_POSTGRESQL}"
@@ -52,6 +52,7 @@ def fetch(downloads: Path, major: int | None = None) -> Path:
         version = next(str(record.version) for record in records if record.name.normalized == "postgresql")
         prefix = downloads / f"postgresql-{version.partition('.')[0]}"
         if not (prefix / _COMPLETE).exists():
+            print(f"Fetching PostgreSQL {version} from conda-forge into {prefix}. This happens once.", file=sys.stderr)
             # Conda writes the prefix into the programs, so they cannot be unpacked elsewhere and then moved.
             shutil.rmtree(prefix, ignore_errors=True)
             await rattler.install(records, prefix, show_progress=False)
@@ -69,6 +70,12 @@ def fetch(downloads: Path, major: int | None = None) -> Path:
         ) from error
     finally:
         os.umask(umask)
+
+
+def complaint(output: str) -> str:
+    """The line of a PostgreSQL program's output that says why it failed."""
+    match = re.search(r"(?:FATAL: |PANIC: |ERROR: |error: |LOG: (?= could not bind))\s*(.+)", output)
+    return match[1] if match else output.strip().partition("\n")[0]
 
 
 def _candidates(program: str, downloads: Path) -> Iterator[Path]:

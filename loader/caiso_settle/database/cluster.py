@@ -188,7 +188,7 @@ class Cluster:
         sync = ["--no-sync"] if self.overrides.get("fsync") == "off" else []
         done = self.account.run(initdb, "-D", new, "-U", SUPERUSER, "-A", "trust", "-E", "UTF8", "--locale=C", *sync)
         if done.returncode:
-            raise UserError(f"Cannot make a database in {self.folder}: {_reason(done.stderr)}")
+            raise UserError(f"Cannot make a database in {self.folder}: {binaries.complaint(done.stderr)}")
         (new / "pg_hba.conf").write_text(settings.HOST_RULES)
         with (new / "postgresql.conf").open("a") as configuration:
             configuration.write("include 'caiso-settle.conf'\n")
@@ -243,13 +243,13 @@ class Cluster:
         if "pre-existing shared memory block" in log:
             time.sleep(0.5)  # a process of the crashed server is still ending
             return
-        raise UserError(f"The database server did not start: {_reason(log or done)} (see {self.log})")
+        raise UserError(f"The database server did not start: {binaries.complaint(log or done)} (see {self.log})")
 
     def _stop(self) -> bool:
         if self.server_pid() is None:
             return False
         if (failure := self._pg_ctl("stop", "--mode", "fast")) and self.server_pid():
-            raise UserError(f"The database server did not stop: {_reason(failure)}")
+            raise UserError(f"The database server did not stop: {binaries.complaint(failure)}")
         return True
 
     def _pg_ctl(self, *arguments: str | Path) -> str | None:
@@ -262,9 +262,3 @@ class Cluster:
         with tempfile.NamedTemporaryFile("w", dir=self.folder, delete=False) as file:
             json.dump(tcp, file)
         Path(file.name).replace(self.folder / "tcp.json")
-
-
-def _reason(output: str) -> str:
-    """The line of a program's output that says why it failed."""
-    match = re.search(r"(?:FATAL: |PANIC: |error: |LOG: (?= could not bind))\s*(.+)", output)
-    return match[1] if match else output.strip().partition("\n")[0]

@@ -3,10 +3,12 @@
 import os
 import re
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import psycopg
-from psycopg.conninfo import conninfo_to_dict
+from platformdirs import user_data_dir
+from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from caiso_settle.database import installer
 from caiso_settle.database.messages import describe
@@ -39,18 +41,20 @@ def connect(dsn: str | None = None, *, database: str = DEFAULT_DATABASE, install
 
 
 def embedded_cluster() -> "Cluster":
-    """The cluster kept in CAISO_SETTLE_HOME, or else in the user's data directory."""
     if sys.platform == "win32":
         raise UserError("The embedded server needs Linux, macOS or WSL. Name a PostgreSQL server with --dsn.")
     # Imported here because the cluster's code is Unix-only.
-    from platformdirs import user_data_dir
-
     from caiso_settle.database.cluster import Cluster
 
-    return Cluster(os.environ.get("CAISO_SETTLE_HOME") or user_data_dir("caiso-settle"))
+    return Cluster(home())
 
 
-def parse_dsn(dsn: str) -> dict[str, Any]:
+def home() -> Path:
+    """Where the embedded server, and anything fetched, is kept."""
+    return Path(os.environ.get("CAISO_SETTLE_HOME") or user_data_dir("caiso-settle")).expanduser()
+
+
+def _parse_dsn(dsn: str) -> dict[str, Any]:
     """Split a DSN, without ever quoting it: the part that libpq cannot read is often the password."""
     unreadable = UserError(
         "The DSN cannot be read. Write it as postgresql://user:password@host:port/database, "
@@ -68,10 +72,10 @@ def parse_dsn(dsn: str) -> dict[str, Any]:
 
 
 def _connect_to_dsn(dsn: str) -> Connection:
-    parameters = {"fallback_application_name": "caiso-settle"} | parse_dsn(dsn)
+    parameters = {"fallback_application_name": "caiso-settle"} | _parse_dsn(dsn)
     if "PGCONNECT_TIMEOUT" not in os.environ:
         parameters.setdefault("connect_timeout", str(CONNECT_TIMEOUT_SECONDS))
     try:
-        return psycopg.connect(psycopg.conninfo.make_conninfo(**parameters), autocommit=True)
+        return psycopg.connect(make_conninfo(**parameters), autocommit=True)
     except psycopg.Error as error:
         raise UserError(f"Cannot connect to the database: {describe(error)}") from None

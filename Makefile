@@ -1,0 +1,60 @@
+# Every target does its own set-up, in .venv. All that it needs is Python 3.11 or later.
+
+NEW_ENOUGH := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python python3.14 python3.13 python3.12 python3.11; do \
+	$$name -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$name && break; done)
+VENV ?= .venv
+BIN := $(VENV)/bin
+DATA ?= data
+
+.PHONY: help demo load settle test test-newest lint bench
+.NOTPARALLEL:
+.PRECIOUS: $(VENV)/.with-%
+
+help:
+	@echo 'make demo                             settle a sample market'
+	@echo 'make load settle DATE=... [DATA=data] load a folder, then settle a day, a range or a month'
+	@echo 'make test [ARGS=...]                  run the tests'
+	@echo "make test-newest                      run them on conda-forge's newest PostgreSQL"
+	@echo 'make lint                             run ruff, mypy and sqlfluff'
+	@echo 'make bench [ARGS=...]                 run the benchmarks'
+
+demo: $(VENV)/.installed
+	@$(BIN)/caiso-settle demo
+
+load: $(VENV)/.installed
+	@$(BIN)/caiso-settle load "$(DATA)"
+
+settle: $(VENV)/.installed
+	$(if $(DATE),,$(error Say what to settle: DATE=2019-03-25, DATE=2019-03-01..2019-03-31 or DATE=2019-03))
+	@$(BIN)/caiso-settle settle "$(DATE)"
+
+test: $(VENV)/.with-test
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 $(ARGS)
+
+test-newest: $(VENV)/.with-test
+	programs=$$($(BIN)/python tests/support/newest_postgresql.py) && CAISO_SETTLE_PG_BIN=$$programs $(MAKE) test
+
+lint: $(VENV)/.with-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/sqlfluff lint --processes 0 --disable-progress-bar migrations sql loader
+
+bench: $(VENV)/.with-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Set-up talks on stderr, so that a target's stdout is only its result.
+$(BIN)/pip:
+	$(if $(PYTHON),,$(error Python 3.11 or later was not found. Install it, or name it: make PYTHON=/path/to/python))
+	@$(PYTHON) -m venv $(VENV) >&2
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	@echo 'Installing caiso-settle in $(VENV)' >&2
+	@$(BIN)/pip install --quiet --disable-pip-version-check --editable . >&2
+	@touch $@
+
+$(VENV)/.with-%: pyproject.toml | $(BIN)/pip
+	@echo 'Installing caiso-settle and its $* tools in $(VENV)' >&2
+	@$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]' >&2
+	@touch $@ $(VENV)/.installed
