@@ -6,6 +6,8 @@ import sys
 import pytest
 
 from caiso_settle.cli import COMMANDS
+from caiso_settle.database.connection import parse_dsn
+from caiso_settle.errors import UserError
 from support.commands import ROOT, Cli
 from support.servers import closed_port
 
@@ -36,18 +38,17 @@ def test_unreachable_server_is_one_line_without_the_password(nowhere):
 @pytest.mark.parametrize(
     "dsn",
     [
-        "postgresql://me:hunter2%zz@127.0.0.1:{port}/crr",
-        "postgresql://me:x@hunter2@127.0.0.1:{port}/crr",
-        "postgresql://me:hunter2/x@127.0.0.1:{port}/crr",
-        "postgres//me:hunter2@127.0.0.1:{port}/crr",
-        "host=127.0.0.1 port={port} password=my hunter2",
+        "postgresql://me:hunter2%zz@db:5432/crr",
+        "postgresql://me:x@hunter2@db:5432/crr",
+        "postgresql://me:hunter2/x@db:5432/crr",
+        "postgres//me:hunter2@db:5432/crr",
+        "host=db password=my hunter2",
     ],
 )
-def test_unreadable_dsn_is_never_quoted(nowhere, dsn):
-    with closed_port() as port:
-        message = nowhere.error("sql", "SELECT 1", "--dsn", dsn.format(port=port))
-    assert "cannot be read" in message
-    assert PASSWORD not in message
+def test_unreadable_dsn_is_never_quoted(dsn):
+    with pytest.raises(UserError, match="cannot be read") as refusal:
+        parse_dsn(dsn)
+    assert PASSWORD not in str(refusal.value)
 
 
 def test_start_and_stop_leave_the_users_server_alone(nowhere):

@@ -26,7 +26,7 @@ from urllib.parse import quote
 import psycopg
 from psycopg import pq, sql
 
-from caiso_settle.database import binaries, settings
+from caiso_settle.database import binaries, pid_file, settings
 from caiso_settle.database.account import Account
 from caiso_settle.errors import UserError
 
@@ -87,7 +87,7 @@ class Cluster:
 
     def connect(self, database: str) -> psycopg.Connection[Any]:
         """Connect as the owner, first making whatever is missing: the cluster, its server or the database."""
-        if (self.data / "postmaster.pid").exists() and self.socket_folder.exists():
+        if pid_file.says_ready(self.data) and self.socket_folder.exists():
             self.account.check_owns(self.socket_folder)
             with suppress(psycopg.OperationalError):
                 return self._connect(database, OWNER)
@@ -143,15 +143,8 @@ class Cluster:
         return binaries.find("postgres", self.folder, major=major, run=self.account.run)
 
     def server_pid(self) -> int | None:
-        """The running server's process ID. After a crash the file may name a zombie, or some other program."""
-        import psutil
-
-        try:
-            process = psutil.Process(int((self.data / "postmaster.pid").read_text().split()[0]))
-            alive = process.status() != psutil.STATUS_ZOMBIE and process.name() == "postgres"
-            return process.pid if alive and process.uids().effective == self.account.uid else None
-        except (FileNotFoundError, IndexError, ValueError, psutil.NoSuchProcess):
-            return None
+        process = pid_file.named_process(self.data)
+        return process.pid if process and pid_file.is_server(process, self.data) else None
 
     def _connect(self, database: str, user: str) -> psycopg.Connection[Any]:
         return psycopg.connect(self.url(database, user), autocommit=True, application_name="caiso-settle")
@@ -216,16 +209,12 @@ class Cluster:
 
     def _lost_its_socket(self) -> bool:
         """Whether the server is up but its socket was deleted, as cleaners of /tmp do."""
-        with suppress(FileNotFoundError):
-            ready = (self.data / "postmaster.pid").read_text().split()[-1:] == ["ready"]
-            return ready and not (self.socket_folder / f".s.PGSQL.{self.port}").exists()
-        return False
+        return pid_file.says_ready(self.data) and not (self.socket_folder / f".s.PGSQL.{self.port}").exists()
 
     def _launch(self) -> None:
         for folder in (self.log.parent, self.socket_folder):
             self.account.make_private_folder(folder)
-        for stale in (self.data / "postmaster.pid", *self.socket_folder.glob(".s.PGSQL.*")):
-            stale.unlink(missing_ok=True)
+        pid_file.clear_if_misleading(self.data, self.socket_folder)
         address = {
             "unix_socket_directories": str(self.socket_folder),
             "listen_addresses": "127.0.0.1" if self.tcp else "",
@@ -236,14 +225,14 @@ class Cluster:
         self.account.take(configuration)
         if self.log.exists():
             self.log.replace(self.log.with_suffix(".log.old"))
-        done = self._pg_ctl("start", "--log", self.log)
-        if done is None:
+        failure = self._pg_ctl("start", "--log", self.log)
+        if failure is None or self.server_pid():  # a command that was killed may have left one starting
             return
         log = self.log.read_text(errors="replace") if self.log.exists() else ""
         if "pre-existing shared memory block" in log:
             time.sleep(0.5)  # a process of the crashed server is still ending
             return
-        raise UserError(f"The database server did not start: {binaries.complaint(log or done)} (see {self.log})")
+        raise UserError(f"The database server did not start: {binaries.complaint(log or failure)} (see {self.log})")
 
     def _stop(self) -> bool:
         if self.server_pid() is None:

@@ -54,7 +54,7 @@ def home() -> Path:
     return Path(os.environ.get("CAISO_SETTLE_HOME") or user_data_dir("caiso-settle")).expanduser()
 
 
-def _parse_dsn(dsn: str) -> dict[str, Any]:
+def parse_dsn(dsn: str) -> dict[str, Any]:
     """Split a DSN, without ever quoting it: the part that libpq cannot read is often the password."""
     unreadable = UserError(
         "The DSN cannot be read. Write it as postgresql://user:password@host:port/database, "
@@ -72,7 +72,7 @@ def _parse_dsn(dsn: str) -> dict[str, Any]:
 
 
 def _connect_to_dsn(dsn: str) -> Connection:
-    parameters = {"fallback_application_name": "caiso-settle"} | _parse_dsn(dsn)
+    parameters = {"fallback_application_name": "caiso-settle"} | parse_dsn(dsn)
     if "PGCONNECT_TIMEOUT" not in os.environ:
         parameters.setdefault("connect_timeout", str(CONNECT_TIMEOUT_SECONDS))
     try:

@@ -4,6 +4,8 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
+import psutil
+
 _MB = 2**20
 
 # The socket is guarded by its folder, which only the owner can enter. The superuser has no password, so no TCP.
@@ -15,8 +17,6 @@ host all all 127.0.0.1/32 scram-sha-256
 
 def bulk_settings() -> dict[str, str]:
     """Settings for a few connections that each move a day's rows at once, on a machine that has other work too."""
-    import psutil
-
     memory = psutil.virtual_memory().total // _MB
     settings = {
         "shared_buffers": f"{min(max(memory // 8, 128), 2048)}MB",
