@@ -1,0 +1,102 @@
+-- How the other files add themselves to the catalogue, which starts empty each time sql/ is applied.
+-- A determinant is declared as [column, name, unit, section, description].
+DELETE FROM catalog.determinant;
+DELETE FROM catalog.step;
+DELETE FROM catalog.input_table;
+DELETE FROM catalog.attribute;
+DELETE FROM catalog.unit;
+
+CREATE OR REPLACE FUNCTION catalog.columns_of(relation text)
+RETURNS TABLE (name text, type_name text, place smallint) LANGUAGE sql STABLE AS $$
+    SELECT attname::text, format_type(atttypid, NULL), attnum
+    FROM pg_attribute
+    WHERE attrelid = relation::regclass AND attnum > 0 AND NOT attisdropped
+$$;
+
+-- A relation's grain: those of its columns that the long file has, besides the date.
+CREATE OR REPLACE FUNCTION catalog.keys_of(relation text) RETURNS text [] LANGUAGE sql STABLE AS $$
+    SELECT coalesce(array_agg(name ORDER BY c.place), '{}')
+    FROM catalog.columns_of(relation) AS c
+    INNER JOIN catalog.attribute AS a USING (name)
+    WHERE name <> 'trade_date' AND (a.file_position IS NOT NULL OR name = 'determinant')
+$$;
+
+CREATE OR REPLACE PROCEDURE catalog.add_determinants(
+    origin text, relation text, keys text [], determinants text [], is_listed boolean
+) LANGUAGE sql AS $$
+    INSERT INTO catalog.determinant (origin, relation, keys, is_listed, column_name, name, unit, section, description)
+    SELECT
+        origin, relation, keys, is_listed,
+        determinants[n][1], determinants[n][2], determinants[n][3], determinants[n][4], determinants[n][5]
+    FROM generate_subscripts(determinants, 1) AS n
+$$;
+
+CREATE OR REPLACE PROCEDURE catalog.add_input(
+    name text, description text, determinants text [] DEFAULT '{}', charge_code integer DEFAULT NULL,
+    intervals integer DEFAULT NULL, period text DEFAULT 'day', required text [] DEFAULT '{}',
+    read_by text DEFAULT 'day'
+) LANGUAGE plpgsql AS $$
+DECLARE
+    relation text := 'input.' || name;
+    keys text[] := catalog.keys_of(relation);
+BEGIN
+    INSERT INTO catalog.input_table VALUES (
+        name, period, read_by, charge_code, keys,
+        ARRAY(
+            SELECT c.name FROM catalog.columns_of(relation) AS c
+            WHERE c.type_name = 'numeric' AND 'lines' IN (SELECT l.name FROM catalog.columns_of(relation) AS l)
+            ORDER BY c.place
+        ),
+        required, intervals, description
+    );
+    CALL catalog.add_determinants('input', relation, keys, determinants, TRUE);
+END
+$$;
+
+CREATE OR REPLACE PROCEDURE catalog.add_alias(determinant text, alias text) LANGUAGE sql AS $$
+    UPDATE catalog.determinant SET aliases = aliases || alias WHERE name = determinant
+$$;
+
+-- Declares the view `name` as a step, stored in result.<schema>_<view>. Its `determinants` appear in
+-- settlement.bill_determinant; its `workings` are named for `explain` and the wide view alone.
+CREATE OR REPLACE PROCEDURE catalog.add_step(
+    name text, charge_code integer, description text, determinants text [] DEFAULT '{}',
+    workings text [] DEFAULT '{}', intervals integer DEFAULT NULL, period text DEFAULT 'day',
+    needs text [] DEFAULT '{}', is_context boolean DEFAULT FALSE, is_public boolean DEFAULT TRUE,
+    keys text [] DEFAULT NULL, target text DEFAULT NULL
+) LANGUAGE plpgsql AS $$
+BEGIN
+    target := coalesce(target, 'result.' || replace(name, '.', '_'));
+    keys := coalesce(keys, catalog.keys_of(name));
+    INSERT INTO catalog.step VALUES (
+        name, target, period, charge_code, intervals, is_context, needs,
+        is_public AND cardinality(determinants) + cardinality(workings) > 0, description
+    );
+    CALL catalog.add_determinants('computed', target, keys, determinants, TRUE);
+    CALL catalog.add_determinants('computed', target, keys, workings, FALSE);
+    EXECUTE format('COMMENT ON VIEW %s IS %L', name, description);
+END
+$$;
+
+-- A step whose rows are statement lines.
+CREATE OR REPLACE PROCEDURE catalog.add_line(name text, charge_code integer, period text DEFAULT 'day')
+LANGUAGE plpgsql AS $$
+BEGIN
+    CALL catalog.add_step(
+        name, charge_code, format('Statement lines of CC %s.', charge_code), period => period, target => 'result.line'
+    );
+END
+$$;
+
+-- A step whose rows are findings. One of severity `error` keeps the run from committing.
+CREATE OR REPLACE PROCEDURE catalog.add_check(
+    name text, charge_code integer, description text, period text DEFAULT 'day', needs text [] DEFAULT '{}',
+    is_context boolean DEFAULT FALSE
+) LANGUAGE plpgsql AS $$
+BEGIN
+    CALL catalog.add_step(
+        name, charge_code, description,
+        period => period, needs => needs, is_context => is_context, target => 'result.finding'
+    );
+END
+$$;

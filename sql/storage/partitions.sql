@@ -1,0 +1,31 @@
+-- Monthly partitions. Each is made alone and then attached, which unlike CREATE TABLE ... PARTITION OF does not
+-- block readers. Call these in a short transaction of their own where possible: two attaches wait for each other.
+CREATE OR REPLACE FUNCTION storage.ensure_partition(parent regclass, day date) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    month date := dim.month_of(day);
+    child text := replace(parent::text, '.', '_') || to_char(month, '_YYYY_MM');
+BEGIN
+    IF to_regclass('storage.' || child) IS NOT NULL OR (SELECT relkind <> 'p' FROM pg_class WHERE oid = parent) THEN
+        RETURN;
+    END IF;
+    PERFORM pg_advisory_xact_lock(hashtext('caiso_settle.partitions'));
+    IF EXISTS (SELECT FROM pg_class WHERE relnamespace = 'storage'::regnamespace AND relname = child) THEN
+        RETURN;
+    END IF;
+    EXECUTE format('CREATE TABLE storage.%I (LIKE %s INCLUDING DEFAULTS INCLUDING CONSTRAINTS)', child, parent);
+    CALL storage.make_append_only(('storage.' || child)::regclass);
+    EXECUTE format(
+        'ALTER TABLE %s ATTACH PARTITION storage.%I FOR VALUES FROM (%L) TO (%L)',
+        parent, child, month, dim.month_end(month) + 1
+    );
+END
+$$;
+
+-- Every result partition that a run on this day may write to.
+CREATE OR REPLACE FUNCTION storage.ensure_results(day date) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM storage.ensure_partition(oid, day)
+    FROM pg_class
+    WHERE relnamespace = 'result'::regnamespace AND relkind = 'p';
+END
+$$;
