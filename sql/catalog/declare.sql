@@ -53,8 +53,8 @@ BEGIN
 END
 $$;
 
-CREATE OR REPLACE PROCEDURE catalog.add_alias(determinant text, alias text) LANGUAGE sql AS $$
-    UPDATE catalog.determinant SET aliases = aliases || alias WHERE name = determinant
+CREATE OR REPLACE PROCEDURE catalog.add_alias(guide_name text, alias text) LANGUAGE sql AS $$
+    UPDATE catalog.determinant SET aliases = aliases || alias WHERE name = guide_name
 $$;
 
 -- Declares the view `name` as a step, stored in result.<schema>_<view>. Its `determinants` appear in

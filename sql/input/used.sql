@@ -11,7 +11,7 @@ BEGIN
         keys := array_to_string('{u.run_id,u.trade_date}'::text[] || t.keys, ', ');
         source := format(
             'FROM result.run_input AS u INNER JOIN input.%I AS i ON u.load_id = i.load_id AND u.%I = i.trade_date '
-            'WHERE u.table_name = %1$L %s',
+            'WHERE u.table_name = %1$L %3$s',
             t.name,
             CASE t.period WHEN 'day' THEN 'trade_date' ELSE 'input_date' END,
             CASE WHEN 'ba_id' = ANY(t.keys) THEN 'AND (u.ba_ids IS NULL OR i.ba_id = ANY(u.ba_ids))' END

@@ -40,3 +40,8 @@ INSERT INTO rule.parameter (name, trade_dates, value, source) VALUES
 CREATE OR REPLACE FUNCTION rule.value_of(parameter text, day date) RETURNS numeric LANGUAGE sql STABLE AS $$
     SELECT value FROM rule.parameter AS p WHERE p.name = value_of.parameter AND p.trade_dates @> day
 $$;
+
+CREATE OR REPLACE FUNCTION rule.why_unsettled(code integer) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT format('CC %s is not settled before %s: no earlier rule version is built.', code, min(lower(trade_dates)))
+    FROM rule.version WHERE charge_code = code
+$$;

@@ -1,0 +1,53 @@
+-- The pointer to each day's and each month's current run, and whether that run is still up to date.
+
+-- The caller holds the lock that engine.begin_run takes.
+CREATE OR REPLACE FUNCTION engine.make_current(run result.run) RETURNS void LANGUAGE sql AS $$
+    WITH moved AS (
+        INSERT INTO state.current_run AS c (trade_date, period, run_id)
+        SELECT run.trade_date, run.period, run.run_id WHERE NOT run.is_what_if
+        ON CONFLICT (trade_date, period) DO UPDATE SET run_id = excluded.run_id WHERE c.run_id <> excluded.run_id
+        RETURNING *
+    )
+
+    INSERT INTO state.current_history (trade_date, period, run_id) SELECT trade_date, period, run_id FROM moved
+$$;
+
+-- The charge codes that a day's loads give a reason to settle.
+CREATE OR REPLACE FUNCTION engine.codes_with_inputs(day date, as_of text DEFAULT NULL) RETURNS integer []
+LANGUAGE sql STABLE SET jit = off AS $$
+    SELECT array_agg(DISTINCT t.charge_code)
+    FROM input.slices_in_force(day, 'day', as_of) AS s
+    INNER JOIN catalog.input_table AS t ON s.table_name = t.name
+    WHERE t.charge_code IS NOT NULL
+$$;
+
+-- Takes a day whose inputs have all been unloaded off the statement. Its runs are kept.
+CREATE OR REPLACE FUNCTION engine.withdraw(day date) RETURNS boolean LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM pg_advisory_xact_lock(hashtext('caiso_settle.run.day'), day - date '2000-01-01');
+    DELETE FROM state.current_run WHERE trade_date = day AND period = 'day' AND engine.codes_with_inputs(day) IS NULL;
+    RETURN found;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION engine.current_day_runs(month date) RETURNS integer [] LANGUAGE sql STABLE AS $$
+    SELECT coalesce(array_agg(run_id ORDER BY trade_date), '{}')
+    FROM state.current_run
+    WHERE period = 'day' AND trade_date BETWEEN dim.month_of(month) AND dim.month_end(month)
+$$;
+
+-- A day is stale when its inputs or the scope have changed; a month close also when one of its days has.
+CREATE OR REPLACE FUNCTION engine.is_stale(run_id integer) RETURNS boolean
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    run result.run := (SELECT r FROM result.run AS r WHERE r.run_id = is_stale.run_id);
+    day_runs integer[] := CASE
+        WHEN run.period = 'day' THEN '{}'
+        WHEN NOT run.is_what_if THEN engine.current_day_runs(run.trade_date)
+        ELSE ARRAY(SELECT day_run_id FROM result.run_day AS d WHERE d.run_id = run.run_id ORDER BY day_date)
+    END;
+BEGIN
+    RETURN run.fingerprint <> engine.fingerprint(run.trade_date, run.period, run.as_of_statement, day_runs)
+        OR EXISTS (SELECT FROM unnest(day_runs) AS day_run WHERE engine.is_stale(day_run));
+END
+$$;

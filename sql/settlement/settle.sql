@@ -1,0 +1,75 @@
+-- The two things that a user runs. Each is one transaction, and returns the run.
+
+CREATE OR REPLACE FUNCTION settlement.settle(
+    day date, allow_missing boolean DEFAULT FALSE, method text DEFAULT 'pooled', statement text DEFAULT NULL
+) RETURNS integer LANGUAGE plpgsql AS $$
+DECLARE
+    codes integer[] := engine.codes_with_inputs(day, statement);
+    started record;
+BEGIN
+    PERFORM meta.hold_code();
+    IF statement IS NOT NULL AND NOT EXISTS (
+        SELECT FROM input.slices_in_force(day, 'day', statement) WHERE statement_label = statement
+    ) THEN
+        RAISE EXCEPTION 'No statement labelled % is loaded for %', statement, day USING errcode = 'no_data_found';
+    ELSIF codes IS NULL THEN
+        RAISE EXCEPTION 'No inputs for %: nothing to settle. No holdings or bill determinants cover it%.', day, (
+            SELECT coalesce('; loaded for that day: ' || dim.list(array_agg(table_name)), '')
+            FROM input.slices_in_force(day)
+        ) USING errcode = 'no_data_found';
+    ELSIF NOT EXISTS (SELECT FROM rule.version WHERE charge_code = ANY(codes) AND trade_dates @> day) THEN
+        RAISE EXCEPTION 'Cannot settle %: %', day, (
+            SELECT string_agg(rule.why_unsettled(code), ' ') FROM unnest(codes) AS code
+        );
+    END IF;
+
+    started := engine.begin_run(day, 'day', allow_missing, method, statement);
+    IF started.is_new THEN
+        PERFORM engine.run_steps(started.run);
+    END IF;
+    PERFORM engine.make_current(started.run);
+    RETURN (started.run).run_id;
+END
+$$;
+COMMENT ON FUNCTION settlement.settle IS
+'Settles one trade date for every code that has inputs. A method of per-crr, or a statement label, makes a what-if.';
+
+CREATE OR REPLACE FUNCTION settlement.close_month(
+    month date, allow_missing boolean DEFAULT FALSE, method text DEFAULT 'pooled', statement text DEFAULT NULL
+) RETURNS integer LANGUAGE plpgsql AS $$
+#variable_conflict use_variable
+DECLARE
+    last_day date := dim.month_end(month);
+    day_runs integer[];
+    started record;
+BEGIN
+    PERFORM meta.hold_code();
+    PERFORM pg_advisory_xact_lock(hashtext('caiso_settle.run.month'), last_day - date '2000-01-01');
+    day_runs := CASE WHEN method = 'pooled' AND statement IS NULL THEN engine.current_day_runs(month) ELSE ARRAY(
+        SELECT max(r.run_id)
+        FROM result.run AS r
+        WHERE
+            r.period = 'day' AND r.trade_date BETWEEN dim.month_of(month) AND last_day AND r.method = method
+            AND r.as_of_statement IS NOT DISTINCT FROM statement AND NOT engine.is_stale(r.run_id)
+        GROUP BY r.trade_date ORDER BY r.trade_date
+    ) END;
+    IF day_runs = '{}' THEN
+        RAISE EXCEPTION 'Cannot close %: none of its days is settled', to_char(month, 'YYYY-MM')
+            USING errcode = 'no_data_found';
+    END IF;
+
+    started := engine.begin_run(last_day, 'month', allow_missing, method, statement, day_runs);
+    IF started.is_new THEN
+        INSERT INTO result.run_day (run_id, trade_date, day_run_id, day_date)
+        SELECT (started.run).run_id, last_day, r.run_id, r.trade_date
+        FROM result.run AS r WHERE r.run_id = ANY(day_runs);
+        PERFORM engine.run_steps(started.run);
+    END IF;
+    PERFORM engine.make_current(started.run);
+    RETURN (started.run).run_id;
+END
+$$;
+COMMENT ON FUNCTION settlement.close_month IS
+'Closes the month that holds the date, from its settled days: make-whole, surplus clearing and interest.';
+
+REVOKE ALL ON FUNCTION settlement.settle, settlement.close_month FROM public;
