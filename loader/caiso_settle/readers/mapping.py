@@ -3,6 +3,7 @@
 import json
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +16,7 @@ _FORMATS = {"dates": ("month-first", "day-first"), "decimal": (".", ",")}
 
 def squash(name: str) -> str:
     """Reduce a name to its letters and digits, so that `Trade Date` meets `trade_date`."""
-    return re.sub(r"[\W_]+", "", name).casefold()
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,7 @@ def load_map(path: str | Path) -> FileMap:
         determinants={squash(theirs): ours for theirs, ours in section("determinants").items()},
         values={
             squash(column): {
-                theirs.strip().casefold(): ours
-                for theirs, ours in pairs(f"values.{column}", content).items()
+                theirs.strip().casefold(): ours for theirs, ours in pairs(f"values.{column}", content).items()
             }
             for column, content in table("values", document.get("values", {})).items()
         },

@@ -67,3 +67,4 @@ class Reading:
     published_at: datetime | None = None  # the file's own publication time, where it has one
     notes: list[str] = field(default_factory=list)
     unknown: Counter[str] = field(default_factory=Counter)  # rows skipped, by determinant name
+    sheet: str | None = None  # of a workbook

@@ -1,15 +1,130 @@
 """Tell a file's kind by its content, and hand it to that kind's reader."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
+from dataclasses import replace
+from datetime import datetime
+from itertools import chain
 
+from caiso_settle.readers import determinants
+from caiso_settle.readers.cmri import CMRI
+from caiso_settle.readers.gridstatus import GRIDSTATUS
+from caiso_settle.readers.headers import UnknownLayout, check_map, find_header
+from caiso_settle.readers.holdings import AUCTION_RESULTS, HOLDINGS
 from caiso_settle.readers.model import Catalogue, Reading
+from caiso_settle.readers.node_ties import NODE_TIES
+from caiso_settle.readers.oasis.auctions import CLEARING, INVENTORY
+from caiso_settle.readers.oasis.constraints import CAPACITY, SHADOW_PRICES
+from caiso_settle.readers.oasis.peak_hours import PEAK_HOURS
+from caiso_settle.readers.oasis.prices import PRICES
+from caiso_settle.readers.oasis.xml_report import XmlSheet
 from caiso_settle.readers.options import ReadOptions
-from caiso_settle.readers.problems import refusal
-from caiso_settle.readers.sources import Source
+from caiso_settle.readers.problems import InputError, refusal
+from caiso_settle.readers.sources import ZIP_STARTS, Source
+from caiso_settle.readers.table.block import NO_ROWS, Table
+from caiso_settle.readers.table.delimited import DelimitedSheet
+from caiso_settle.readers.table.encoding import narrowed
+from caiso_settle.readers.table.layout import Layout
+from caiso_settle.readers.table.sheet import Sheet
+from caiso_settle.readers.table.workbook import worksheets
+from caiso_settle.readers.trading_day import PACIFIC
 
 __all__ = ["ReadOptions", "read"]
+
+# The first layout that a header meets is taken, so the narrower of two comes first.
+_REPORTS = (
+    PRICES,
+    SHADOW_PRICES,
+    CAPACITY,
+    PEAK_HOURS,
+    CLEARING,
+    CMRI,
+    GRIDSTATUS,
+    AUCTION_RESULTS,
+    INVENTORY,
+    HOLDINGS,
+)
+_WORKBOOK_STARTS = (*ZIP_STARTS, b"\xd0\xcf\x11\xe0")
+_OTHER_FILES = {
+    b"%PDF": "a PDF document",
+    b"PAR1": "a Parquet file",
+    b"\x89PNG": "a picture",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"Rar!": "a RAR archive",
+}
+_HTML = re.compile(rb"<(!doctype html|html|head|body|title|table|h1|p|div|meta|script)\b", re.IGNORECASE)
+_DOWNLOADED = re.compile(r"_(\d{8}_\d\d_\d\d_\d\d)(?!\d)[^/\\!]*$")
 
 
 def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator[Reading]:
     """Yield a reading for each table in the source. Exhaust one before asking for the next."""
-    raise refusal(source.name, "no format can be read yet")
+    layouts = [*_REPORTS, *determinants.layouts(catalogue), NODE_TIES]
+    check_map(options.map, layouts, catalogue)
+    with closing(source.pieces(options.progress)) as raw:
+        first = next(raw, b"")
+        if first.startswith(_WORKBOOK_STARTS):
+            yield from _read_workbook(source.name, b"".join([first, *raw]), layouts, catalogue, options)
+            return
+        for start, kind in _OTHER_FILES.items():
+            if first.startswith(start):
+                raise refusal(source.name, f"this is {kind}; load CSV, a workbook, OASIS XML or a zip of them")
+        sheet = _text_sheet(source.name, narrowed(source.name, chain([first], raw)))
+        reading = _read_table(_table(sheet, layouts, catalogue, options))
+        reading.published_at = sheet.published_at if isinstance(sheet, XmlSheet) else _downloaded_at(source)
+        yield reading
+
+
+def _text_sheet(name: str, pieces: Iterator[bytes]) -> Sheet:
+    first = next(pieces, b"")
+    start = first[:4096].lstrip()
+    if not start.startswith(b"<"):
+        return DelimitedSheet(name, chain([first], pieces))
+    if _HTML.search(start):
+        title = re.search(rb"<title>\s*([ -;=-~]{1,80}?)\s*</", start, re.IGNORECASE)
+        titled = f" titled {title[1].decode()!r}" if title else ""
+        raise refusal(name, f"this is an HTML web page{titled}, not data; download the file again", 1)
+    return XmlSheet(name, chain([first], pieces))
+
+
+def _table(sheet: Sheet, layouts: Sequence[Layout], catalogue: Catalogue, options: ReadOptions) -> Table:
+    return Table(sheet, find_header(sheet, layouts, options.map), catalogue, options)
+
+
+def _read_table(table: Table) -> Reading:
+    return table.match.layout.read(table)
+
+
+def _read_workbook(
+    name: str, content: bytes, layouts: Sequence[Layout], catalogue: Catalogue, options: ReadOptions
+) -> Iterator[Reading]:
+    """A sheet with no table of ours is passed over with a note, unless no sheet has one."""
+    notes: list[str] = []
+    refusals: list[InputError] = []
+    tables: dict[str, Table] = {}
+    for sheet in worksheets(name, content, notes.append):
+        try:
+            table = _table(sheet, layouts, catalogue, options)
+            if len(table.first):
+                tables[sheet.title] = table
+        except InputError as error:
+            cause = error.rows[0].cause
+            if not isinstance(error, UnknownLayout) and cause != NO_ROWS:
+                raise
+            refusals.append(error)
+            if any(sheet.headings()):
+                notes.append(f"sheet {sheet.title!r} was passed over: {cause.splitlines()[0]}")
+    if not tables:
+        closest = max(refusals, key=lambda error: getattr(error, "likeness", 100), default=None)
+        raise closest or refusal(name, "the workbook has no visible sheet")
+    next(iter(tables.values())).log.notes.extend(notes)
+    for title, table in tables.items():
+        yield replace(_read_table(table), sheet=title)
+
+
+def _downloaded_at(source: Source) -> datetime | None:
+    """OASIS puts the Pacific time of the download in the name of a CSV file, and nowhere inside it."""
+    stamp = _DOWNLOADED.search(source.path)
+    with suppress(ValueError):
+        return datetime.strptime(stamp[1], "%Y%m%d_%H_%M_%S").replace(tzinfo=PACIFIC) if stamp else None
+    return None

@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,8 @@ from caiso_settle.readers.problems import InputError, refusal
 
 Note = Callable[[str], None]
 
-_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
+PIECE_BYTES = 8 * 2**20
+ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP_MAGIC = b"\x1f\x8b"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__"}
@@ -34,7 +35,8 @@ _DAMAGE = (
     zlib.error,
     lzma.LZMAError,
     EOFError,
-    NotImplementedError,
+    RuntimeError,  # an unknown way of packing, or a password
+    ValueError,  # a name or an offset that makes no sense
 )
 
 
@@ -57,18 +59,23 @@ class Source:
         """The hash of the content. Never raises: a damaged source gets one that no file has."""
         digest = hashlib.sha256()
         try:
-            with self.open() as stream:
-                while chunk := stream.read(2**20):
-                    digest.update(chunk)
-                    self.check_size(stream.tell())
+            for piece in self.pieces():
+                digest.update(piece)
         except InputError:
             return hashlib.sha256(b"\0unreadable\0" + ascii(self.path).encode()).hexdigest()
         return digest.hexdigest()
 
-    def check_size(self, unpacked: int) -> None:
-        """Hold a gzip file, which does not state its size, to the limit as it is unpacked."""
-        if unpacked > max(self.size, limits.UNPACKED_BYTES):
-            raise refusal(self.name, _too_large(limits.UNPACKED_BYTES))
+    def pieces(self, progress: Callable[[int], None] | None = None) -> Generator[bytes, None, None]:
+        """Stream the content. `progress` is told of `size` bytes in all."""
+        done = 0
+        with self.open() as stream:
+            while piece := stream.read(PIECE_BYTES):
+                if progress:
+                    progress(max(0, min(len(piece), self.size - done)))
+                done += len(piece)
+                if done > max(self.size, limits.UNPACKED_BYTES):  # a gzip file does not state its size
+                    raise refusal(self.name, _too_large(limits.UNPACKED_BYTES))
+                yield piece
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -147,7 +154,7 @@ def _is_clutter(name: str) -> bool:
 
 def _is_data(file_name: str, name: str, note: Note) -> bool:
     lower = PurePosixPath(file_name.lower())
-    prose = lower.stem in _NOT_DATA_STEMS and lower.suffix in ("", ".txt")
+    prose = lower.stem in _NOT_DATA_STEMS and lower.suffix in ("", ".txt", ".tsv")
     if prose or lower.suffix in _NOT_DATA_SUFFIXES:
         note(f"{name}: passed over, as it is not a data file")
         return False
@@ -177,14 +184,11 @@ def _unpacked(source: Source, note: Note, budget: list[int] | None = None) -> It
 def _members(source: Source, budget: list[int]) -> list[Source] | None:
     """List a zip's members; None for anything else, a workbook included."""
     with source.open() as stream:
-        if not stream.read(4).startswith(_ZIP_STARTS):
+        if not stream.read(4).startswith(ZIP_STARTS):
             return None
         stream.seek(0)
-        try:
-            with _archive(stream) as archive:
-                entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-        except ValueError as error:  # a name or an offset that makes no sense
-            raise refusal(source.name, _damaged(error)) from error
+        with _archive(stream) as archive:
+            entries = [entry for entry in archive.infolist() if entry.filename and not entry.is_dir()]
     names = {entry.filename for entry in entries}
     size = sum(entry.file_size for entry in entries)
     if names & _WORKBOOK_PARTS:

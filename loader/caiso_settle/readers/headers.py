@@ -1,0 +1,83 @@
+"""Find a sheet's header among its top rows, or say what it lacks and how a map would mend that."""
+
+from collections.abc import Sequence
+
+from caiso_settle.errors import UserError
+from caiso_settle.readers.mapping import FileMap, squash, starter_map
+from caiso_settle.readers.model import Catalogue
+from caiso_settle.readers.problems import BadRow, InputError, refusal, shown
+from caiso_settle.readers.table.layout import Layout, Match, header_names, match
+from caiso_settle.readers.table.sheet import Heading, Sheet
+
+_COLUMNS_SHOWN = 60
+
+
+class UnknownLayout(InputError):
+    """No row is the header of a known layout. `likeness` counts the known columns of the nearest."""
+
+    likeness = 0
+
+
+def find_header(sheet: Sheet, layouts: Sequence[Layout], file_map: FileMap) -> Match:
+    headings: list[Heading] = []
+    near: list[Match] = []
+    for heading in sheet.headings():
+        headings.append(heading)
+        # A map is given for a whole folder, and may spoil the header of a file that needs none.
+        for each_map in (file_map, FileMap()) if file_map.columns else (file_map,):
+            names = header_names(heading, each_map)
+            for found in filter(None, (match(layout, heading, names, each_map) for layout in layouts)):
+                if found.missing or len(found.places) < 2:
+                    near.append(found)
+                elif found.repeated:
+                    raise refusal(sheet.name, f"two columns are named {shown(found.repeated[0])}", heading.line)
+                else:
+                    return found
+    if not headings:
+        raise UnknownLayout([BadRow(sheet.name, None, None, None, "the file is empty")])
+    raise _unknown(sheet.name, headings, near)
+
+
+def _met(found: Match) -> int:
+    return len(found.layout.required) - len(found.missing)
+
+
+def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match]) -> UnknownLayout:
+    likely = [found for found in near if _met(found) >= 2 and _met(found) > len(found.missing) > 0]
+    best = max(likely, key=lambda found: (len(found.places), -len(found.missing)), default=None)
+    if best:
+        lacks = ", ".join(entry.replace("|", " or ") for entry in best.missing)
+        cause = f"this looks like {best.layout.title}, but has no column for {lacks}."
+    else:
+        cause = "the layout is not known; a determinant file has bill_determinant_name, trade_date and value."
+        best = max((found for found in near if "trade_date" in found.layout.required), key=_placed, default=None)
+    heading = best.heading if best and (likely or _placed(best) > 1) else max(headings, key=_width)
+    guesses = (
+        {heading.cells[place]: ours for ours, place in best.places.items()} if best and best.heading is heading else {}
+    )
+    if 1 < _width(heading) <= _COLUMNS_SHOWN and all(len(cell) < 100 for cell in heading.cells):
+        cause += "\nTo rename its columns, finish this map, save it, and give it to --map:\n\n"
+        cause += starter_map(heading.cells, guesses) + "\n"
+    error = UnknownLayout([BadRow(name, heading.line, None, None, cause)])
+    error.likeness = len(guesses) + 1
+    return error
+
+
+def _placed(found: Match) -> int:
+    return len(found.places)
+
+
+def _width(heading: Heading) -> int:
+    return sum(1 for cell in heading.cells if cell.strip())
+
+
+def check_map(file_map: FileMap, layouts: Sequence[Layout], catalogue: Catalogue) -> None:
+    """Refuse a map that renames to something unknown, which would otherwise be skipped."""
+    for ours in (*file_map.columns.values(), *file_map.constants, *file_map.values):
+        if ours and not any(squash(ours) in layout.spellings for layout in layouts):
+            raise UserError(f"The map names the column {shown(ours)}, which no layout has.")
+    if file_map.determinants:
+        known = {squash(name) for each in catalogue.determinants.values() for name in (each.name, *each.aliases)}
+        for ours in file_map.determinants.values():
+            if squash(ours) not in known:
+                raise UserError(f"The map names the determinant {shown(ours)}, which is not in the catalogue.")

@@ -1,0 +1,47 @@
+"""The list that says which tie's SP-Tie price settles CRRs at an intertie node."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from caiso_settle.readers import holdings
+from caiso_settle.readers.model import Batch, Reading
+from caiso_settle.readers.problems import refusal
+from caiso_settle.readers.table.block import Table
+from caiso_settle.readers.table.layout import Layout
+
+_FIRST_DAY = date(2009, 4, 1)  # of the nodal market
+
+
+def _read(table: Table) -> Reading:
+    def batches() -> Iterator[Batch]:
+        tied = 0
+        for every in table.blocks():
+            block = every.take(every.key("tie").where(bool))
+            if len(block) < len(every):
+                table.log.note("nodes with no tie were passed over")
+            if len(block):
+                tied += len(block)
+                start = block.clean("start_date", lambda text: table.dates.day(text) if text.strip() else _FIRST_DAY)
+                end = block.clean("end_date", lambda text: table.dates.day(text) if text.strip() else date.max)
+                content = {"node": block.key("node", required=True), "tie": block.key("tie")}
+                yield block.batch("node_tie", content | holdings.term(block, start, end))
+        if not tied and not table.log.problems:
+            raise refusal(table.name, "no node in the list has a tie")
+
+    return table.reading("node_tie", batches())
+
+
+NODE_TIES = Layout(
+    "a node-to-tie list",
+    _read,
+    ("node", "tie"),
+    ("start_date", "end_date"),
+    {
+        **holdings.SYNONYMS,
+        "node": ("node_id", "node_name", "apnode", "apnode_id", "apnode_name", "scheduling_point"),
+        "tie": ("tie_name", "tie_id", "intertie"),
+    },
+    dates=("start_date", "end_date"),
+    # A price table that has lost a column must not pass for this list.
+    excluded=("trade_date", "trade_hour", "value", "opr_dt", "lmp_type", "prc", "mw", "lmp", "congestion", "market"),
+)

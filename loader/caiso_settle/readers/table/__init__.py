@@ -1,0 +1,1 @@
+"""Tables as people save them: any encoding, separator or workbook, read as columns of clean text."""

@@ -1,0 +1,206 @@
+"""A recognised table, read in blocks of rows whose columns are cleaned on demand."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from caiso_settle.readers import limits
+from caiso_settle.readers.mapping import squash
+from caiso_settle.readers.model import Batch, Catalogue, Reading
+from caiso_settle.readers.options import ReadOptions
+from caiso_settle.readers.problems import CellError, Problems, refusal
+from caiso_settle.readers.table import column as columns
+from caiso_settle.readers.table import keys
+from caiso_settle.readers.table.column import Column, Indices, Mask
+from caiso_settle.readers.table.dates import DateStyle
+from caiso_settle.readers.table.layout import Match
+from caiso_settle.readers.table.numbers import NumberStyle
+from caiso_settle.readers.table.sheet import Log, Sheet
+
+T = TypeVar("T", bound=Hashable)
+
+NO_ROWS = "there is a header but no rows"
+_SAMPLE = 300  # cells of a column that show its decimal mark
+
+
+class Table:
+    """A sheet under its header. A column outside the layout, where it is kept, is named by its place: `#7`."""
+
+    def __init__(self, sheet: Sheet, match: Match, catalogue: Catalogue, options: ReadOptions) -> None:
+        self.name, self.catalogue, self.options = sheet.name, catalogue, options
+        self.log = Log(Problems(sheet.name))
+        self.match = match
+        self.places = dict(match.places)
+        if match.layout.keeps_other_columns:
+            taken = set(match.places.values())
+            self.places |= {f"#{n}": n for n, name in enumerate(match.names) if name and n not in taken}
+        self.dates = DateStyle(match.heading.separator, options.map.dates, self.log.note)
+        self.numbers = NumberStyle(match.heading.separator, options.map.decimal, self.log.note)
+        self._blocks = self._read(sheet)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.places or name in self.match.constants
+
+    def heading_of(self, name: str) -> str:
+        """A column's name as the file spells it."""
+        return " ".join(self.match.heading.cells[self.places[name]].split()) if name in self.places else name
+
+    @cached_property
+    def first(self) -> "Block":
+        block = next(self._blocks, None)
+        if block is None:
+            self.log.problems.check()
+            raise refusal(self.name, NO_ROWS, self.match.heading.line)
+        return block
+
+    def blocks(self) -> Iterator["Block"]:
+        for block in chain([self.first], self._blocks):
+            yield block
+            if self.log.problems.full:
+                self.log.problems.check()
+
+    def reading(self, kind: str, batches: Iterator[Batch]) -> Reading:
+        """After a bad row the reading goes on only to find more of them."""
+
+        def checked() -> Iterator[Batch]:
+            yield from (batch for batch in batches if batch.rows.num_rows and not self.log.problems)
+            self.log.problems.check()
+
+        return Reading(kind, checked(), notes=self.log.notes)
+
+    def _read(self, sheet: Sheet) -> Iterator["Block"]:
+        layout = self.match.layout
+        names = sorted(self.places, key=lambda name: name not in layout.dates)
+        numbers = frozenset(self.places[name] for name in layout.numbers if name in self.places)
+        heading = replace(self.match.heading, numbers=numbers)
+        for cells in sheet.body(heading, [self.places[name] for name in names], self.log):
+            if len(cells.lines):
+                block = Block(self, cells.lines, dict(zip(names, cells.columns, strict=True)))
+                self._learn(block)
+                yield block
+            elif self.log.problems.full:
+                return
+
+    def _learn(self, block: "Block") -> None:
+        layout = self.match.layout
+        self.dates.learn(chain.from_iterable(block.raw(name).distinct() for name in layout.dates if name in self))
+        for place, name in enumerate(layout.numbers):
+            if name in self.places and self.numbers.mark is None:
+                cells = block.cells(name).unique()
+                marked = cells.filter(pc.match_substring_regex(cells, "[.,]"))
+                sample = marked[:_SAMPLE].to_pylist()
+                telling = marked.filter(pc.invert(pc.match_substring_regex(marked, r"[.,]\d{3}\b")))
+                self.numbers.learn(sample + telling[:_SAMPLE].to_pylist(), None if place else layout.ceiling)
+
+
+class Block:
+    """Some rows of a table. A bad cell is reported to the table's log, and cleans to None."""
+
+    def __init__(self, table: Table, lines: Indices, cells: Mapping[str, pa.Array]) -> None:
+        self.table, self.lines = table, lines
+        self._cells = cells
+        self._rows: Indices | None = None  # of `_cells`, if not all
+        self._encoded: dict[str, Column[str]] = {}  # shared with the blocks taken from this one
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def take(self, chosen: Mask) -> "Block":
+        if chosen.all():
+            return self
+        part = Block(self.table, self.lines[chosen], self._cells)
+        part._rows = np.flatnonzero(chosen) if self._rows is None else self._rows[chosen]
+        part._encoded = self._encoded
+        return part
+
+    def raw(self, name: str) -> Column[str]:
+        """A column's text, after the map. One that the file lacks is blank."""
+        if name not in self._cells:
+            return columns.constant(self.table.match.constants.get(name, ""), len(self))
+        if name not in self._encoded:
+            column = columns.from_arrow(self._cells[name])
+            if renamed := self.table.options.map.values.get(squash(name)):
+                column = column.map(lambda text: renamed.get(text.strip().casefold(), text))
+            self._encoded[name] = column
+        return self._encoded[name] if self._rows is None else self._encoded[name].take(self._rows)
+
+    def cells(self, name: str) -> pa.Array:
+        """The same as `raw`, for a column with too many distinct values for Python."""
+        if name not in self._cells or squash(name) in self.table.options.map.values:
+            return columns.to_arrow(self.raw(name)).dictionary_decode()
+        return self._cells[name] if self._rows is None else self._cells[name].take(columns.integers(self._rows))
+
+    def clean(self, name: str, clean: Callable[[str], T]) -> Column[T]:
+        return self._apply(name, self.raw(name), lambda text: clean(_within_limit(text)))
+
+    def combine(self, name: str, work: Callable[..., T], *parts: Column[Any]) -> Column[T]:
+        """Work out a value from cleaned columns, once per distinct row. A fault is laid to column `name`."""
+        return self._apply(name, columns.zipped(*parts), lambda row: work(*row))
+
+    def key(self, name: str, required: bool = False, clean: keys.Cleaner | None = None) -> Column[str]:
+        cleaner = clean or keys.cleaner(name)
+        return self.clean(name, lambda text: cleaner(text) or (self._missing(name) if required else ""))
+
+    def count(self, name: str) -> Column[int]:
+        """A column of hours or intervals."""
+        return self.clean(name, lambda text: keys.whole_number(text.strip() or self._missing(name)))
+
+    def refuse(self, name: str, cause: str) -> None:
+        """Report every row of this block as bad."""
+        for line in self.lines[: limits.BAD_ROWS_SHOWN + 1].tolist():
+            self.table.log.problems.add(line, self.table.heading_of(name), None, cause)
+
+    def _missing(self, name: str) -> NoReturn:
+        raise CellError("is empty, but this row needs it" if name in self.table else "is needed, but the file lacks it")
+
+    def filled(self, name: str) -> Mask:
+        return columns.matching(self.cells(name), r"[^\s\x{a0}]")
+
+    def numbers(self, name: str, optional: bool = False) -> pa.Array:
+        """A column of plain decimals, null where an optional one is blank. Only odd cells reach Python."""
+        style, cells = self.table.numbers, self.cells(name)
+        odd = ~columns.matching(cells, style.plain)
+        plain = pc.replace_substring(cells, ",", ".") if style.mark == "," else cells
+        if not odd.any():
+            return plain
+        texts = columns.from_arrow(cells.take(columns.integers(np.flatnonzero(odd))))
+        cleaned = self.take(odd)._apply(
+            name, texts, lambda text: None if optional and not text.strip() else style.read(_within_limit(text))
+        )
+        return columns.replaced(plain, odd, columns.strings(cleaned.values).take(columns.integers(cleaned.codes)))
+
+    def batch(self, table: str, content: Mapping[str, Column[str] | pa.Array]) -> Batch:
+        arrays = [columns.to_arrow(each) if isinstance(each, Column) else each for each in content.values()]
+        return Batch(table, pa.Table.from_arrays([columns.integers(self.lines), *arrays], names=["line", *content]))
+
+    def _apply(self, name: str, column: Column[Any], work: Callable[[Any], T | None]) -> Column[T]:
+        causes: dict[Hashable, str] = {}
+
+        def attempt(value: Any) -> T | None:
+            try:
+                return work(value)
+            except CellError as error:
+                causes[value] = str(error)
+                return None
+
+        result = column.map(attempt)
+        if causes:
+            cells = self.cells(name)
+            for row in np.flatnonzero(column.where(causes.__contains__))[: limits.BAD_ROWS_SHOWN + 1].tolist():
+                cause = causes[column.values[column.codes[row]]]
+                self.table.log.problems.add(
+                    int(self.lines[row]), self.table.heading_of(name), cells[row].as_py(), cause
+                )
+        return result
+
+
+def _within_limit(text: str) -> str:
+    if len(text) > limits.FIELD_CHARACTERS:
+        raise CellError(f"is longer than the limit of {limits.FIELD_CHARACTERS} characters")
+    return text

@@ -1,0 +1,107 @@
+"""What every container of a table offers, and the rows around a table that hold no data."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+
+from caiso_settle.readers.mapping import squash
+from caiso_settle.readers.problems import Problems, shown
+from caiso_settle.readers.table.column import Indices, strings
+
+Row = tuple[int, Sequence[str]]  # with its line
+
+_TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?", re.IGNORECASE)
+_FIGURE = re.compile(r"[-+($\s]*\d[\d\s.,:/()$TZ+-]*")
+_REMARK = re.compile(
+    r"#(\s|$)|```|(disclaimer|notes?|source|generated|exported|copyright|confidential|end of)(:|\s|$)"
+    r"|\(?\d+ (rows?|records?)\b",
+    re.IGNORECASE,
+)
+_WORD = re.compile(r"(?<!\S)[^\W\d_]{2,}(?![^\s.,;:])")
+_NOTED_LINES = 5
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A row that may be the header. A workbook's has no separator."""
+
+    line: int
+    cells: Sequence[str]
+    separator: str | None = None
+    numbers: frozenset[int] = frozenset()  # the places of its number columns, once it is recognised
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some rows of the wanted columns, as unchanged text."""
+
+    lines: Indices
+    columns: Sequence[pa.Array]
+
+
+@dataclass
+class Log:
+    """What reading a sheet turns up."""
+
+    problems: Problems
+    notes: list[str] = field(default_factory=list)
+    passed_over: int = 0
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def pass_over(self, line: int, text: str) -> None:
+        self.passed_over += 1
+        if self.passed_over <= _NOTED_LINES:
+            self.note(f"line {line} holds no data and was passed over: {shown(text)}")
+        else:
+            self.note("further lines with no data were passed over")
+
+
+class Sheet(Protocol):
+    """A text file, a worksheet or an XML report."""
+
+    @property
+    def name(self) -> str: ...
+
+    def headings(self) -> Iterator[Heading]:
+        """Yield the top rows, in each way that they can be split."""
+
+    def body(self, heading: Heading, wanted: Sequence[int], log: Log) -> Iterator[Cells]:
+        """Yield the data rows under a heading. The first wanted column is one that holds a date or a number."""
+
+
+def data_rows(rows: Iterable[Row], heading: Heading, log: Log) -> Iterator[Row]:
+    """Leave out empty rows, repeats of the header, totals and remarks."""
+    header = [squash(cell) for cell in heading.cells if cell.strip()]
+    for line, cells in rows:
+        filled = [text for cell in cells if (text := cell.strip())]
+        if not filled:
+            continue
+        if _is_total(filled) or _is_remark(filled):
+            log.pass_over(line, filled[0])
+        elif len(filled) != len(header) or any(squash(a) != b for a, b in zip(filled, header, strict=True)):
+            yield line, cells
+
+
+def _is_total(filled: Sequence[str]) -> bool:
+    return bool(_TOTAL.fullmatch(filled[0])) and all(map(_FIGURE.fullmatch, filled[1:]))
+
+
+def _is_remark(filled: Sequence[str]) -> bool:
+    """Tell a comment or disclaimer, which its own commas may have split, from a row that was cut short."""
+    if " " not in filled[0] and not _REMARK.match(filled[0]):
+        return False
+    if _REMARK.match(filled[0]) and len(filled) <= 2:
+        return True
+    return len(_WORD.findall(filled[0])) >= 3 and not any(map(_FIGURE.fullmatch, filled))
+
+
+def gathered(rows: Sequence[Row], wanted: Sequence[int]) -> Cells:
+    lines = np.array([line for line, _ in rows], np.int32)
+    return Cells(lines, [strings([cells[place] for _, cells in rows]) for place in wanted])
