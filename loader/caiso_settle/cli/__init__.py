@@ -17,6 +17,7 @@ INTERRUPTED = 130
 
 # In the order of --help. The command NAME is the click command `NAME` in cli/NAME.py.
 COMMANDS = [
+    "load",
     "sql",
     "db",
 ]

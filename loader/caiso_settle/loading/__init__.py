@@ -1,0 +1,1 @@
+"""Taking readers' batches into schema `input`, and the rules for loading again."""
