@@ -7,7 +7,7 @@ from caiso_settle.readers import clock_times, synonyms
 from caiso_settle.readers.model import Batch, Reading
 from caiso_settle.readers.oasis.intervals import DAY_AHEAD, Slot, slot_columns
 from caiso_settle.readers.table.block import Block, Table
-from caiso_settle.readers.table.column import Column, constant, from_list, zipped
+from caiso_settle.readers.table.column import Column, from_list, zipped
 from caiso_settle.readers.table.layout import Layout
 
 _REVENUES = {
@@ -59,11 +59,11 @@ def _read(table: Table) -> Reading:
     detail = _is_detail(table)
     prefix, values = ("CMRI", _REVENUES | _DETAILS) if detail else ("CMRISummary", _REVENUES)
     shape = table.catalogue.determinants[f"{prefix}NotionalRevenue"]
+    names = {column: prefix + name for column, name in values.items()}
     repeated = _RepeatedHour(table)
 
     def content_of(block: Block) -> dict[str, Column[str]]:
-        names = [name for name in shape.keys if name != "trade_hour"]
-        keys = {name: block.key(name, required=name in shape.required) for name in names}
+        keys = {name: block.key(name, name in shape.required) for name in shape.keys if name != "trade_hour"}
         times = [block.clean(name, table.dates.moment) for name in ("start_date", "end_date")]
         block.combine("start_date", lambda start: len(clock_times.instants(start)), times[0])
         choices = block.combine(
@@ -73,14 +73,7 @@ def _read(table: Table) -> Reading:
 
     def batches() -> Iterator[Batch]:
         for block in table.blocks():
-            content = content_of(block)
-            for column, name in values.items():
-                # Every row has a notional value; an adjustment that does not apply may be left empty.
-                rows = block.filled(column) | (column == "notional_revenue")
-                if rows.any():
-                    part = block.take(rows)
-                    named = {"determinant": constant(prefix + name, len(part)), "value": part.numbers(column)}
-                    yield part.batch(shape.table, {key: each.take(rows) for key, each in content.items()} | named)
+            yield from block.spread(shape.table, content_of(block), names, needed="notional_revenue")
 
     return table.reading(shape.table, batches())
 

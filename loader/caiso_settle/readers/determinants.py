@@ -30,8 +30,10 @@ _SYNONYMS = {
 }
 # Columns that differ from row to row without making a row a different thing.
 _BOOKKEEPING = re.compile(
-    r"(unnamed|level|column)\d+|index|idx|id|no|n|group|origin|runid|(row|line|record|seq|sequence)(id|no|nr|num|number)?"
+    r"(unnamed|level|column)\d+|index|idx|id|no|n|group|origin|runid|trademonth|"
+    r"(row|line|record|seq|sequence)(id|no|nr|num|number)?"
 )
+_KEY_ENDINGS = ("id", "no", "num", "number", "segment", "code", "type")
 _FLAG_WORDS = {"true": "1", "yes": "1", "y": "1", "on": "1", "false": "0", "no": "0", "n": "0", "off": "0"}
 
 
@@ -106,9 +108,9 @@ def _read_wide(table: Table) -> Reading:
 
 
 def _is_unknown_determinant(table: Table, column: str) -> bool:
-    """In a wide file, a column of numbers that is no ID is taken for a determinant that we don't know."""
+    """In a wide file, a column of numbers not named like a key is taken for a determinant that we don't know."""
     name = table.match.names[table.places[column]]
-    if not column.startswith("#") or name.endswith("id") or _BOOKKEEPING.fullmatch(name):
+    if not column.startswith("#") or name.endswith(_KEY_ENDINGS) or _BOOKKEEPING.fullmatch(name):
         return False
     cells = [cell for cell in table.first.raw(column).distinct() if cell.strip()][:100]
     return bool(cells) and all(numbers.parse(cell, ".") or numbers.parse(cell, ",") for cell in cells)
@@ -138,6 +140,8 @@ def _shape(determinant: Determinant) -> Determinant:
 def _batch(block: Block, shape: Determinant, names: Column[str], values: pa.Array, others: Sequence[str]) -> Batch:
     dates = block.table.dates
     read_date = dates.month if shape.period in ("month", "quarter") else dates.day
+    if read_date == dates.day and squash(block.table.heading_of("trade_date")) == "trademonth":
+        block.refuse("trade_date", "a month does not date this determinant, which needs a trade_date")
     days = block.clean("trade_date", lambda text: trading_day.checked(read_date(text)))
     if shape.period == "quarter":
         days = days.map(lambda day: day.replace(month=day.month - (day.month - 1) % 3))

@@ -9,7 +9,7 @@ from caiso_settle.readers.oasis import intervals, prices
 from caiso_settle.readers.oasis.intervals import DAY_AHEAD, FMM, RTD, Market, Slot
 from caiso_settle.readers.problems import CellError, refusal
 from caiso_settle.readers.table.block import Block, Table
-from caiso_settle.readers.table.column import Column, constant
+from caiso_settle.readers.table.column import Column
 from caiso_settle.readers.table.layout import Layout
 
 _RUNS: Mapping[str, Market | str] = {
@@ -58,13 +58,8 @@ def _read(table: Table) -> Reading:
             content["node"] = block.key("node", required=True)
             if "tie" in table:
                 content["tie"] = block.key("tie", required=True)
-            for column, component in _COMPONENTS.items():
-                rows = block.filled(column) | (column == "congestion")  # the one that settlement needs
-                if rows.any():
-                    part = block.take(rows)
-                    named = {"determinant": constant(market.name + component, len(part)), "value": part.numbers(column)}
-                    kept = {name: each.take(rows) for name, each in content.items()}
-                    yield part.batch(prices.price_table(table, market), kept | named)
+            names = {column: market.name + component for column, component in _COMPONENTS.items()}
+            yield from block.spread(prices.price_table(table, market), content, names, needed="congestion")
 
     return table.reading(prices.price_kind(table, _RUNS, "market"), batches())
 

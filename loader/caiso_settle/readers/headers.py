@@ -1,11 +1,13 @@
 """Find a sheet's header among its top rows, or say what it lacks and how a map would mend that."""
 
+import re
 from collections.abc import Sequence
 
 from caiso_settle.errors import UserError
 from caiso_settle.readers.mapping import FileMap, squash, starter_map
 from caiso_settle.readers.model import Catalogue
 from caiso_settle.readers.problems import BadRow, InputError, refusal, shown
+from caiso_settle.readers.table import dates
 from caiso_settle.readers.table.layout import Layout, Match, header_names, match
 from caiso_settle.readers.table.sheet import Heading, Sheet
 
@@ -32,10 +34,29 @@ def find_header(sheet: Sheet, layouts: Sequence[Layout], file_map: FileMap) -> M
                 elif found.repeated:
                     raise refusal(sheet.name, f"two columns are named {shown(found.repeated[0])}", heading.line)
                 else:
+                    _check_above(sheet.name, found, headings)
                     return found
     if not headings:
         raise UnknownLayout([BadRow(sheet.name, None, None, None, "the file is empty")])
     raise _unknown(sheet.name, headings, near)
+
+
+def _check_above(name: str, found: Match, headings: Sequence[Heading]) -> None:
+    """Sorting a file can move rows above its header, where they would pass for titles."""
+
+    def holds(cells: Sequence[str], column: str) -> bool:
+        place = found.places.get(column, len(cells))
+        cell = cells[place].strip() if place < len(cells) else ""
+        if column in found.layout.dates:
+            return bool(dates.readings(cell))
+        return bool(re.search(r"\d" if column in found.layout.numbers else ".", cell))
+
+    required = [entry.split("|") for entry in found.layout.required if entry not in found.constants]
+    for above in headings:
+        is_above = above.line < found.heading.line and above.separator == found.heading.separator
+        if is_above and all(any(holds(above.cells, column) for column in entry) for entry in required):
+            cause = f"a row of data stands above the header, which is on line {found.heading.line}"
+            raise refusal(name, cause, above.line)
 
 
 def _met(found: Match) -> int:

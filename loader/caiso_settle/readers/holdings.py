@@ -16,6 +16,7 @@ from caiso_settle.readers.table.column import Column
 from caiso_settle.readers.table.layout import Layout
 
 LAST_DAY = date(9998, 12, 31)  # an open end; the day after it must exist too
+INVENTORY_DATES = ("inventory_date", "inventory_date_time", "inventory_date_gmt")
 MOST_MW = 10_000  # more than any path carries
 SYNONYMS = {
     **synonyms.KEYS,
@@ -24,9 +25,11 @@ SYNONYMS = {
     "mw": ("crr_mw", "awarded_mw", "megawatts", "quantity"),
     "start_date": ("start", "start_date_time", "term_start"),
     "end_date": ("end", "end_date_time", "term_end"),
-    "auction": ("market_name", "crr_market_name", "auction_name"),
+    "auction": ("auction_name",),
     "price": ("clearing_price",),
 }
+# Outside an auction's own files, a market name may be that of an allocation, which is not charged.
+MARKET_SYNONYMS = {**SYNONYMS, "auction": ("auction_name", "market_name", "crr_market_name")}
 _SALE = "-SALE-"
 _side = keys.one_of({"BUY": "b bought purchase", "SELL": "s sold sale offer"})
 
@@ -139,11 +142,19 @@ AUCTION_RESULTS = Layout(
     _read_results,
     (*_PATH, "awarded_mw", "bid_type"),
     (*_OPTIONAL, "ba_id", "bid_id"),
-    {**SYNONYMS, "awarded_mw": ("cleared_mw", "mw"), "bid_type": ("buy_sell",)},
+    {**MARKET_SYNONYMS, "awarded_mw": ("cleared_mw", "mw"), "bid_type": ("buy_sell",)},
     _DATES,
     ("awarded_mw", "price"),
     MOST_MW,
 )
 HOLDINGS = Layout(
-    "holdings", _read_holdings, ("ba_id", *_PATH, "mw"), _OPTIONAL, SYNONYMS, _DATES, ("mw", "price"), MOST_MW
+    "holdings",
+    _read_holdings,
+    ("ba_id", *_PATH, "mw"),
+    _OPTIONAL,
+    SYNONYMS,
+    _DATES,
+    ("mw", "price"),
+    MOST_MW,
+    excluded=INVENTORY_DATES,
 )

@@ -22,7 +22,7 @@ Note = Callable[[str], None]
 PIECE_BYTES = 8 * 2**20
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP_MAGIC = b"\x1f\x8b"
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"}
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__"}
 _NOT_DATA_STEMS = {"readme", "license", "notes", "sources", "makefile"}
 _NOT_DATA_SUFFIXES = frozenset(
@@ -52,7 +52,7 @@ class Source:
 
     @property
     def path(self) -> str:
-        return "!".join([str(self.file), *self.members])
+        return _printable("!".join([str(self.file), *self.members]))
 
     @cached_property
     def sha256(self) -> str:
@@ -62,7 +62,7 @@ class Source:
             for piece in self.pieces():
                 digest.update(piece)
         except InputError:
-            return hashlib.sha256(b"\0unreadable\0" + ascii(self.path).encode()).hexdigest()
+            return hashlib.sha256(b"\0unreadable\0" + self.path.encode()).hexdigest()
         return digest.hexdigest()
 
     def pieces(self, progress: Callable[[int], None] | None = None) -> Generator[bytes, None, None]:
@@ -119,8 +119,7 @@ def _at_least_one(found: Iterator[Source], container: Source, fault: str) -> Ite
 
 
 def _source(path: Path) -> Source:
-    # A name that is not valid UTF-8 could be neither printed nor stored.
-    name = str(path).encode(errors="replace").decode()
+    name = _printable(str(path))
     try:
         file = path.resolve()
         size = file.stat().st_size
@@ -129,6 +128,11 @@ def _source(path: Path) -> Source:
     if not (file.is_file() or file.is_dir()):
         return Source(name, file, fault="not a regular file; save it as one first")
     return Source(name, file, size)
+
+
+def _printable(name: str) -> str:
+    """A file name that is not valid UTF-8 could be neither printed nor stored."""
+    return name.encode(errors="backslashreplace").decode()
 
 
 def _in_folder(folder: Path, note: Note, seen: set[Path]) -> Iterator[Source]:
@@ -141,7 +145,7 @@ def _in_folder(folder: Path, note: Note, seen: set[Path]) -> Iterator[Source]:
         if _is_clutter(entry.name):
             continue
         if not entry.is_dir():
-            if _is_data(entry.name, str(entry), note):
+            if _is_data(entry.name, _printable(str(entry)), note):
                 yield from _unpacked(_source(entry), note)
         elif entry.resolve() not in seen:  # a link may lead back up
             seen.add(entry.resolve())

@@ -96,7 +96,7 @@ CLEARING = Layout(
     _read_clearing,
     ("auction", "time_of_use", *_DATES, "apnode_id", "apnode_id_price"),
     ("market_term",),
-    {**holdings.SYNONYMS, "time_of_use": ("tou", "xml_data_item")},
+    {**holdings.MARKET_SYNONYMS, "time_of_use": ("tou", "xml_data_item")},
     _DATES,
     ("apnode_id_price",),
 )
@@ -106,8 +106,8 @@ INVENTORY = Layout(
     ("inventory_date|crr_category", "ba_id", "source", "sink", "mw|on_mw|off_mw", "hedge_type", *_DATES),
     ("crr_id", "crr_type", "time_of_use", "auction", "crr_nsr", "crr_segment"),
     {
-        **holdings.SYNONYMS,
-        "inventory_date": ("inventory_date_time", "inventory_date_gmt"),
+        **holdings.MARKET_SYNONYMS,
+        "inventory_date": holdings.INVENTORY_DATES,
         "ba_id": ("owner_name", "crr_owner", "owner", "market_participant", "resource_name"),
         "crr_type": ("status_type",),
         "time_of_use": ("tou", "xml_data_item"),

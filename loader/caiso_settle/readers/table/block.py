@@ -179,6 +179,17 @@ class Block:
         arrays = [columns.to_arrow(each) if isinstance(each, Column) else each for each in content.values()]
         return Batch(table, pa.Table.from_arrays([columns.integers(self.lines), *arrays], names=["line", *content]))
 
+    def spread(
+        self, table: str, content: Mapping[str, Column[str]], determinants: Mapping[str, str], needed: str
+    ) -> Iterator[Batch]:
+        """Make a batch of each column's determinant. An empty cell gives no row, but is refused in `needed`."""
+        for name, determinant in determinants.items():
+            rows = self.filled(name) | (name == needed)
+            if rows.any():
+                part = self.take(rows)
+                own = {"determinant": columns.constant(determinant, len(part)), "value": part.numbers(name)}
+                yield part.batch(table, {key: column.take(rows) for key, column in content.items()} | own)
+
     def _apply(self, name: str, column: Column[Any], work: Callable[[Any], T | None]) -> Column[T]:
         causes: dict[Hashable, str] = {}
 

@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import UTC, date, datetime, time, timedelta, timezone
+from functools import lru_cache
 
 from caiso_settle.readers.problems import CellError
 from caiso_settle.readers.trading_day import PACIFIC
@@ -27,7 +28,8 @@ _SERIAL_ZERO = datetime(1899, 12, 30)
 _NOT_A_DATE = "is not a date; write it as 2019-03-25"
 
 
-def readings(text: str) -> dict[str | None, datetime]:
+@lru_cache(maxsize=2**14)
+def readings(text: str) -> Mapping[str | None, datetime]:
     """Give what a cell can mean, by the order of day and month; under None if that plays no part."""
     text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", text).strip().removeprefix("'").upper())
     if serial := _SERIAL.fullmatch(text):

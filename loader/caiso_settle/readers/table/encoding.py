@@ -4,6 +4,8 @@ import codecs
 from collections.abc import Iterator
 from itertools import chain
 
+import numpy as np
+
 from caiso_settle.readers import limits
 from caiso_settle.readers.problems import refusal
 
@@ -58,7 +60,7 @@ def line_chunks(name: str, pieces: Iterator[bytes]) -> Iterator[tuple[int, int, 
         if b"\0" in text:
             cause = "holds a zero byte, so the file is damaged or is not text"
             raise refusal(name, cause, line + text.count(b"\n", 0, text.index(b"\0")))
-        count = text.count(b"\n")
+        count = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))  # far quicker than bytes.count
         too_long = _long_line(text + rest if len(rest) > limits.LINE_BYTES else text)
         if too_long is not None:
             cause = f"is longer than the limit of {limits.LINE_BYTES // 2**20} MB for a line"

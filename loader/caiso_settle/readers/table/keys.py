@@ -42,10 +42,7 @@ def identifier(text: str) -> str:
 
 def type_code(text: str) -> str:
     """Clean a code that formulas compare, so that `mt tor` is MT_TOR to them."""
-    code = re.sub(r"[ -]+", "_", unicodedata.normalize("NFKC", identifier(text)).upper())
-    if not re.fullmatch(r"\w*", code, re.ASCII):
-        raise CellError("is not a type code, which has only letters, digits and underscores")
-    return code
+    return re.sub(r"(?<=\w)[ -]+", "_", unicodedata.normalize("NFKC", identifier(text)).upper()).rstrip(".")
 
 
 def one_of(spellings: dict[str, str]) -> Cleaner:

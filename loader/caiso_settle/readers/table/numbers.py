@@ -59,6 +59,7 @@ class NumberStyle:
 
     def learn(self, cells: Iterable[str], ceiling: int | None) -> None:
         """Settle the mark by the cells that can be read in one way only, or in one way below the ceiling."""
+        ceiling = ceiling if self._separator == ";" else None
         votes: Counter[str] = Counter()
         for cell in cells:
             readings = {mark: parse(cell, mark) for mark in _NAMES if len(cell) <= limits.FIELD_CHARACTERS}

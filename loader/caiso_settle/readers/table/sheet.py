@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from caiso_settle.readers.mapping import squash
-from caiso_settle.readers.problems import Problems, shown
+from caiso_settle.readers.problems import Problems, refusal, shown
 from caiso_settle.readers.table.column import Indices, strings
 
 Row = tuple[int, Sequence[str]]  # with its line
@@ -17,11 +17,12 @@ Row = tuple[int, Sequence[str]]  # with its line
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+($\s]*\d[\d\s.,:/()$TZ+-]*")
 _REMARK = re.compile(
-    r"#(\s|$)|```|(disclaimer|notes?|source|generated|exported|copyright|confidential|end of)(:|\s|$)"
+    r"#(\s|$)|```|(disclaimer|confidential)$|(disclaimer|notes?|source|generated|exported|copyright|end of)(:|\s)"
     r"|\(?\d+ (rows?|records?)\b",
     re.IGNORECASE,
 )
 _WORD = re.compile(r"(?<!\S)[^\W\d_]{2,}(?![^\s.,;:])")
+_UNIT = re.compile(r"[(\[]?(-|USD|\$|(\$/|USD/)?MWh?)[)\]]?", re.IGNORECASE)
 _NOTED_LINES = 5
 
 
@@ -77,15 +78,21 @@ class Sheet(Protocol):
 
 
 def data_rows(rows: Iterable[Row], heading: Heading, log: Log) -> Iterator[Row]:
-    """Leave out empty rows, repeats of the header, totals and remarks."""
+    """Leave out empty rows, totals, remarks, a row of units, and the header where joined files repeat it."""
     header = [squash(cell) for cell in heading.cells if cell.strip()]
     for line, cells in rows:
         filled = [text for cell in cells if (text := cell.strip())]
         if not filled:
             continue
-        if _is_total(filled) or _is_remark(filled):
+        has_figure = any(map(_FIGURE.fullmatch, filled))
+        names = [] if has_figure else [squash(cell) for cell in filled]
+        if names == header:
+            continue
+        if len(set(names) & set(header)) > 1:
+            raise refusal(log.problems.file, "a second header, with other columns; save each table on its own", line)
+        if _is_total(filled) or _is_remark(filled, has_figure) or all(map(_UNIT.fullmatch, filled)):
             log.pass_over(line, filled[0])
-        elif len(filled) != len(header) or any(squash(a) != b for a, b in zip(filled, header, strict=True)):
+        else:
             yield line, cells
 
 
@@ -93,13 +100,11 @@ def _is_total(filled: Sequence[str]) -> bool:
     return bool(_TOTAL.fullmatch(filled[0])) and all(map(_FIGURE.fullmatch, filled[1:]))
 
 
-def _is_remark(filled: Sequence[str]) -> bool:
+def _is_remark(filled: Sequence[str], has_figure: bool) -> bool:
     """Tell a comment or disclaimer, which its own commas may have split, from a row that was cut short."""
-    if " " not in filled[0] and not _REMARK.match(filled[0]):
-        return False
-    if _REMARK.match(filled[0]) and len(filled) <= 2:
+    if _REMARK.match(filled[0]) and (len(filled) <= 2 or not has_figure):
         return True
-    return len(_WORD.findall(filled[0])) >= 3 and not any(map(_FIGURE.fullmatch, filled))
+    return not has_figure and len(_WORD.findall(filled[0])) >= (2 if len(filled) == 1 else 3)
 
 
 def gathered(rows: Sequence[Row], wanted: Sequence[int]) -> Cells:
