@@ -1,7 +1,6 @@
 """Bill determinant files: long, with a name and a value on each row, or wide, with a column per determinant."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
@@ -58,7 +57,6 @@ def layouts(catalogue: Catalogue) -> list[Layout]:
 def _read_long(table: Table) -> Reading:
     known = table.catalogue.determinants
     by_spelling = {squash(spelling): name for name in known for spelling in (*known[name].aliases, name)}
-    unknown: Counter[str] = Counter()
 
     def resolve(text: str) -> str:
         name = keys.identifier(text)
@@ -70,23 +68,20 @@ def _read_long(table: Table) -> Reading:
         others = _other_columns(table, [])
         for block in table.blocks():
             names = block.clean(NAME, resolve)
-            unknown.update({name: count for name, count in names.counts().items() if name not in known})
+            table.unknown.update({name: count for name, count in names.counts().items() if name not in known})
             shapes = names.map(lambda name: _shape(known[name]) if name in known else None)
             for shape in shapes.distinct():
-                chosen = shapes.where(shape.__eq__)
+                chosen = shapes.equals(shape)
                 part = block.take(chosen)
                 yield _batch(part, shape, names.take(chosen), _values(part, "value", shape), others)
 
-    reading = table.reading("determinants", batches())
-    reading.unknown = unknown
-    return reading
+    return table.reading("determinants", batches())
 
 
 def _read_wide(table: Table) -> Reading:
     known = table.catalogue.determinants
-    names = [name for name in table.places if name in known]
+    names = sorted(table.places.keys() & known.keys(), key=table.places.__getitem__)
     strangers = [name for name in table.places if _is_unknown_determinant(table, name)]
-    unknown: Counter[str] = Counter()
 
     def batches() -> Iterator[Batch]:
         others = _other_columns(table, strangers)
@@ -100,11 +95,9 @@ def _read_wide(table: Table) -> Reading:
                     part = block.take(rows)
                     yield _batch(part, known[name], constant(name, len(part)), _values(part, name, known[name]), others)
                 elif rows.any():
-                    unknown[table.heading_of(name)] += int(rows.sum())
+                    table.unknown[table.heading_of(name)] += int(rows.sum())
 
-    reading = table.reading("determinants", batches())
-    reading.unknown = unknown
-    return reading
+    return table.reading("determinants", batches())
 
 
 def _is_unknown_determinant(table: Table, column: str) -> bool:

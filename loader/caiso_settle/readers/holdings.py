@@ -125,12 +125,10 @@ def _read_results(table: Table) -> Reading:
                 named = [content[name] for name in ("auction", "start_date", "end_date")]
                 content["auction"] = block.combine("auction", lambda name, a, b: name or f"{a}..{b}", *named)
                 yield block.batch("holding", sales.renamed(block, content))
-        if not awards and not table.log.problems:
-            raise refusal(table.name, "none of the bids cleared, so there is no CRR to load")
         if bids > awards:
             table.log.note(f"bids that did not clear were passed over: {bids - awards:,}")
 
-    return table.reading("holdings", batches())
+    return table.reading("holdings", batches(), "none of the bids cleared, so there is no CRR to load")
 
 
 _PATH = ("crr_id", "source", "sink", "time_of_use", "hedge_type", "start_date", "end_date")

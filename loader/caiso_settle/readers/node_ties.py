@@ -5,7 +5,6 @@ from datetime import date
 
 from caiso_settle.readers import holdings
 from caiso_settle.readers.model import Batch, Reading
-from caiso_settle.readers.problems import refusal
 from caiso_settle.readers.table.block import Table
 from caiso_settle.readers.table.layout import Layout
 
@@ -14,21 +13,17 @@ _FIRST_DAY = date(2009, 4, 1)  # of the nodal market
 
 def _read(table: Table) -> Reading:
     def batches() -> Iterator[Batch]:
-        tied = 0
         for every in table.blocks():
             block = every.take(every.key("tie").where(bool))
             if len(block) < len(every):
                 table.log.note("nodes with no tie were passed over")
             if len(block):
-                tied += len(block)
                 start = block.clean("start_date", lambda text: table.dates.day(text) if text.strip() else _FIRST_DAY)
                 end = block.clean("end_date", lambda text: table.dates.day(text) if text.strip() else date.max)
                 content = {"node": block.key("node", required=True), "tie": block.key("tie")}
                 yield block.batch("node_tie", content | holdings.term(block, start, end))
-        if not tied and not table.log.problems:
-            raise refusal(table.name, "no node in the list has a tie")
 
-    return table.reading("node_tie", batches())
+    return table.reading("node_tie", batches(), "no node in the list has a tie")
 
 
 NODE_TIES = Layout(

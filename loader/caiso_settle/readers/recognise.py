@@ -15,9 +15,10 @@ from caiso_settle.readers.holdings import AUCTION_RESULTS, HOLDINGS
 from caiso_settle.readers.model import Catalogue, Reading
 from caiso_settle.readers.node_ties import NODE_TIES
 from caiso_settle.readers.oasis.auctions import CLEARING, INVENTORY
-from caiso_settle.readers.oasis.constraints import CAPACITY, SHADOW_PRICES
+from caiso_settle.readers.oasis.capacity import CAPACITY
 from caiso_settle.readers.oasis.peak_hours import PEAK_HOURS
 from caiso_settle.readers.oasis.prices import PRICES
+from caiso_settle.readers.oasis.shadow_prices import SHADOW_PRICES
 from caiso_settle.readers.oasis.xml_report import XmlSheet
 from caiso_settle.readers.options import ReadOptions
 from caiso_settle.readers.problems import InputError, refusal
@@ -54,6 +55,7 @@ _OTHER_FILES = {
     b"Rar!": "a RAR archive",
 }
 _HTML = re.compile(rb"<(!doctype html|html|head|body|title|table|h1|p|div|meta|script)\b", re.IGNORECASE)
+_OASIS = re.compile(rb"<(\w+:)?OASIS")
 _DOWNLOADED = re.compile(r"_(\d{8}_\d\d_\d\d_\d\d)(?!\d)[^/\\!]*$")
 
 
@@ -80,7 +82,7 @@ def _text_sheet(name: str, pieces: Iterator[bytes]) -> Sheet:
     start = first[:4096].lstrip()
     if not start.startswith(b"<"):
         return DelimitedSheet(name, chain([first], pieces))
-    if _HTML.search(start):
+    if _HTML.search(start) and not _OASIS.search(start):
         title = re.search(rb"<title>\s*([ -;=-~]{1,80}?)\s*</", start, re.IGNORECASE)
         titled = f" titled {title[1].decode()!r}" if title else ""
         raise refusal(name, f"this is an HTML web page{titled}, not data; download the file again", 1)

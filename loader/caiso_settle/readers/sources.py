@@ -27,7 +27,7 @@ _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__"}
 _NOT_DATA_STEMS = {"readme", "license", "notes", "sources", "makefile"}
 _NOT_DATA_SUFFIXES = frozenset(
     ".md .rst .toml .yaml .yml .ini .cfg .json .log .py .ipynb .sql .sh .bat .pdf .doc .docx "  # noqa: SIM905
-    ".ppt .pptx .png .jpg .jpeg .gif .svg .msg .eml .lnk .url .pbix .bak".split()
+    ".ppt .pptx .png .jpg .jpeg .gif .svg .msg .eml .lnk .url .pbix .bak .html .htm".split()
 )
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -106,7 +106,7 @@ def find_sources(paths: Iterable[str | Path], note: Note | None = None) -> Itera
     """
     tell = note or (lambda _: None)
     for path in map(Path, paths):
-        if path.is_dir():
+        if _is_folder(path):
             found = _in_folder(path, tell, {path.resolve()})
             yield from _at_least_one(found, _source(path), "the folder holds no data files")
         else:
@@ -144,12 +144,20 @@ def _in_folder(folder: Path, note: Note, seen: set[Path]) -> Iterator[Source]:
     for entry in entries:
         if _is_clutter(entry.name):
             continue
-        if not entry.is_dir():
+        if not _is_folder(entry):
             if _is_data(entry.name, _printable(str(entry)), note):
                 yield from _unpacked(_source(entry), note)
         elif entry.resolve() not in seen:  # a link may lead back up
             seen.add(entry.resolve())
             yield from _in_folder(entry, note, seen)
+
+
+def _is_folder(path: Path) -> bool:
+    """A path that may not be looked at is left to be refused as a file."""
+    try:
+        return path.is_dir()
+    except OSError:
+        return False
 
 
 def _is_clutter(name: str) -> bool:

@@ -42,6 +42,7 @@ def _by_time_of_use(block: Block) -> Iterator[tuple[Block, holdings.Content]]:
     if "mw" in block.table:
         yield block, {"mw": block.numbers("mw"), "time_of_use": block.key("time_of_use", True, _time_of_use)}
         return
+    block.take(~(block.filled("on_mw") | block.filled("off_mw"))).refuse("on_mw", "the row has no megawatts")
     for period in ("ON", "OFF"):
         name = f"{period.lower()}_mw"
         part = block.take(

@@ -53,7 +53,7 @@ def by_market(table: Table, runs: Mapping[str, Market | str], column: str = RUN)
                 unused[each] += count
             else:
                 any_used = True
-                yield block.take(found.where(each.__eq__)), each
+                yield block.take(found.equals(each)), each
     if unused and not any_used and not table.log.problems:
         raise refusal(table.name, "not loaded: " + "; ".join(unused), int(table.first.lines[0]))
     for reason, count in unused.items():

@@ -1,5 +1,6 @@
 """A recognised table, read in blocks of rows whose columns are cleaned on demand."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -35,6 +36,7 @@ class Table:
     def __init__(self, sheet: Sheet, match: Match, catalogue: Catalogue, options: ReadOptions) -> None:
         self.name, self.catalogue, self.options = sheet.name, catalogue, options
         self.log = Log(Problems(sheet.name))
+        self.unknown: Counter[str] = Counter()
         self.match = match
         self.places = dict(match.places)
         if match.layout.keeps_other_columns:
@@ -65,14 +67,20 @@ class Table:
             if self.log.problems.full:
                 self.log.problems.check()
 
-    def reading(self, kind: str, batches: Iterator[Batch]) -> Reading:
+    def reading(self, kind: str, batches: Iterator[Batch], if_empty: str = "no row holds a value") -> Reading:
         """After a bad row the reading goes on only to find more of them."""
 
         def checked() -> Iterator[Batch]:
-            yield from (batch for batch in batches if batch.rows.num_rows and not self.log.problems)
+            empty = True
+            for batch in batches:
+                if not self.log.problems:
+                    empty = False
+                    yield batch
             self.log.problems.check()
+            if empty and not self.unknown:
+                raise refusal(self.name, if_empty)
 
-        return Reading(kind, checked(), notes=self.log.notes)
+        return Reading(kind, checked(), notes=self.log.notes, unknown=self.unknown)
 
     def _read(self, sheet: Sheet) -> Iterator["Block"]:
         layout = self.match.layout

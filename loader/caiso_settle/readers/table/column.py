@@ -38,6 +38,9 @@ class Column(Generic[T]):
         """Mark the rows whose value passes the test."""
         return np.array([value is not None and bool(test(value)) for value in self.values], np.bool_)[self.codes]
 
+    def equals(self, wanted: T) -> Mask:
+        return self.where(lambda value: value == wanted)
+
     def take(self, rows: Indices | Mask) -> "Column[T]":
         used, codes = _renumbered(self.codes[rows], len(self.values))
         return Column([self.values[code] for code in used.tolist()], codes)

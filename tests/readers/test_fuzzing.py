@@ -1,0 +1,116 @@
+"""Whatever is done to a file, the readers end in a clear refusal or in rows that PostgreSQL can take."""
+
+import io
+import os
+import re
+import zipfile
+from datetime import date
+
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from caiso_settle.readers.problems import InputError
+from support.reading import SAMPLES, cells, delimited, oasis_xml, workbook, zipped
+
+TIMES = "2019-11-03T08:00:00-00:00,2019-11-03T09:00:00-00:00"
+TABLES = [
+    *SAMPLES.values(),
+    "trade_date,trade_hour,trade_interval,node,RTDMCC,DAMSuspendedFlag\n3/4/2019,8,5,A,1.5,1\n",
+    "node,tie,start_date\nA,T,2019-03-01\n",
+    "Start Date,End Date,SC ID,Constraint,CRR ID,Hedge Type,Notional Revenue,Offset Revenue\n"
+    "2019-11-03 01:00,2019-11-03 02:00,A,L,1,OBL,5,-1\n",
+    f"Interval Start,Interval End,Market,Location,Congestion\n{TIMES},DAY_AHEAD_HOURLY,A,1\n",
+    "ba_id,CRR ID,Source,Sink,Awarded MW,TOU,Bid Type,Start Date,End Date,Hedge Type\n"
+    "1,7,A,B,5,ON,SELL,2019-03-01,2019-03-31,OBL\n",
+    "INVENTORY_DATE,OWNER,SOURCE,SINK,OPTION,START_DATE,END_DATE,ON_MW\n2019-02-01,A,A,B,NO,2019-03-01,2019-03-31,3\n",
+    "MARKET_NAME,TIME_OF_USE,START_DATE,END_DATE,APNODE_ID,APNODE_ID_PRICE\nM,ON,2019-03-01,2019-03-31,A,1\n",
+    "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,MARKET_RUN_ID,TI_ID,TI_DIRECTION,CONSTRAINT_CAUSE,MW\n"
+    f"{TIMES},DAM,T,I,Base,0\n",
+]
+XML = oasis_xml(
+    "PRC_LMP", [{"DATA_ITEM": "LMP_PRC", "RESOURCE_NAME": "A", "INTERVAL_START_GMT": TIMES[:25], "VALUE": 1}]
+)
+with zipfile.ZipFile(io.BytesIO(workbook({"A": cells(TABLES[1])}))) as book:
+    # Without its time of saving, so that each run fuzzes the same bytes.
+    PARTS = {name: book.read(name) for name in book.namelist() if name != "docProps/core.xml"}
+FILES = [
+    *(text.encode() for text in (*TABLES, XML)),
+    TABLES[0].encode("utf-16"),
+    zipped({"a": TABLES[1]}),
+    zipped(PARTS),
+]
+EDITS = st.lists(
+    st.tuples(st.floats(0, 1), st.integers(0, 40), st.binary(max_size=3) | st.sampled_from([b"9", b",", b"\n", b'"'])),
+    max_size=3,
+)
+ODD_CELLS = st.one_of(
+    st.sampled_from(["", " ", "NaN", "1e999", "-0", "25", "RTM", "Total", "#N/A", '"', "\n", "1,234", "²", "٣"]),
+    st.sampled_from(["0001-01-01", "9999-12-31T23:59:59-23:59", "2019-03-10 02:30", "2019-03-25T08:00+99", "43549.5"]),
+    st.from_regex(r"[-($ ]{0,2}[0-9.,]{1,8}(e-?[0-9])?[)%]?", fullmatch=True),
+    st.text(max_size=6),
+)
+fuzz = settings(
+    max_examples=int(os.environ.get("FUZZ_EXAMPLES", 250)),
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+
+
+def check(read, content):
+    try:
+        result = read(content)
+    except InputError as error:
+        assert all(row.file and row.cause for row in error.rows)
+        assert 0 < len(str(error).encode()) < 10_000
+        return
+    assert result.rows or result.readings[0].unknown
+    for row in result.rows:
+        assert not any("\0" in cell for cell in row.values() if isinstance(cell, str))
+        for name in row.keys() & {"trade_date", "start_date", "end_date"}:
+            assert date.fromisoformat(row[name]).year >= 1999
+        for name in row.keys() & {"trade_hour", "trade_interval"}:
+            assert re.fullmatch("[1-9]|1[0-9]|2[0-5]", row[name])
+        if row["table"] != "node_tie":
+            assert abs(row["mw" if row["table"] == "holding" else "value"]) < 10**15
+
+
+def damaged(content, edits):
+    for where, length, new in edits:
+        start = int(where * len(content))
+        content = content[:start] + new + content[start + (length if length % 2 else len(new)) :]
+    return content
+
+
+@fuzz
+@given(st.sampled_from(FILES), EDITS)
+def test_damaged_bytes(read, content, edits):
+    check(read, damaged(content, edits))
+
+
+@fuzz
+@given(st.sampled_from([name for name in PARTS if "sheet" in name or "workbook" in name]), EDITS)
+def test_damage_inside_a_workbook(read, part, edits):
+    check(read, zipped(PARTS | {part: damaged(PARTS[part], edits)}))
+
+
+@fuzz
+@given(
+    st.sampled_from(TABLES),
+    st.lists(st.tuples(st.integers(0, 9), st.integers(0, 99), ODD_CELLS), min_size=1, max_size=3),
+    st.sampled_from(",;\t"),
+)
+def test_odd_cells(read, text, edits, separator):
+    rows = cells(text)
+    for row, column, cell in edits:
+        rows[-1 - row % (len(rows) - 1)][column % len(rows[0])] = cell
+    check(read, delimited(rows, delimiter=separator))
+
+
+@fuzz
+@given(st.decimals(-(10**12), 10**12, places=5), st.sampled_from(["{:f}", "{:,f}", "${:,f}", "{:E}"]), st.booleans())
+def test_a_number_is_read_exactly_in_any_style(read, number, style, european):
+    cell = style.format(number).translate(str.maketrans(".,", ",.") if european else {})
+    rows = [["trade_date", "ba_id", "MeasuredDemand"], ["2019-03-25", 1, cell]]
+    assert read(delimited(rows, delimiter=";" if european else ",")).rows[0]["value"] == number
