@@ -18,6 +18,7 @@ INTERRUPTED = 130
 # In the order of --help. The command NAME is the click command `NAME` in cli/NAME.py.
 COMMANDS = [
     "load",
+    "unload",
     "sql",
     "db",
 ]

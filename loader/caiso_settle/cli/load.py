@@ -1,31 +1,34 @@
 """`load`: files into the database."""
 
-import uuid
 from datetime import datetime
 
 import click
 
 from caiso_settle.cli.options import format_option
-from caiso_settle.cli.output import print_rows
-from caiso_settle.cli.progress import note
+from caiso_settle.cli.outcomes import print_outcomes
+from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
-from caiso_settle.loading.catalogue import read_catalogue, read_tables
-from caiso_settle.loading.records import store_records
-from caiso_settle.loading.staging import respell, stage
-from caiso_settle.loading.values import Stored, ensure_partitions, store_values
+from caiso_settle.loading.messages import counted
+from caiso_settle.loading.model import LoadOptions, Outcome
 from caiso_settle.readers.mapping import FileMap, load_map
-from caiso_settle.readers.problems import InputError, Problems
-from caiso_settle.readers.recognise import ReadOptions, read
-from caiso_settle.readers.sources import find_sources
+from caiso_settle.readers.options import ReadOptions
 
 
 @click.command()
-@click.argument("paths", nargs=-1, required=True)
-@click.option("--statement")
-@click.option("--published", type=click.DateTime(["%Y-%m-%d"]))
-@click.option("--hours", type=click.Choice(["oasis", "sequential"]), default="oasis")
-@click.option("--replace", is_flag=True)
-@click.option("--map", "map_file")
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.option("--statement", metavar="LABEL", help="The statement that the determinant files are, such as T+9B.")
+@click.option("--published", metavar="DATE", type=click.DateTime(["%Y-%m-%d"]), help="When CAISO published it.")
+@click.option(
+    "--hours",
+    type=click.Choice(["oasis", "sequential"]),
+    default="oasis",
+    show_default=True,
+    help="sequential: the days when clocks change are numbered 1-23 and 1-25 in order.",
+)
+@click.option("--replace", is_flag=True, help="Make the files the whole truth for their kind, BAs and days.")
+@click.option("--keep", is_flag=True, help="Keep the rows that a changed file no longer has.")
+@click.option("--again", is_flag=True, help="Load the files even if their bytes were loaded before.")
+@click.option("--map", "map_file", metavar="FILE", help="A TOML file that renames columns, determinants and values.")
 @format_option
 def load(
     paths: tuple[str, ...],
@@ -33,41 +36,58 @@ def load(
     published: datetime | None,
     hours: str,
     replace: bool,
+    keep: bool,
+    again: bool,
     map_file: str | None,
     output_format: str,
 ) -> None:
-    """Load files, folders and zips."""
-    options = ReadOptions(hours == "sequential", load_map(map_file) if map_file else FileMap())
-    command, rows, failed = uuid.uuid4(), [], False
-    with connect() as connection:
-        catalogue, tables = read_catalogue(connection), read_tables(connection)
-        for source in find_sources(paths, note):
-            if connection.execute("SELECT FROM input.load WHERE sha256 = %s", [source.sha256]).rowcount:
-                continue
-            try:
-                for reading in read(source, catalogue, options):
-                    parts = stage(connection, tables, reading.batches)
-                    for part in parts:
-                        ensure_partitions(connection, part)
-                    label = (statement, published) if reading.kind == "determinants" else (None, None)
-                    stored, problems = Stored(), Problems(source.name)
-                    with connection.transaction():
-                        [(load_id,)] = connection.execute(
-                            "INSERT INTO input.load (command_id, path, sha256, kind, replaces, statement_label, "
-                            "published_date) VALUES (%s, %s, %s, %s, %s, %s, %s) RETURNING load_id",
-                            [command, source.path, source.sha256, reading.kind, replace, *label],
-                        )
-                        for part in parts:
-                            respell(connection, part)
-                            if part.table.value_columns:
-                                store_values(connection, catalogue, part, load_id, stored, problems)
-                            else:
-                                store_records(connection, part, load_id)
-                        problems.check()
-                    rows.append((load_id, source.name, reading.kind))
-            except InputError as error:
-                note(str(error))
-                failed = True
-    print_rows(["load_id", "file", "kind"], rows, output_format)
-    if failed:
+    """Load files, folders and zips, telling each kind by its content.
+
+    A file loads whole or not at all. Bytes that were loaded before change nothing.
+    """
+    # Imported here so that --help does not wait for Arrow.
+    from caiso_settle.loading.command import load_sources
+    from caiso_settle.readers.sources import find_sources
+
+    if replace and keep:
+        raise click.UsageError("Choose --replace or --keep, not both.")
+    if statement is not None and not statement.strip():
+        raise click.UsageError("--statement needs a label, such as T+9B.")
+    if "" in paths:
+        raise click.UsageError("A PATH is empty.")
+    reading = ReadOptions(hours == "sequential", load_map(map_file) if map_file else FileMap())
+    options = LoadOptions(reading, statement, published.date() if published else None, replace, keep, again)
+    sources = list(find_sources(paths, note))
+    with connect() as connection, progress("Loading", 2 * sum(source.size for source in sources)) as advance:
+        outcomes = load_sources(connection, sources, options, _tell, advance)
+
+    # A folder that is loaded every day is mostly old files, which a table would only bury the news in.
+    news = [outcome for outcome in outcomes if outcome.status != "already loaded"]
+    if len(outcomes) > 1 or not outcomes[0].error:
+        if output_format != "table":
+            print_outcomes(outcomes, output_format)
+        elif news:
+            print_outcomes(news, output_format)
+    _sum_up(outcomes, has_new_options=bool(map_file or published or reading.sequential_hours))
+    if statement and not any(outcome.statement_label or outcome.error for outcome in outcomes):
+        note(f"No file holds bill determinants, so nothing was labelled {statement}.")
+    if any(outcome.error for outcome in outcomes):
         raise SystemExit(1)
+
+
+def _tell(outcome: Outcome) -> None:
+    if outcome.error:
+        note(str(outcome.error))
+    for said in outcome.notes:
+        note(f"{outcome.file}: {said}")
+
+
+def _sum_up(outcomes: list[Outcome], has_new_options: bool) -> None:
+    if old := [outcome for outcome in outcomes if outcome.status == "already loaded"]:
+        which = f"{old[0].file} was already loaded, as load {old[0].load_id}"
+        which = which if len(old) == 1 else f"{len(old):,} files were already loaded"
+        hint = " To read a file anew with other options, add --again." if has_new_options else ""
+        note(f"{which}, and changed nothing.{hint}")
+    refused = [outcome.file for outcome in outcomes if outcome.error]
+    if refused and len(outcomes) > 1:
+        note(f"Refused {len(refused):,} of {counted(len(outcomes), 'file')}: {', '.join(refused)}")

@@ -30,6 +30,7 @@ class Staged:
     """What has been staged for one input table."""
 
     table: InputTable
+    sheet: int  # its place in the workbook
     row_count: int = 0
     days: set[int] = field(default_factory=set)  # since 1970-01-01
     places: set[int] = field(default_factory=set)  # of the value columns that have rows, from 0
@@ -38,22 +39,23 @@ class Staged:
 
     @property
     def rows(self) -> str:
-        return f"pg_temp.staged_{self.table.name}"
+        return f"pg_temp.staged_{self.sheet}_{self.table.name}"
 
     @property
     def series(self) -> str:
-        return f"pg_temp.series_{self.table.name}"
+        return f"pg_temp.series_{self.sheet}_{self.table.name}"
 
 
-def stage(connection: Connection, tables: Mapping[str, InputTable], batches: Iterator[Batch]) -> list[Staged]:
-    """Copy the batches to temporary tables, in place of the last file's."""
-    connection.execute("DISCARD TEMP")
+def stage(
+    connection: Connection, tables: Mapping[str, InputTable], batches: Iterator[Batch], sheet: int
+) -> list[Staged]:
+    """Copy the batches to temporary tables."""
     staged: dict[str, Staged] = {}
 
     def encoded() -> Iterator[tuple[Staged, str, list[str], pa.Buffer]]:
         for batch in batches:
             if batch.rows.num_rows:
-                part = staged.setdefault(batch.table, Staged(tables[batch.table]))
+                part = staged.setdefault(batch.table, Staged(tables[batch.table], sheet))
                 part.row_count += batch.rows.num_rows
                 pieces = _narrowed(part, batch.rows) if part.table.value_columns else [(part.rows, batch.rows)]
                 for target, rows in pieces:
@@ -82,10 +84,7 @@ def _one_ahead(items: Iterator[T]) -> Iterator[T]:
 def _create(connection: Connection, part: Staged) -> None:
     table = part.table
     if not table.value_columns:
-        connection.execute(
-            f"CREATE TABLE {part.rows} (LIKE input.{table.name} INCLUDING DEFAULTS);"
-            f"ALTER TABLE {part.rows} DROP load_id"
-        )
+        connection.execute(f"CREATE TABLE {part.rows} AS SELECT * FROM input.{table.name} WITH NO DATA")
         return
     connection.execute(
         f"""
@@ -189,6 +188,7 @@ def _merge_series(connection: Connection, part: Staged) -> None:
         WITH twin AS (
             SELECT series, min(series) OVER (PARTITION BY {", ".join(part.table.text_keys)}) AS first FROM {part.series}
         )
-        UPDATE {part.rows} AS r SET series = twin.first FROM twin WHERE r.series = twin.series AND twin.first <> twin.series
+        UPDATE {part.rows} AS r SET series = twin.first
+        FROM twin WHERE r.series = twin.series AND twin.first <> twin.series
         """
     )

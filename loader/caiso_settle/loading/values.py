@@ -1,12 +1,11 @@
 """Storing staged determinant rows: one row per key, with a column per determinant."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
-from typing import Any
 
 from caiso_settle.database import Connection
 from caiso_settle.loading.catalogue import InputTable
+from caiso_settle.loading.messages import describe_key
 from caiso_settle.loading.staging import Staged
 from caiso_settle.readers import limits
 from caiso_settle.readers.model import Catalogue
@@ -26,7 +25,7 @@ _LAST_DATE = {
 class Stored:
     """What became of a file's rows."""
 
-    values: int = 0
+    values: dict[str, int] = field(default_factory=dict)  # by table
     repeats: int = 0
     summed: int = 0
 
@@ -36,23 +35,20 @@ def ensure_partitions(connection: Connection, part: Staged) -> None:
         connection.execute("SELECT storage.ensure_partition(%s::regclass, %s)", [f"input.{part.table.name}", month])
 
 
-def describe_key(key: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} {value}" for name, value in key.items() if value not in ("", None))
-
-
 def store_values(
     connection: Connection, catalogue: Catalogue, part: Staged, load_id: int, stored: Stored, problems: Problems
 ) -> None:
     """Store the rows and their slices. Two values for one key are added to `problems`."""
     connection.execute(
-        "CREATE TABLE pg_temp.stored (ba_id text, first_date date, last_date date, row_count bigint, value_count bigint)"
+        "CREATE TABLE pg_temp.stored "
+        "(ba_id text, first_date date, last_date date, row_count bigint, value_count bigint)"
     )
     count = _pivot(connection, part, part.rows, load_id)
     if count < part.row_count:
         _settle_crowded_keys(connection, catalogue, part, load_id, stored, problems)
         count = _pivot(connection, part, "pg_temp.resolved", load_id)
         connection.execute("DROP TABLE pg_temp.crowded, pg_temp.resolved")
-    stored.values += count
+    stored.values[part.table.name] = count
     connection.execute(
         """
         INSERT INTO input.slice (load_id, table_name, ba_id, first_date, last_date, reach_date, row_count)
