@@ -40,8 +40,11 @@ RETURNS TABLE (trade_hour smallint, starts_at timestamptz, is_on_peak boolean) L
         extract(HOUR FROM starts_at AT TIME ZONE 'America/Los_Angeles') AS clock
 $$;
 
-CREATE OR REPLACE FUNCTION dim.hours_in_month(day date, on_peak boolean) RETURNS bigint LANGUAGE sql STABLE AS $$
-    SELECT count(*) FROM dim.days_of_month(day) AS d, dim.hours(d) AS h WHERE h.is_on_peak = on_peak
+CREATE OR REPLACE FUNCTION dim.hours_between(first_day date, last_day date, time_of_use text) RETURNS numeric
+LANGUAGE sql STABLE AS $$
+    SELECT count(*)
+    FROM generate_series(0, last_day - first_day) AS n, dim.hours(first_day + n) AS h
+    WHERE h.is_on_peak = (time_of_use = 'ON')
 $$;
 
 CREATE OR REPLACE FUNCTION dim.add_business_days(day date, days integer) RETURNS date LANGUAGE sql IMMUTABLE STRICT AS $$
