@@ -1,0 +1,49 @@
+-- Statement lines. One that comes to 0.00, with nothing held, is left out.
+-- A gap leaves its own code's lines incomplete; a gap in the whole market's CC 6700 also CC 6790, which is its
+-- remainder; and one in CC 6701 the whole month close.
+CREATE OR REPLACE VIEW settlement.run_line WITH (security_barrier) AS
+SELECT
+    trade_date, l.ba_id::text, charge_code, l.amount, l.basis, s.statement_label,
+    NOT EXISTS (
+        SELECT 1 FROM result.finding AS f
+        WHERE f.run_id = l.run_id AND f.severity IN ('gap', 'missing') AND (
+            f.charge_code = l.charge_code AND f.ba_id IN ('', l.ba_id)
+            OR f.charge_code = 6700 AND l.charge_code = 6790 AND r.scope = 'market'
+            OR f.charge_code = 6701
+        )
+    ) AS is_complete,
+    r.is_stale, run_id, r.trade_month, l.held_amount, l.unrounded_amount, v.version AS rule_version, r.method,
+    r.is_current
+FROM settlement.run AS r
+INNER JOIN result.line AS l USING (run_id, trade_date)
+INNER JOIN result.run_rule AS v USING (run_id, trade_date, charge_code)
+LEFT JOIN result.run_statement AS s USING (run_id, trade_date, ba_id)
+WHERE (l.amount <> 0 OR l.held_amount <> 0) AND access.allows(l.ba_id, (TABLE access.viewer));
+
+CALL catalog.describe('settlement.run_line', 'The statement lines of any run: current, past or what-if.', ARRAY[
+    ['amount', 'Dollars, to the cent. A payment by CAISO is negative, a charge positive.'],
+    ['is_complete', 'False when something that the line needed was missing; a finding says what.'],
+    ['held_amount', 'A payment that is not in the amount: suspended, or retained auction proceeds.'],
+    ['unrounded_amount', 'The amount before it was rounded to cents.'],
+    ['rule_version', 'The version of the charge code''s guide that was applied.']
+]);
+
+CREATE OR REPLACE VIEW settlement.statement_line WITH (security_barrier) AS
+SELECT
+    trade_date, ba_id, charge_code, amount, basis, statement_label, is_complete, is_stale, run_id, trade_month,
+    held_amount, unrounded_amount, rule_version
+FROM settlement.run_line
+WHERE is_current;
+
+CALL catalog.describe(
+    'settlement.statement_line', 'What CAISO should pay or charge, per day, BA and charge code.',
+    shows => 'settlement.run_line'
+);
+
+CREATE OR REPLACE VIEW settlement.charge_code WITH (security_barrier) AS
+SELECT charge_code, name, period FROM rule.charge_code;
+
+CALL catalog.describe('settlement.charge_code', 'The charge codes that are settled.', ARRAY[
+    ['name', 'What it settles.'],
+    ['period', 'day, or month for a code of the month close.']
+]);

@@ -1,0 +1,50 @@
+-- One view per grain, with a column per determinant: settlement.<code>_<grain> for each public step, and
+-- settlement.input_<table> for each input. Columns follow the table's, so they too are only ever added at the end.
+DO $$
+DECLARE
+    grain record;
+BEGIN
+    FOR grain IN
+        SELECT
+            'settlement.' || replace(name, '.', '_') AS view_name, target AS relation, target AS source, intervals,
+            description
+        FROM catalog.step WHERE is_public
+        UNION ALL
+        SELECT 'settlement.input_' || name, 'input.' || name, 'used.' || name, intervals, description
+        FROM catalog.input_table WHERE value_columns <> '{}' AND 'determinant' <> ALL(keys)
+    LOOP
+        EXECUTE (
+            SELECT format(
+                'CREATE OR REPLACE VIEW %s WITH (security_barrier) AS '
+                'SELECT c.run_id, c.trade_date, dim.month_of(c.trade_date) AS trade_month, %s '
+                'FROM state.current_run AS c INNER JOIN %s AS t ON t.run_id = c.run_id AND t.trade_date = c.trade_date '
+                'WHERE access.allows(%s, (TABLE access.viewer))',
+                grain.view_name,
+                string_agg(
+                    format('t.%I::%s', c.name, coalesce(nullif(t.typbasetype, 0), t.oid)::regtype) || CASE
+                        WHEN c.name <> 'trade_interval' THEN ''
+                        WHEN grain.intervals = 4 THEN ', t.trade_interval::smallint AS c'
+                        ELSE ', ((t.trade_interval + 2) / 3)::smallint AS c, '
+                            '((t.trade_interval - 1) % 3 + 1)::smallint AS i, t.trade_interval::smallint AS f'
+                    END,
+                    ', ' ORDER BY c.place
+                ),
+                grain.source,
+                CASE
+                    WHEN bool_or(c.name = 'ba_id') THEN 't.ba_id'
+                    WHEN bool_or(c.name IN ('resource_id', 'contract_id')) THEN 'NULL'  -- somebody's own
+                    ELSE ''''''
+                END
+            )
+            FROM catalog.columns_of(grain.relation) AS c
+            INNER JOIN pg_type AS t ON t.oid = c.type_name::regtype
+            WHERE c.name NOT IN ('run_id', 'trade_date', 'load_id') AND c.name IN (
+                SELECT a.name FROM catalog.attribute AS a
+                UNION ALL
+                SELECT d.column_name FROM catalog.determinant AS d WHERE d.relation = grain.relation
+            )
+        );
+        CALL catalog.describe(grain.view_name, grain.description, shows => grain.relation);
+    END LOOP;
+END
+$$;
