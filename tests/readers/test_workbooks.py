@@ -29,6 +29,16 @@ def test_numbers_are_read_as_typed(read):
     assert read(workbook({"A": WIDE})).pick("ba_id", "value") == ["5001 0.1", "5001 2"]
 
 
+def test_decimal_commas_in_text_cells_do_not_change_typed_numbers(read):
+    rows = [WIDE[0], ["2019-03-25", 1, "0,5", 22.658], ["2019-03-25", 2, "1,234", -1.5e-7]]
+    assert [f"{row['value']:f}" for row in read(workbook({"A": rows})).rows] == [
+        "0.5",
+        "22.658",
+        "1.234",
+        "-0.00000015",
+    ]
+
+
 @pytest.mark.parametrize("cell", ["#N/A", "=1+1"])
 def test_an_error_or_an_uncalculated_formula_is_not_an_empty_cell(read, cell):
     rows = [[], *(["", *row] for row in (WIDE[0], [*WIDE[1][:3], cell]))]

@@ -33,6 +33,22 @@ INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,OPR_INTERVAL,NODE,MARKET
 2019-11-14T07:00:00-00:00,2019-11-14T08:00:00-00:00,2019-11-13,24,0,PEÑA B,DAM,LMP,0,2
 """
 SAMPLES = {"determinants": DETERMINANTS, "holdings": HOLDINGS, "prices": PRICES}
+TIMES = "2019-11-03T08:00:00-00:00,2019-11-03T09:00:00-00:00"
+# A small table of each layout.
+TABLES = [
+    *SAMPLES.values(),
+    "trade_date,trade_hour,trade_interval,node,RTDMCC,DAMSuspendedFlag\n3/4/2019,8,5,A,1.5,1\n",
+    "node,tie,start_date\nA,T,2019-03-01\n",
+    "Start Date,End Date,SC ID,Constraint,CRR ID,Hedge Type,Notional Revenue,Offset Revenue\n"
+    "2019-11-03 01:00,2019-11-03 02:00,A,L,1,OBL,5,-1\n",
+    f"Interval Start,Interval End,Market,Location,Congestion\n{TIMES},DAY_AHEAD_HOURLY,A,1\n",
+    "ba_id,CRR ID,Source,Sink,Awarded MW,TOU,Bid Type,Start Date,End Date,Hedge Type\n"
+    "1,7,A,B,5,ON,SELL,2019-03-01,2019-03-31,OBL\n",
+    "INVENTORY_DATE,OWNER,SOURCE,SINK,OPTION,START_DATE,END_DATE,ON_MW\n2019-02-01,A,A,B,NO,2019-03-01,2019-03-31,3\n",
+    "MARKET_NAME,TIME_OF_USE,START_DATE,END_DATE,APNODE_ID,APNODE_ID_PRICE\nM,ON,2019-03-01,2019-03-31,A,1\n",
+    "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,MARKET_RUN_ID,TI_ID,TI_DIRECTION,CONSTRAINT_CAUSE,MW\n"
+    f"{TIMES},DAM,T,I,Base,0\n",
+]
 
 
 @dataclass

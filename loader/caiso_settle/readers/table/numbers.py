@@ -45,8 +45,8 @@ class NumberStyle:
     """One file's decimal mark, learnt from its numbers: `1,234` alone does not show it."""
 
     def __init__(self, separator: str | None, stated: str | None, note: Callable[[str], None]) -> None:
-        self.mark = "." if separator is None else stated  # a workbook's numbers are typed
-        self._separator = separator
+        self.mark = stated
+        self._separator = separator or ","
         self._stated = stated is not None
         self._note = note
 

@@ -32,7 +32,7 @@ class Worksheet:
         while block := list(islice(rows, _BLOCK_ROWS)):
             yield gathered(block, wanted)
 
-    def _rows(self, unshared: Container[int] = ()) -> Iterator[Row]:
+    def _rows(self, numbers: Container[int] = ()) -> Iterator[Row]:
         if self._sheet.start is None:
             return
         left = self._sheet.start[1]
@@ -40,10 +40,10 @@ class Worksheet:
         merged = {(top, column): bottom for (top, column), (bottom, _) in self._sheet.merged_cell_ranges or ()}
         carried: dict[int, tuple[int, str]] = {}
         for number, values in enumerate(self._sheet.iter_rows()):
-            cells = [value if type(value) is str else _text(value) for value in values]
+            cells = [_text(value, place in numbers) for place, value in enumerate(values)]
             for column, cell in enumerate(cells if merged or self._errors else (), left):
                 place = (number, column)
-                if place in merged and column - left not in unshared:
+                if place in merged and column - left not in numbers:
                     carried[column] = merged[place], cell
                 bottom, above = carried.get(column, (-1, ""))
                 cells[column - left] = self._errors.get(place) or cell or (above if number <= bottom else "")
@@ -74,8 +74,12 @@ def _damage_refused(name: str) -> Iterator[None]:
         raise refusal(name, f"the workbook is damaged or has a password ({error})") from error
 
 
-def _text(value: float | bool | date | time | timedelta | str) -> str:
+def _text(value: float | bool | date | time | timedelta | str, in_number_column: bool) -> str:
     """A number becomes the shortest text that gives it back, which is what was typed."""
     if isinstance(value, float):
-        return repr(value).removesuffix(".0")
+        text = repr(value).removesuffix(".0")
+        mantissa, _, exponent = text.partition("e")
+        whole, _, fraction = mantissa.partition(".")
+        # 22658e-3 needs no decimal mark, so that the mark of numbers stored as text cannot change it.
+        return f"{whole}{fraction}e{int(exponent or 0) - len(fraction)}" if fraction and in_number_column else text
     return str(value)
