@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -38,3 +39,12 @@ class Period:
         if self.is_month:
             return self.first.isoformat()[:7]
         return str(self.first) if self.first == self.last else f"{self.first}..{self.last}"
+
+
+def spans(days: Iterable[date]) -> str:
+    """Days for a message, with neighbours joined: `2019-03-01..2019-03-04, 2019-03-09`."""
+    periods: list[Period] = []
+    for day in sorted(set(days)):
+        follows = periods and (day - periods[-1].last).days == 1
+        periods.append(Period(periods.pop().first if follows else day, day))
+    return ", ".join(map(str, periods))

@@ -31,10 +31,7 @@ def test_bad_period_is_a_usage_error(cli, text):
 
 def test_ctrl_c_cancels_the_statement(cli, db):
     db.execute("SELECT pg_advisory_lock(1)")
-    # A test runner in the background passes on that Ctrl-C is ignored.
-    process = cli.spawn(
-        "sql", "SELECT pg_advisory_lock(1)", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    process = cli.spawn("sql", "SELECT pg_advisory_lock(1)")
     wait_until_blocked(db)
     process.send_signal(signal.SIGINT)
     result = finish(process)

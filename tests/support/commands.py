@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -57,12 +58,14 @@ class Cli:
         (line,) = result.stderr.splitlines()
         return line
 
-    def spawn(self, *arguments, **options):
+    def spawn(self, *arguments, checkout=ROOT, **options):
         """Start the command in a process of its own, with its output piped."""
         return subprocess.Popen(
             [sys.executable, "-m", "caiso_settle", *map(str, arguments)],
-            env=os.environ | self.environment | {"PYTHONPATH": str(ROOT / "loader")},
+            env=os.environ | self.environment | {"PYTHONPATH": str(checkout / "loader")},
             text=True,
+            # A test runner in the background would pass on that Ctrl-C is ignored.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options,
         )
 

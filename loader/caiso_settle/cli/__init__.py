@@ -19,6 +19,9 @@ INTERRUPTED = 130
 COMMANDS = [
     "load",
     "unload",
+    "settle",
+    "statement",
+    "config",
     "sql",
     "db",
 ]

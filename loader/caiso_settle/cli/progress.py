@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 
 def note(message: str) -> None:
+    sys.stdout.flush()  # keeps the two streams in order when they go to one file
     # Looked up on each call: while a bar is shown, rich stands in for sys.stderr and prints above the bar.
     print(message, file=sys.stderr)
 

@@ -1,0 +1,24 @@
+"""`statement`: the lines of settled days."""
+
+import click
+
+from caiso_settle.cli.lines import print_lines
+from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.runs import ba_option, choose_runs, method_option, run_option
+from caiso_settle.cli.session import connect
+from caiso_settle.period import Period
+
+
+@click.command()
+@click.argument("period", type=PERIOD)
+@ba_option
+@run_option
+@method_option
+@format_option
+def statement(period: Period, bas: tuple[str, ...], run: int | None, method: str, output_format: str) -> None:
+    """Print the statement lines of settled days.
+
+    A payment by CAISO is negative. The lines of a month's close are dated its last day.
+    """
+    with connect() as connection:
+        print_lines(connection, choose_runs(connection, period, run, method), output_format, bas)

@@ -1,0 +1,112 @@
+"""Settling many days at once. The work is all `settlement.settle`; this only keeps the server's cores busy."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from datetime import date
+from queue import SimpleQueue
+
+import psycopg
+
+from caiso_settle.database import Connection
+from caiso_settle.database.messages import describe
+from caiso_settle.errors import UserError
+
+MOST_JOBS = 8
+
+
+@dataclass(frozen=True)
+class Options:
+    allow_missing: bool = False
+    method: str = "pooled"
+    statement: str | None = None
+
+    @property
+    def is_what_if(self) -> bool:
+        return self.method != "pooled" or self.statement is not None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A run, or the reason that there is none. `is_empty` means that there was nothing to settle."""
+
+    day: date
+    run_id: int | None = None
+    reason: str = ""
+    is_empty: bool = False
+
+
+def default_jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_JOBS)
+
+
+def settle_days(
+    connection: Connection, connect: Callable[[], Connection], days: Sequence[date], options: Options, jobs: int
+) -> Iterator[Outcome]:
+    """Settle each day in a transaction of its own, on up to `jobs` connections, and yield the outcomes in order."""
+    _make_partitions(connection, days)
+    with ExitStack() as stack:
+        connections = [connection]
+        with suppress(UserError, psycopg.OperationalError):  # a login may be allowed only so many
+            while len(connections) < min(jobs, len(days)):
+                connections.append(stack.enter_context(connect()))
+        idle: SimpleQueue[Connection] = SimpleQueue()
+        for each in connections:
+            idle.put(each)
+
+        def settle(day: date) -> Outcome:
+            mine = idle.get()
+            try:
+                return _settle_day(mine, day, options)
+            finally:
+                idle.put(mine)
+
+        pool = stack.enter_context(ThreadPoolExecutor(len(connections)))
+        try:
+            yield from pool.map(settle, days)
+        except BaseException:
+            # Ctrl-C reaches only this thread, and the others would carry on to the end of their days.
+            pool.shutdown(wait=False, cancel_futures=True)
+            for each in connections:
+                with suppress(psycopg.Error):
+                    each.cancel_safe()
+            raise
+
+
+def close_month(connection: Connection, last_day: date, options: Options) -> Outcome:
+    return _run(connection, "SELECT settlement.close_month(%s, %s, %s, %s)", last_day, options)
+
+
+def _make_partitions(connection: Connection, days: Sequence[date]) -> None:
+    """Left to the first run of a month, making them would hold up its other days until that run commits."""
+    months = connection.execute(
+        "SELECT DISTINCT dim.month_of(day) FROM unnest(%s) AS day WHERE engine.codes_with_inputs(day) IS NOT NULL",
+        [list(days)],
+    )
+    for (month,) in months.fetchall():
+        connection.execute("SELECT storage.ensure_results(%s)", [month])
+
+
+def _settle_day(connection: Connection, day: date, options: Options) -> Outcome:
+    outcome = _run(connection, "SELECT settlement.settle(%s, %s, %s, %s)", day, options)
+    if outcome.is_empty and not options.is_what_if:
+        [(withdrawn,)] = connection.execute("SELECT engine.withdraw(%s)", [day])
+        if withdrawn:
+            return Outcome(day, reason=f"{outcome.reason} Its earlier run is no longer current.", is_empty=True)
+    return outcome
+
+
+def _run(connection: Connection, call: str, day: date, options: Options) -> Outcome:
+    try:
+        [(run_id,)] = connection.execute(call, [day, options.allow_missing, options.method, options.statement])
+    except psycopg.errors.NoDataFound as error:
+        return Outcome(day, reason=describe(error), is_empty=True)
+    except psycopg.errors.RaiseException as error:
+        return Outcome(day, reason="\n".join(filter(None, [error.diag.message_primary, error.diag.message_hint])))
+    except (psycopg.DataError, psycopg.IntegrityError, psycopg.errors.DeadlockDetected) as error:
+        # These belong to the one day. Any other, such as a full disk, would fail the rest too.
+        return Outcome(day, reason=f"Cannot settle {day}: {describe(error)}")
+    return Outcome(day, run_id)
