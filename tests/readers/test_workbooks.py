@@ -25,8 +25,8 @@ def test_a_bad_cell_is_named_by_its_sheet_and_row(read):
     assert message == "book.xlsx, sheet 'CRRs', line 5, column mw, value 'x': is not a number"
 
 
-def test_numbers_are_read_as_typed(read):
-    assert read(workbook({"A": WIDE})).pick("ba_id", "value") == ["5001 0.1", "5001 2"]
+def test_numbers_are_read_as_typed_and_their_total_is_passed_over(read):
+    assert read(workbook({"A": [*WIDE, ["Total", "", 0.1, 2]]})).pick("ba_id", "value") == ["5001 0.1", "5001 2"]
 
 
 def test_decimal_commas_in_text_cells_do_not_change_typed_numbers(read):

@@ -15,7 +15,7 @@ from caiso_settle.readers.table.column import Indices, strings
 Row = tuple[int, Sequence[str]]  # with its line
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?", re.IGNORECASE)
-_FIGURE = re.compile(r"[-+($\s]*\d[\d\s.,:/()$TZ+-]*")
+_FIGURE = re.compile(r"[-+($\s]*\d[\d\s.,:/()$TZeE+-]*")
 _REMARK = re.compile(
     r"#(\s|$)|```|(disclaimer|confidential)$|(disclaimer|notes?|source|generated|exported|copyright|end of)(:|\s)"
     r"|\(?\d+ (rows?|records?)\b",
