@@ -23,6 +23,7 @@ COMMANDS = [
     "statement",
     "config",
     "sql",
+    "demo",
     "db",
 ]
 

@@ -1,0 +1,36 @@
+"""Loading and settling the sample, by the code that `load` and `settle` use."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from pathlib import Path
+
+from caiso_settle import settling
+from caiso_settle.database import Connection, connect
+from caiso_settle.demo.market import MONTH
+from caiso_settle.errors import UserError
+from caiso_settle.loading.command import load_sources
+from caiso_settle.loading.model import LoadOptions
+from caiso_settle.readers.sources import find_sources
+
+
+def load(connection: Connection, files: Iterable[Path], options: LoadOptions) -> int:
+    """Return the number of values added."""
+    outcomes = load_sources(connection, find_sources([str(file) for file in files]), options)
+    for outcome in outcomes:
+        if outcome.error:
+            raise outcome.error
+    return sum(outcome.changes.added for outcome in outcomes)
+
+
+def settle(connection: Connection, dsn: str, days: Sequence[date], advance: Callable[[int], None]) -> None:
+    """Settle the days, and close the month."""
+    options = settling.Options()
+    for outcome in settling.settle_days(connection, lambda: connect(dsn), days, options, settling.default_jobs()):
+        _check(outcome)
+        advance(1)
+    _check(settling.close_month(connection, MONTH.last, options))
+
+
+def _check(outcome: settling.Outcome) -> None:
+    if outcome.run_id is None:
+        raise UserError(outcome.reason)
