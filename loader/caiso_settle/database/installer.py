@@ -56,6 +56,7 @@ def install(connection: psycopg.Connection[Any], sources: Sources | None = None)
             _migrate(connection, upgrade.migrations)
             for path, body in sources.code.items():
                 _run(connection, f"sql/{path}", body)
+            _record_lineage(connection, sources)
     return upgrade
 
 
@@ -115,6 +116,13 @@ def _record_code(connection: psycopg.Connection[Any], sources: Sources) -> None:
             "LANGUAGE sql STABLE PARALLEL SAFE RETURN {}"
         ).format(version)
     )
+
+
+def _record_lineage(connection: psycopg.Connection[Any], sources: Sources) -> None:
+    if any(path.startswith("lineage/") for path in sources.code):
+        from caiso_settle.explain.lineage import record_lineage  # sqlglot is slow to import
+
+        record_lineage(connection, sources.code_version)
 
 
 def _run(connection: psycopg.Connection[Any], name: str, body: str) -> None:

@@ -1,0 +1,217 @@
+"""A step's column as a formula over stored values, looking through its CTEs, unions and unstored views."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sqlglot import exp
+
+from caiso_settle.explain.blocks import Function, Select, Sql, Union, own_nodes, read_view
+from caiso_settle.explain.code import Code, Step, Table
+
+
+@dataclass(eq=False)
+class Term:
+    """`sql` is an expression that is valid in `block`. One with nothing behind it is a constant or an attribute."""
+
+    block: Select
+    sql: Sql
+
+    @property
+    def operands(self) -> list[Term]:
+        return []
+
+    @property
+    def conditions(self) -> list[Term]:
+        """The terms that only choose a branch, or filter rows."""
+        return []
+
+    def walk(self) -> Iterator[Term]:
+        yield self
+        for term in [*self.operands, *self.conditions]:
+            yield from term.walk()
+
+
+@dataclass(eq=False)
+class Stored(Term):
+    alias: str
+    table: Table
+    column: str
+
+    @property
+    def is_value(self) -> bool:
+        return self.table.types[self.column] in ("numeric", "boolean")
+
+
+@dataclass(eq=False)
+class Sibling(Term):
+    """Another catalogued column of the same row."""
+
+    column: str
+
+
+@dataclass(eq=False)
+class Operation(Term):
+    arguments: list[Term]
+
+    @property
+    def operands(self) -> list[Term]:
+        return self.arguments
+
+
+class Named(Operation):
+    """A column of a CTE or an unstored view."""
+
+
+class First(Operation):
+    """The first argument that is not null."""
+
+
+@dataclass(eq=False)
+class Branches(Operation):
+    """A column of a union, with an argument for each branch."""
+
+    union: Union
+
+
+@dataclass(eq=False)
+class Case(Operation):
+    """An argument for each test, and one for ELSE."""
+
+    tests: list[Term]
+
+    @property
+    def conditions(self) -> list[Term]:
+        return self.tests
+
+
+@dataclass(eq=False)
+class Aggregate(Operation):
+    """A function of many rows: a group's, or with `window`, a partition's. count(*) has no argument."""
+
+    function: str
+    where: Term | None
+    window: Sql | None
+
+    @property
+    def conditions(self) -> list[Term]:
+        return [self.where] if self.where else []
+
+
+class Formulas:
+    """The terms of one step."""
+
+    def __init__(self, code: Code, step: Step) -> None:
+        self.step = step
+        self.root = read_view(code, step.view)
+        named = [column for column in self.root.outputs if (step.target, column) in code.determinants]
+        self._spellings = {column: self._spell(column) for column in named}
+        self._terms: dict[str, Term] = {}
+
+    def term(self, column: str) -> Term:
+        if column not in self._terms:
+            own = self._spellings.get(column, [])
+            earlier = list(self._spellings)[: list(self._spellings).index(column)] if own else []
+            siblings = {
+                spelling: other
+                for other, spellings in reversed(self._spellings.items())
+                for spelling in spellings
+                if spelling not in own or other in earlier  # of two columns that are one value, the first stands
+            }
+            self._terms[column] = build(self.root, self.root.outputs[column], siblings)
+        return self._terms[column]
+
+    def _spell(self, column: str) -> list[tuple[Select, Sql]]:
+        """Each expression, from the outermost SELECT inward, that is this very column."""
+        block, sql = self.root, self.root.outputs[column]
+        spellings = []
+        while isinstance(sql, exp.Column):
+            block, alias = block.owner(sql)
+            spellings.append((block, exp.column(sql.name, alias)))
+            source = block.sources[alias]
+            if not isinstance(source, Select):
+                return spellings
+            block, sql = source, source.outputs[sql.name].unnest()
+        return [*spellings, (block, sql)] if sql.find(exp.Column) else spellings
+
+
+def build(block: Select, sql: Sql, siblings: dict[tuple[Select, Sql], str]) -> Term:
+    def inner(*nodes: Sql) -> list[Term]:
+        return [build(block, node, siblings) for node in nodes]
+
+    if isinstance(sql, exp.Column):
+        return _column(block, sql, siblings)
+    if (block, sql) in siblings:
+        return Sibling(block, sql, siblings[block, sql])
+    if isinstance(sql, exp.Paren | exp.Cast):
+        return build(block, sql.this, siblings)
+    if isinstance(sql, exp.Coalesce):
+        return First(block, sql, inner(sql.this, *sql.expressions))
+    if isinstance(sql, exp.Case):
+        whens = sql.args["ifs"]
+        tests = [sql.this.eq(when.this) if sql.this else when.this for when in whens]
+        results = [*(when.args["true"] for when in whens), sql.args.get("default") or exp.null()]
+        return Case(block, sql, inner(*results), inner(*tests))
+    if isinstance(sql, exp.Window | exp.Filter | exp.AggFunc):
+        return _aggregate(block, sql)
+    if isinstance(sql, exp.Query | exp.Exists):
+        return Term(block, sql)
+    if function_name(sql) == "rule.spread":
+        return Operation(block, sql, inner(_exact_share(*arguments_of(sql))))
+    arguments = inner(*arguments_of(sql))
+    return Operation(block, sql, arguments) if arguments else Term(block, sql)
+
+
+def function_name(sql: Sql) -> str:
+    if isinstance(sql, exp.Dot):
+        return f"{sql.this.name}.{function_name(sql.expression)}"
+    return str(sql.name if isinstance(sql, exp.Anonymous) else sql.key).lower()
+
+
+def arguments_of(sql: Sql) -> list[Sql]:
+    call = sql.expression if isinstance(sql, exp.Dot) else sql
+    return [node for node in call.iter_expressions() if not isinstance(node, exp.Identifier | exp.Var | exp.DataType)]
+
+
+def _exact_share(amount: Sql, weights: Sql, _place: Sql) -> Sql:
+    """What rule.spread rounds. Its weights are array_agg(weight) over a window."""
+    weight, total = weights.this.this, weights.copy()
+    total.set("this", exp.Sum(this=weight.copy()))
+    return exp.Div(this=exp.Mul(this=amount.copy(), expression=weight.copy()), expression=total)
+
+
+def _column(block: Select, sql: Sql, siblings: dict[tuple[Select, Sql], str]) -> Term:
+    block, alias = block.owner(sql)
+    name, source = sql.name, block.sources[alias]
+    sql = exp.column(name, alias)
+    if (block, sql) in siblings:
+        return Sibling(block, sql, siblings[block, sql])
+    if isinstance(source, Table):
+        return Stored(block, sql, alias, source, name)
+    if isinstance(source, Function):
+        given = arguments_of(source.call)
+        if isinstance(source.call, exp.Unnest | exp.Explode) and name in source.names:
+            given = [node for node in given if not isinstance(node, exp.TableAlias)][source.names.index(name) :][:1]
+        read = [build(block, node, {}) for call in given for node in own_nodes(call) if isinstance(node, exp.Column)]
+        return Named(block, sql, [Operation(block, exp.Anonymous(this="one_of"), read)])
+    if isinstance(source, Union):
+        terms = [build(branch, branch.outputs[name], {}) for branch in source.branches]
+        return Named(block, sql, [Branches(block, sql, terms, source)])
+    term = build(source, source.outputs[name], siblings)
+    return term if isinstance(term, Named | Stored | Sibling) else Named(block, sql, [term])
+
+
+def _aggregate(block: Select, sql: Sql) -> Term:
+    """Its argument ranges over other rows, in which this row's siblings have no place."""
+    call, where, window = sql, None, None
+    if isinstance(call, exp.Window):
+        named = {w.name: w for w in block.node.args.get("windows") or []}
+        call, window = call.this, named.get(call.alias, call)
+    if isinstance(call, exp.Filter):
+        call, where = call.this, build(block, call.expression.this, {})
+    argument = call.this
+    while isinstance(argument, exp.Order | exp.Distinct):
+        argument = argument.this or argument.expressions[0]
+    arguments = [build(block, argument, {})] if isinstance(argument, exp.Condition) else []
+    return Aggregate(block, sql, arguments, function_name(call), where, window)

@@ -1,0 +1,10 @@
+-- Keeps this code version's catalogue, so that its runs are still explained in its own names after an upgrade.
+INSERT INTO meta.code_step (code_version, name, target, charge_code, is_context)
+SELECT meta.current_code_version() AS code_version, name, target, charge_code, is_context
+FROM catalog.step
+ON CONFLICT DO NOTHING;
+
+INSERT INTO meta.code_determinant (code_version, name, relation, column_name, unit, section, description, is_listed)
+SELECT meta.current_code_version() AS code_version, name, relation, column_name, unit, section, description, is_listed
+FROM catalog.determinant
+ON CONFLICT DO NOTHING;
