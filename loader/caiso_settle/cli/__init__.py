@@ -21,6 +21,8 @@ COMMANDS = [
     "unload",
     "settle",
     "statement",
+    "status",
+    "export",
     "config",
     "sql",
     "demo",
