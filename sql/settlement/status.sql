@@ -7,7 +7,7 @@ CREATE OR REPLACE FUNCTION engine.missing_inputs(loaded text []) RETURNS text []
         VALUES
         (
             'day-ahead prices', '{holding}',
-            '{da_price,crr_constraint_day,cmri_detail,cmri_summary,shift_factor_hour,suspension_day}'
+            '{da_price,crr_constraint_day,cmri_detail,cmri_summary,constraint_hour,fmm_price}'
         ),
         ('shadow prices', '{shift_factor_hour}', '{constraint_hour}'),
         ('Regulation Up shadow prices', '{reg_up_award_hour,reg_up_qsp_hour}', '{reg_up_resource_hour}'),
@@ -52,7 +52,9 @@ RETURNS TABLE (
     ),
 
     lacking AS (
-        SELECT unnest(engine.missing_inputs(tables)) AS name FROM inputs
+        SELECT unnest(engine.missing_inputs(i.tables)) AS name
+        FROM inputs AS i
+        WHERE NOT EXISTS (SELECT FROM run AS r WHERE NOT r.is_stale)  -- which knows better
         UNION ALL
         SELECT 'holdings or bill determinants' AS name
         WHERE run_period = 'day' AND engine.codes_with_inputs(day) IS NULL

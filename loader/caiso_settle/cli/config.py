@@ -7,6 +7,8 @@ from caiso_settle.cli.options import format_option
 from caiso_settle.cli.output import print_cursor
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
+from caiso_settle.database import Connection
+from caiso_settle.period import spans
 
 
 @click.group(invoke_without_command=True)
@@ -23,25 +25,26 @@ def config(context: click.Context, output_format: str) -> None:
 @click.argument("value", type=click.Choice(["participant", "market"]), required=False)
 def scope(value: str | None) -> None:
     """Whether the database holds one participant's data or the whole market's."""
-    if _show_or_set("scope", value):
-        note("Days settled in the other scope are stale until they are settled again.")
+    with connect() as connection:
+        _show_or_set(connection, "scope", value)
+        other = "SELECT trade_date FROM settlement.run WHERE is_current AND scope <> %s"
+        if days := [day for (day,) in connection.execute(other, [value])]:
+            note(f"Settled in the other scope, and so stale: {spans(days)}.")
 
 
 @config.command("dispute-window")
 @click.argument("business_days", type=click.IntRange(0, 1000), required=False)
 def dispute_window(business_days: int | None) -> None:
     """How many business days after its publication a statement can be disputed."""
-    _show_or_set("dispute_window", business_days)
-
-
-def _show_or_set(name: str, value: str | int | None) -> bool:
-    """Return whether the setting changed."""
-    column = sql.Identifier(name)
     with connect() as connection:
-        [(before,)] = connection.execute(sql.SQL("SELECT {} FROM state.setting").format(column))
-        if value is None:
-            click.echo(before)
-            return False
+        _show_or_set(connection, "dispute_window", business_days)
+
+
+def _show_or_set(connection: Connection, name: str, value: str | int | None) -> None:
+    column = sql.Identifier(name)
+    if value is None:
+        [(current,)] = connection.execute(sql.SQL("SELECT {} FROM state.setting").format(column))
+        click.echo(current)
+    else:
         connection.execute(sql.SQL("UPDATE state.setting SET {} = %s").format(column), [value])
-    note(f"The {name.replace('_', ' ')} is {value}.")
-    return bool(value != before)
+        note(f"The {name.replace('_', ' ')} is {value}.")

@@ -1,0 +1,38 @@
+"""Keep a small database settled by this release, for every later release to open.
+
+Run once for each release, on PostgreSQL 15 so that any server can restore it, and commit the two files:
+
+    PYTHONPATH=loader:tests python tests/releases/make_fixture.py
+"""
+
+import json
+from pathlib import Path
+
+from caiso_settle.version import __version__
+from support.commands import Cli
+from support.servers import open_folder, own_cluster
+from support.small_market import settle_small_market
+
+# What must outlast any upgrade. Columns are named, since the views may gain more.
+QUERIES = [
+    "SELECT run_id, trade_date, period, is_current, is_stale, code_version, rule_versions, load_ids FROM run",
+    "SELECT run_id, trade_date, ba_id, charge_code, amount, basis, statement_label, is_complete FROM run_line",
+    "SELECT run_id, ba_id, charge_code, severity, kind, message FROM run_finding",
+    "SELECT run_id, origin, bill_determinant_name, trade_hour, ba_id, crr_id, node, value, line FROM run_determinant",
+    "SELECT load_id, kind, sha256, statement_label, published_date FROM settlement.load",
+]
+
+
+def answers(cli, queries=QUERIES):
+    return {query: sorted(cli.ok("sql", query, "--format", "csv").stdout.splitlines()) for query in queries}
+
+
+def make_fixture(cli, scratch, dump):
+    settle_small_market(cli, scratch)
+    cli.ok("db", "backup", dump)
+    dump.with_suffix(".json").write_text(json.dumps(answers(cli), indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    with open_folder() as scratch, own_cluster(scratch / "home") as cluster:
+        make_fixture(Cli(None, cluster.home), scratch, Path(__file__).with_name(f"{__version__}.dump"))

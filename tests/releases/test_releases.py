@@ -1,0 +1,74 @@
+"""A database from any release upgrades with every run whole."""
+
+import json
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from caiso_settle.database import connect, installer
+from caiso_settle.database.sources import read_sources
+from releases.make_fixture import answers, make_fixture
+from support.commands import Cli
+from support.next_release import next_release
+from support.notional import amounts
+from support.small_market import DAY
+
+KEPT = sorted(Path(__file__).parent.glob("*.dump"))
+EXPLAIN = ("explain", DAY, "--ba", "5001", "--code", "6700")
+
+
+@pytest.fixture(params=[*KEPT, None], ids=lambda dump: dump.stem if dump else "checkout")
+def dump(request, tmp_path):
+    if request.param:
+        return request.param
+    make_fixture(request.getfixturevalue("cli"), tmp_path, tmp_path / "checkout.dump")
+    return tmp_path / "checkout.dump"
+
+
+@pytest.fixture
+def upgrade_to_next_release(tmp_path, monkeypatch):
+    """From then on, commands run as that release."""
+    sources = read_sources(next_release(tmp_path / "next"))
+    return lambda: monkeypatch.setattr(installer, "read_sources", lambda: sources)
+
+
+def test_database_opens_and_takes_a_trial_migration(dump, new_database, upgrade_to_next_release, tmp_path):
+    expected = json.loads(dump.with_suffix(".json").read_text())
+    with new_database(empty=True) as dsn:
+        cli = Cli(dsn, tmp_path)
+        cli.ok("db", "restore", dump)
+        assert answers(cli, expected) == expected
+        explanation = cli.ok(*EXPLAIN).stdout
+        assert "120.51" in explanation
+
+        upgrade_to_next_release()
+        assert "Applied migrations/999_trial.sql" in cli.ok("db", "upgrade").stderr
+        assert answers(cli, expected) == expected
+        assert cli.ok(*EXPLAIN).stdout == explanation
+        assert amounts(cli.rows("settle", DAY)) == [(DAY, "5001", "-120.51")]
+
+
+def test_upgrade_keeps_grants_and_an_analysts_own_view(db, dsn, cluster, upgrade_to_next_release):
+    db.execute("""
+        CREATE ROLE upgraded_analyst LOGIN;
+        GRANT USAGE ON SCHEMA settlement TO upgraded_analyst;
+        GRANT SELECT ON ALL TABLES IN SCHEMA settlement TO upgraded_analyst;
+        CREATE SCHEMA mine;
+    """)
+    views = db.execute("SELECT viewname FROM pg_views WHERE schemaname = 'settlement'").fetchall()
+    for (view,) in views:
+        db.execute(f"CREATE VIEW mine.{view} AS SELECT * FROM settlement.{view}")
+    state = """
+        SELECT oid::regclass::text, oid, relacl::text[], reloptions FROM pg_class
+        WHERE relnamespace IN ('mine'::regnamespace, 'settlement'::regnamespace) ORDER BY oid
+    """
+    before = db.execute(state).fetchall()
+
+    upgrade_to_next_release()
+    connect(dsn).close()
+
+    assert db.execute("SELECT count(*) FROM meta.code_version").fetchone() == (2,)
+    assert db.execute(state).fetchall() == before
+    with psycopg.connect(cluster.url(db.info.dbname, "upgraded_analyst")) as analyst:
+        assert analyst.execute("SELECT * FROM settlement.statement_line").fetchall() == []
