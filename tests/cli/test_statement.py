@@ -15,7 +15,9 @@ def test_statement_names_the_days_that_it_lacks(settled):
 
 
 def test_statement_of_one_ba_as_json(settled):
-    (line,) = json.loads(settled.ok("statement", PERIOD, "--ba", "5001", "--format", "json").stdout, parse_float=Decimal)
+    (line,) = json.loads(
+        settled.ok("statement", PERIOD, "--ba", "5001", "--format", "json").stdout, parse_float=Decimal
+    )
     assert (line["amount"], line["statement_label"], line["is_stale"]) == (Decimal("-120.51"), "T+70B", False)
     assert "no lines for BA 9" in settled.ok("statement", PERIOD, "--ba", "9").stderr
 
