@@ -2,9 +2,16 @@
 
 -- Each row of each term. OFFSET 0 makes each term an index scan.
 CREATE OR REPLACE VIEW input.held AS
-SELECT t.term_id, t.versions, t.table_name, t.days, t.award_end_date, h.*
-FROM state.holding_term AS t
-CROSS JOIN LATERAL (SELECT i.* FROM input.holding AS i WHERE i.row_id = any(t.row_ids) OFFSET 0) AS h;
+SELECT
+    t.term_id, t.versions, t.table_name, t.days, t.award_end_date, t.load_id, t.ba_id, h.row_id, h.line, h.crr_id,
+    h.source, h.sink, h.mw, h.time_of_use, h.hedge_type, h.crr_type, h.start_date, h.end_date, h.constraint_id,
+    h.direction, h.auction, h.price
+FROM state.holding_term AS t,
+    LATERAL (
+        SELECT i.* FROM input.holding AS i
+        WHERE i.row_id = any(t.row_ids)
+        OFFSET 0  -- noqa: AM09
+    ) AS h;
 
 -- Whether a CRR's later row under the same auction is what is left of an award after a sale or a transfer.
 -- Only a row that opens a later season, and that the award did not reach, is an award of its own.

@@ -2,7 +2,7 @@
 
 import pytest
 
-from caiso_settle.loading import staging
+from caiso_settle.loading import narrowing
 from support.loads import DAY, NOTIONAL, crr, notional
 
 PRICES = "bill_determinant_name,trade_date,trade_hour,node,value"
@@ -75,7 +75,7 @@ def test_names_that_differ_in_runs_of_spaces_are_one_constraint_as_first_spelled
 
 @pytest.mark.parametrize("remembered", [1, 10**6])
 def test_a_key_is_one_key_across_batches(loads, monkeypatch, remembered):
-    monkeypatch.setattr(staging, "MOST_SERIES_REMEMBERED", remembered)
+    monkeypatch.setattr(narrowing, "MOST_SERIES_REMEMBERED", remembered)
     monkeypatch.setattr("caiso_settle.readers.sources.PIECE_BYTES", 4096)
     rows = [f"{name},{DAY},1,N{node},{node}" for name in ("DAMCC", "DALMP") for node in range(600)]
     assert loads.load(loads.write("p.csv", PRICES, *rows)) == (1200, 0, 0)

@@ -19,10 +19,6 @@ class InputTable:
     determinants: tuple[str, ...]  # the name of each value column; none where `determinant` is a key
 
     @property
-    def time_keys(self) -> list[str]:
-        return [key for key in self.keys if key in TIME_KEYS]
-
-    @property
     def text_keys(self) -> list[str]:
         return [key for key in self.keys if key not in TIME_KEYS]
 

@@ -16,12 +16,12 @@ from caiso_settle.readers import limits
 # The slices in force on the load's days, without it and with it, for each table and BA where the two differ.
 _SHIFT = """
     CREATE TABLE pg_temp.chosen AS
-    SELECT load_id, table_name, ba_id, trade_date, was, is_now
+    SELECT load_id, table_name, ba_id, trade_date, row_count, was, is_now
     FROM (
         SELECT *, bool_or(was <> is_now) OVER (PARTITION BY table_name, ba_id, trade_date) AS has_shifted
         FROM (
             SELECT
-                s.load_id, s.table_name, s.ba_id, s.first_date AS trade_date,
+                s.load_id, s.table_name, s.ba_id, s.first_date AS trade_date, s.row_count,
                 bool_or(side.without_load <> 0) AS was, bool_or(side.without_load = 0) AS is_now
             FROM (
                 SELECT DISTINCT s.first_date, t.read_by FROM input.slice AS s
@@ -31,11 +31,13 @@ _SHIFT = """
             CROSS JOIN unnest(ARRAY[0, %(load)s]) AS side (without_load)
             CROSS JOIN input.chosen_slices(d.first_date, d.read_by, NULL, side.without_load) AS s
             WHERE s.first_date = d.first_date AND s.table_name <> 'node_tie'
-            GROUP BY 1, 2, 3, 4
+            GROUP BY 1, 2, 3, 4, 5
         ) AS sides
     ) AS marked
     WHERE has_shifted
 """
+
+_SIDES = "load_id <> %(load)s AS was, load_id = %(load)s AS is_now"
 
 # The load's slices and, for each day that it covers, those of the file's last version that had the day.
 _LAST_VERSION = f"""
@@ -53,7 +55,7 @@ _LAST_VERSION = f"""
                 WHERE c.ba_id IS NULL AND c.days @> s.first_date AND coalesce(c.table_name = s.table_name, TRUE)
             )
     )
-    SELECT s.load_id, s.table_name, s.ba_id, s.first_date AS trade_date
+    SELECT s.load_id, s.table_name, s.ba_id, s.first_date AS trade_date, s.row_count, {_SIDES}
     FROM (
         SELECT DISTINCT first_date, read_by FROM earlier INNER JOIN catalog.input_table ON table_name = name
     ) AS d
@@ -64,9 +66,9 @@ _LAST_VERSION = f"""
 """
 
 # The slices where the load meets its rivals.
-_MEETING = """
+_MEETING = f"""
     CREATE TABLE pg_temp.chosen AS
-    SELECT load_id, table_name, ba_id, first_date AS trade_date
+    SELECT load_id, table_name, ba_id, first_date AS trade_date, row_count, {_SIDES}
     FROM (
         SELECT *, bool_or(load_id = %(load)s) OVER place AND count(*) OVER place > 1 AS meets
         FROM input.slice
@@ -138,7 +140,7 @@ class Comparison:
                 f"""
                 SELECT count(*) OVER (), max(load_id), max(line), {_grain(table)}
                 FROM ({self._values(table)}) AS v
-                GROUP BY {_grain(table)} HAVING max(load_id) < {self._load_id}
+                GROUP BY {_grain(table)} HAVING every(was)
                 ORDER BY 3, place LIMIT {messages.EXAMPLES}
                 """
             ).fetchall()
@@ -157,8 +159,8 @@ class Comparison:
                 f"""
                 SELECT * FROM (
                     SELECT
-                        max(ARRAY[line, value]) FILTER (WHERE load_id = {self._load_id}) AS here,
-                        max(ARRAY[load_id, line, value]) FILTER (WHERE load_id <> {self._load_id}) AS there,
+                        max(ARRAY[line, value]) FILTER (WHERE is_now) AS here,
+                        max(ARRAY[load_id, line, value]) FILTER (WHERE was) AS there,
                         {_grain(table)}
                     FROM ({self._values(table, only_own_keys=True)}) AS v
                     GROUP BY {_grain(table)}
@@ -179,6 +181,7 @@ class Comparison:
         """Make `chosen`, the slices to compare. Return the tables in which other loads have some."""
         self._connection.execute("DROP TABLE IF EXISTS pg_temp.chosen")
         self._connection.execute(query, {"load": self._load_id, **more}, prepare=False)
+        self._connection.execute("ANALYZE pg_temp.chosen")
         names = self._connection.execute(
             "SELECT DISTINCT table_name FROM pg_temp.chosen WHERE load_id <> %s ORDER BY 1", [self._load_id]
         )
@@ -186,28 +189,37 @@ class Comparison:
 
     def _values(self, table: InputTable, only_own_keys: bool = False) -> str:
         """A query for the chosen slices' values, a row each. Blank hours are 0 in it, so that they can be joined."""
-        [(days, load_ids)] = self._connection.execute(
+        [(days, load_ids, is_small_part)] = self._connection.execute(
             """
-            SELECT array_agg(DISTINCT trade_date)::text, array_agg(DISTINCT load_id)::text
+            SELECT
+                array_agg(DISTINCT trade_date)::text, array_agg(DISTINCT load_id)::text,
+                sum(row_count) FILTER (WHERE load_id = %s) < sum(row_count) / 3
             FROM pg_temp.chosen WHERE table_name = %s
             """,
-            [table.name],
+            [self._load_id, table.name],
         )
-        keys = [f"coalesce(i.{key}::integer, 0)" if key in TIME_KEYS else f"i.{key}" for key in table.keys]
-        rows = f"input.{table.name} AS i WHERE i.trade_date = any('{days}') AND i.load_id"
-        key_list = ", ".join(["i.trade_date", *keys])
-        own = f"AND ({key_list}) IN (SELECT {key_list} FROM {rows} = {self._load_id})" if only_own_keys else ""
-        places = range(len(table.value_columns))
+        keys = {key: f"coalesce(i.{key}::integer, 0)" if key in TIME_KEYS else f"i.{key}" for key in table.keys}
+        wanted = f"i.trade_date = any('{days}') AND i.load_id = any('{load_ids}')"
+        if only_own_keys and is_small_part:
+            key = ", ".join(["i.trade_date", *keys.values()])
+            own = f"SELECT {key} FROM input.{table.name} AS i WHERE {wanted} AND i.load_id = {self._load_id}"
+            wanted += f" AND ({key}) IN ({own})"
+        columns = table.value_columns
+        single = f"i.lines[1] AS line, 0::integer AS place, i.{columns[0]} AS value"
+        if len(columns) > 1:
+            single = (
+                f"unnest(i.lines) AS line, generate_series(0, {len(columns) - 1}) AS place, "
+                f"unnest(ARRAY[{', '.join(columns)}]) AS value"
+            )
+        named = [f"{value} AS {key}" for key, value in keys.items()]
         return f"""
             SELECT * FROM (
-                SELECT
-                    {", ".join(f"{key} AS {name}" for key, name in zip(keys, table.keys, strict=True))}
-                    {"," if keys else ""} i.trade_date, i.load_id, unnest(i.lines) AS line,
-                    unnest(ARRAY{list(places)}) AS place, unnest(ARRAY[{", ".join(table.value_columns)}]) AS value
-                FROM {rows} = any('{load_ids}') {own}
+                SELECT {", ".join(["load_id", "trade_date", "c.was", "c.is_now", *named, single])}
+                FROM input.{table.name} AS i
+                INNER JOIN pg_temp.chosen AS c USING (load_id, trade_date{", ba_id" if "ba_id" in keys else ""})
+                WHERE c.table_name = '{table.name}' AND {wanted}
             ) AS single
-            INNER JOIN pg_temp.chosen USING (load_id, trade_date{", ba_id" if "ba_id" in table.keys else ""})
-            WHERE table_name = '{table.name}' AND value IS NOT NULL
+            WHERE value IS NOT NULL
         """
 
 

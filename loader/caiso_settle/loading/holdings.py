@@ -6,53 +6,48 @@ from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.loading.records import HOLDING_FACTS
 from caiso_settle.readers.problems import refusal
 
-# Rows of earlier loads that still stand on days near the new file's, and what the file says of each.
-_LEFT_STANDING = """
+_SPAN = "(SELECT days FROM input.coverage(%(load)s) WHERE ba_id IS NULL)"
+
+# Other loads' terms that stand on the new file's days, or that it has just cut short.
+_NEAR = f"""
+    h.versions @> (SELECT state.holdings_now()) AND h.table_name = 'holding' AND h.load_id <> %(load)s
+    AND (h.days && {_SPAN} OR lower(h.versions) = (SELECT state.holdings_now()))
+"""
+
+# Their rows, and whether the file has a row for each.
+_LEFT_STANDING = f"""
     CREATE TABLE pg_temp.standing AS
-    WITH span AS (SELECT days FROM input.coverage(%(load)s) WHERE ba_id IS NULL),
-    earlier AS (
-        SELECT h.*, l.path = (SELECT path FROM input.load WHERE load_id = %(load)s) AS is_same_file
-        FROM input.held AS h INNER JOIN input.load AS l USING (load_id)
-        WHERE h.versions @> (SELECT state.holdings_now()) AND h.table_name = 'holding' AND h.load_id <> %(load)s
-            AND h.load_id IN (
-                SELECT load_id FROM input.slice
-                WHERE table_name = 'holding'
-                    AND daterange(first_date, reach_date, '[]') && (SELECT range_merge(days) FROM span)
-            )
-            AND h.days && daterange((SELECT lower(days) - 366 FROM span), NULL)
-    )
     SELECT
-        e.*, e.days * (SELECT days FROM span) AS shared_days,
-        multirange(daterange(e.start_date, e.end_date, '[]')) && (SELECT days FROM span) AS meets_file,
-        coalesce(listed.days && daterange(e.start_date, e.end_date, '[]'), FALSE) AS is_listed
-    FROM earlier AS e
+        h.*, l.path = (SELECT path FROM input.load WHERE load_id = %(load)s) AS is_same_file,
+        h.days * {_SPAN} AS shared_days,
+        coalesce(listed.days && daterange(h.start_date, h.end_date, '[]'), FALSE) AS is_listed
+    FROM input.held AS h
+    INNER JOIN input.load AS l USING (load_id)
     LEFT JOIN (
         SELECT crr_id, range_agg(daterange(start_date, end_date, '[]')) AS days
         FROM input.holding WHERE load_id = %(load)s GROUP BY crr_id
     ) AS listed USING (crr_id)
+    WHERE {_NEAR}
 """
 
 
-def resolve(connection: Connection) -> tuple[Changes, list[int]]:
-    """Apply the loads now in force. Return the CRRs added, changed and dropped, and the loads that lost rows."""
+def resolve(connection: Connection, crr_count: int = 0) -> tuple[Changes, list[int]]:
+    """Apply the loads now in force. Return the CRRs added, changed and dropped, and the loads that lost rows.
+
+    A new load's `crr_count` saves counting when it touches no other.
+    """
     [(before,)] = connection.execute("SELECT state.holdings_now()")
     connection.execute("SELECT input.resolve_holdings()")
-    [(after, is_first)] = connection.execute(
-        "SELECT state.holdings_now(), NOT EXISTS (SELECT FROM state.holding_term WHERE upper(versions) > %s)", [before]
-    )
-    versions = {"before": before, "after": after}
-    if is_first:  # nothing that stood was touched
-        [(added,)] = connection.execute(
-            """
-            SELECT count(*) FROM (
-                SELECT FROM input.held WHERE versions @> %(after)s::integer AND NOT versions @> %(before)s::integer
-                    AND table_name = 'holding'
-                GROUP BY crr_id
-            ) AS crr
-            """,
-            versions,
+    [(after, has_touched)] = connection.execute(
+        """
+        SELECT state.holdings_now(), EXISTS (
+            SELECT FROM state.holding_term WHERE versions @> %s::integer AND NOT upper_inf(versions)
         )
-        return Changes(added), []
+        """,
+        [before],
+    )
+    if crr_count and not has_touched:
+        return Changes(crr_count), []
     [(added, changed, dropped, overruled)] = connection.execute(
         f"""
         WITH moved AS (
@@ -80,16 +75,20 @@ def resolve(connection: Connection) -> tuple[Changes, list[int]]:
             array_agg(DISTINCT old_load_id) FILTER (WHERE was)
         FROM crr WHERE differs
         """,
-        versions,
+        {"before": before, "after": after},
     )
     return Changes(added, changed, dropped), overruled or []
 
 
 def review(connection: Connection, load: NewLoad) -> list[str]:
     """Look at what earlier loads still hold beside this one. Refuse it, or return what the user should know."""
-    connection.execute("DROP TABLE IF EXISTS pg_temp.standing")
-    if not connection.execute(_LEFT_STANDING, {"load": load.load_id}, prepare=False).rowcount:
+    [(others,)] = connection.execute(
+        f"SELECT count(*) FROM state.holding_term AS h WHERE {_NEAR}", {"load": load.load_id}
+    )
+    if not others:
         return []
+    connection.execute("DROP TABLE IF EXISTS pg_temp.standing")
+    connection.execute(_LEFT_STANDING, {"load": load.load_id}, prepare=False)
     if not (load.options.keep or load.options.replace):
         _refuse_lacking(connection, load)
     return _twins(connection, load) + _outside_days(connection)
@@ -129,7 +128,7 @@ def _twins(connection: Connection, load: NewLoad) -> list[str]:
     Two such CRRs can be real. But a file that also repeats other CRRs of the earlier one is taken for a copy of it.
     """
     rows = connection.execute(
-        """
+        f"""
         WITH twin AS (
             SELECT DISTINCT ON (h.line, h.crr_id) h.line, h.crr_id, s.crr_id AS other_id, s.load_id
             FROM (
@@ -141,7 +140,7 @@ def _twins(connection: Connection, load: NewLoad) -> list[str]:
             WHERE h.load_id = %(load)s AND s.days && daterange(h.start_date, h.end_date, '[]') AND NOT EXISTS (
                 SELECT FROM input.held AS e
                 WHERE e.versions @> (SELECT state.holdings_now() - 1) AND e.crr_id = h.crr_id
-                    AND e.days && (SELECT days FROM input.coverage(%(load)s) WHERE ba_id IS NULL)
+                    AND e.days && {_SPAN}
             )
             ORDER BY h.line, h.crr_id, s.load_id DESC
         ),
@@ -183,7 +182,7 @@ def _outside_days(connection: Connection) -> list[str]:
     rows = connection.execute(
         """
         SELECT count(*) OVER (), crr_id, mw, lower(days), upper(days) - 1, load_id FROM pg_temp.standing
-        WHERE is_same_file AND meets_file AND (is_listed OR isempty(shared_days))
+        WHERE is_same_file AND (is_listed OR isempty(shared_days))
             AND lower(versions) = (SELECT state.holdings_now())
             AND days <> (SELECT multirange(daterange(start_date, end_date, '[]')))
         ORDER BY load_id DESC, line LIMIT %s

@@ -33,12 +33,12 @@ def store_records(connection: Connection, part: Staged, load_id: int, stored: St
     name = part.table.name
     kind = _LISTS[name]
     columns = ", ".join(dict.fromkeys([kind.id, *kind.facts, *kind.remarks, "start_date", "end_date"]))
-    count = connection.execute(
-        f"""
-        INSERT INTO input.{name} (load_id, line, {columns})
-        SELECT {load_id}, min(line), {columns} FROM {part.rows} GROUP BY {columns} ORDER BY 2
-        """
-    ).rowcount
+    [(ids,)] = connection.execute(f"SELECT count(*) FROM (SELECT FROM {part.rows} GROUP BY {kind.id}) AS id")
+    rows = f"SELECT {load_id}, line, {columns} FROM {part.rows}"
+    if ids < part.row_count:
+        rows = f"SELECT {load_id}, min(line), {columns} FROM {part.rows} GROUP BY {columns} ORDER BY 2"
+    count = connection.execute(f"INSERT INTO input.{name} (load_id, line, {columns}) {rows}").rowcount
+    stored.values[name] = ids
     stored.repeats += part.row_count - count
     connection.execute(
         f"""
@@ -47,15 +47,19 @@ def store_records(connection: Connection, part: Staged, load_id: int, stored: St
         FROM input.{name} WHERE load_id = {load_id} GROUP BY 3, 4, 5
         """
     )
+    if ids < count:
+        _find_overlaps(connection, name, load_id, problems)
+
+
+def _find_overlaps(connection: Connection, name: str, load_id: int, problems: Problems) -> None:
+    kind = _LISTS[name]
     overlaps = connection.execute(
         f"""
         SELECT line, {kind.id}, start_date, longest[2]
         FROM (
             SELECT *, max(ARRAY[end_date - date '2000-01-01', line]) OVER before AS longest
             FROM input.{name}
-            WHERE load_id = {load_id} AND {kind.id} IN (
-                SELECT {kind.id} FROM {part.rows} GROUP BY {kind.id} HAVING count(*) > 1
-            )
+            WHERE load_id = {load_id}
             WINDOW before AS (
                 PARTITION BY {kind.id}, {kind.owner} ORDER BY start_date, line
                 ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING

@@ -70,7 +70,7 @@ class Store:
             connection.execute("INSERT INTO input.replacement SELECT %s, * FROM input.coverage(%s)", [load_id] * 2)
 
         if kind == "holdings":
-            outcome.changes, overruled = self._apply_holdings(load, rivals, outcome.notes)
+            outcome.changes, overruled = self._apply_holdings(load, rivals, stored, outcome.notes)
         elif kind == "node_tie":
             outcome.changes, overruled = self._apply_node_ties(load, rivals)
         else:
@@ -98,10 +98,12 @@ class Store:
         problems.check()
         return stored
 
-    def _apply_holdings(self, load: NewLoad, rivals: Mapping[int, str], notes: list[str]) -> tuple[Changes, list[int]]:
+    def _apply_holdings(
+        self, load: NewLoad, rivals: Mapping[int, str], stored: Stored, notes: list[str]
+    ) -> tuple[Changes, list[int]]:
         if rivals:
             records.refuse_disagreement(self.connection, "holding", load, rivals)
-        result = holdings.resolve(self.connection)
+        result = holdings.resolve(self.connection, stored.values["holding"])
         notes += holdings.review(self.connection, load)
         return result
 

@@ -37,7 +37,7 @@ def _find(connection: Connection, target: str) -> list[int]:
     query = f"SELECT load_id, {ledger.IN_FORCE} FROM input.load AS l WHERE {match}"
     loads: dict[int, bool] = dict(connection.execute(query, {"target": value}).fetchall())
     if not loads or not target:
-        raise UserError(f"There is no {what}. To list the loads: caiso-settle sql 'SELECT * FROM input.load'")
+        raise UserError(f"There is no {what}. To list the loads: caiso-settle sql 'SELECT * FROM settlement.load'")
     if not any(loads.values()):
         raise UserError(f"Nothing to do: {'' if value == target else 'every '}{what} is already unloaded.")
     return [load_id for load_id, is_live in loads.items() if is_live]

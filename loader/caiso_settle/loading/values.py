@@ -1,18 +1,16 @@
 """Storing staged determinant rows: one row per key, with a column per determinant."""
 
 from dataclasses import dataclass, field
-from datetime import date, timedelta
 
 from caiso_settle.database import Connection
-from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.messages import describe_key
+from caiso_settle.loading.narrowing import MOMENT
 from caiso_settle.loading.staging import Staged
 from caiso_settle.readers import limits
 from caiso_settle.readers.model import Catalogue
 from caiso_settle.readers.problems import Problems
 
-EPOCH = date(1970, 1, 1)
-
+_KEY = "series, moment"
 _LAST_DATE = {
     "day": "trade_date",
     "month": "dim.month_end(trade_date)",
@@ -31,7 +29,7 @@ class Stored:
 
 
 def ensure_partitions(connection: Connection, part: Staged) -> None:
-    for month in sorted({(EPOCH + timedelta(day)).replace(day=1) for day in part.days}):
+    for month in sorted(part.narrower.months):
         connection.execute("SELECT storage.ensure_partition(%s::regclass, %s)", [f"input.{part.table.name}", month])
 
 
@@ -43,6 +41,8 @@ def store_values(
         "CREATE TABLE pg_temp.stored "
         "(ba_id text, first_date date, last_date date, row_count bigint, value_count bigint)"
     )
+    # A small sample is enough for the planner to hash the series, and not the rows.
+    connection.execute(f"SET LOCAL default_statistics_target = 3; ANALYZE {part.rows} ({_KEY}), {part.series} (series)")
     count = _pivot(connection, part, part.rows, load_id)
     if count < part.row_count:
         _settle_crowded_keys(connection, catalogue, part, load_id, stored, problems)
@@ -60,32 +60,36 @@ def store_values(
     connection.execute("DROP TABLE pg_temp.stored")
 
 
-def _grain(table: InputTable) -> str:
-    return ", ".join(["series", "day", *table.time_keys])
+def _read(keys: list[str]) -> list[str]:
+    return [MOMENT.get(key, key) for key in keys]
 
 
 def _pivot(connection: Connection, part: Staged, source: str, load_id: int) -> int:
     """Store every key that has at most one row for each determinant. Return the count of values stored so far."""
     table = part.table
-    places = sorted(part.places)
+    places = sorted(part.narrower.places)
     columns = [table.value_columns[place] for place in places]
-    only = {place: f"FILTER (WHERE place = {place})" if len(places) > 1 else "" for place in places}
-    aggregates = [f"max(value) {only[p]} AS value_{p}, max(line) {only[p]} AS line_{p}" for p in places]
-    lines = [f"line_{place}" if place in part.places else "NULL" for place in range(len(table.value_columns))]
+    if part.has_one_row_per_key:
+        pivoted = f"SELECT {_KEY}, value AS value_{places[0]}, line AS line_{places[0]} FROM {source}"
+    else:
+        only = {place: f"FILTER (WHERE place = {place})" for place in places}
+        aggregates = [f"max(value) {only[p]} AS value_{p}, max(line) {only[p]} AS line_{p}" for p in places]
+        pivoted = f"""
+            SELECT {_KEY}, {", ".join(aggregates)}
+            FROM {source} GROUP BY {_KEY}
+            HAVING count(*) <= num_nonnulls({", ".join(f"max(line) {only[place]}" for place in places)})
+        """
+    lines = [f"line_{place}" if place in places else "NULL" for place in range(len(table.value_columns))]
+    keys = ["trade_date", *table.keys]
     ba_id = "ba_id" if "ba_id" in table.keys else "''::text"
     connection.execute(
         f"""
         WITH inserted AS (
-            INSERT INTO input.{table.name} ({", ".join(["load_id", "trade_date", *table.keys, *columns])}, lines)
+            INSERT INTO input.{table.name} ({", ".join(["load_id", *keys, *columns])}, lines)
             SELECT
-                {", ".join([str(load_id), f"date '{EPOCH}' + day", *table.keys, *(f"value_{p}" for p in places)])},
+                {", ".join([str(load_id), *_read(keys), *(f"value_{place}" for place in places)])},
                 ARRAY[{", ".join(lines)}]
-            FROM (
-                SELECT {_grain(table)}, {", ".join(aggregates)}
-                FROM {source}
-                GROUP BY {_grain(table)}
-                HAVING count(*) = num_nonnulls({", ".join(f"max(line) {only[place]}" for place in places)})
-            ) AS pivoted
+            FROM ({pivoted}) AS pivoted
             INNER JOIN {part.series} USING (series)
             RETURNING
                 {ba_id} AS ba_id, trade_date, {_LAST_DATE[table.period]} AS last_date,
@@ -104,7 +108,6 @@ def _settle_crowded_keys(
 ) -> None:
     """Leave in `resolved` one row per determinant for the keys that _pivot passed over."""
     table = part.table
-    grain = _grain(table)
     name = "(%(names)s::text [])[place + 1]" if table.determinants else "determinant"
     additive = [known.name for known in catalogue.determinants.values() if known.additive and known.table == table.name]
     # Rows that are to be summed differ in `summand`. Rows that share it must agree, and count once.
@@ -115,37 +118,37 @@ def _settle_crowded_keys(
             row_number() OVER alike = 1 AS counts
         FROM (
             SELECT
-                {grain}, place, line, value, {name} AS name,
+                {_KEY}, place, line, value, {name} AS name,
                 CASE WHEN {name} = any(%(additive)s) THEN coalesce(extra, '') ELSE '' END AS summand
             FROM (
-                SELECT *, max(copies) OVER (PARTITION BY {grain}) AS most
-                FROM (SELECT *, count(*) OVER (PARTITION BY {grain}, place) AS copies FROM {part.rows}) AS counted
+                SELECT *, max(copies) OVER (PARTITION BY {_KEY}) AS most
+                FROM (SELECT *, count(*) OVER (PARTITION BY {_KEY}, place) AS copies FROM {part.rows}) AS counted
             ) AS r
             INNER JOIN {part.series} USING (series)
             WHERE most > 1
         ) AS named
-        WINDOW alike AS (PARTITION BY {grain}, place, summand ORDER BY line)
+        WINDOW alike AS (PARTITION BY {_KEY}, place, summand ORDER BY line)
         """,
         {"names": list(table.determinants), "additive": additive},
     )
-    keys = [key for key in table.keys if key != "determinant"]
+    keys = [key for key in ("trade_date", *table.keys) if key != "determinant"]
     conflicts = connection.execute(
         f"""
-        SELECT DISTINCT ON (line) {", ".join(["line", "value", "first_line", "first_value", "name", "day", *keys])}
+        SELECT DISTINCT ON (line) {", ".join(["line", "value", "first_line", "first_value", "name", *_read(keys)])}
         FROM pg_temp.crowded INNER JOIN {part.series} USING (series)
         WHERE value <> first_value ORDER BY line, place LIMIT {limits.BAD_ROWS_SHOWN + 1}
         """
     )
-    for line, value, first_line, first_value, determinant, day, *cells in conflicts:
-        key = describe_key({"trade_date": EPOCH + timedelta(day), **dict(zip(keys, cells, strict=True))})
+    for line, value, first_line, first_value, determinant, *cells in conflicts:
+        key = describe_key(dict(zip(keys, cells, strict=True)))
         cause = f"two values for one key: line {first_line} has {first_value:f} for {determinant} ({key})"
         problems.add(line, None, f"{value:f}", cause)
 
     connection.execute(
         f"""
         CREATE TABLE pg_temp.resolved AS
-        SELECT {grain}, place, min(line) AS line, sum(value) AS value FROM pg_temp.crowded WHERE counts
-        GROUP BY {grain}, place
+        SELECT {_KEY}, place, min(line) AS line, sum(value) AS value FROM pg_temp.crowded WHERE counts
+        GROUP BY {_KEY}, place
         """
     )
     stored.summed += connection.execute(
@@ -154,7 +157,7 @@ def _settle_crowded_keys(
         SELECT {load_id}, name, first, line, value, summand
         FROM (
             SELECT *, min(line) OVER whole AS first, count(*) OVER whole AS parts FROM pg_temp.crowded WHERE counts
-            WINDOW whole AS (PARTITION BY {grain}, place)
+            WINDOW whole AS (PARTITION BY {_KEY}, place)
         ) AS summed
         WHERE parts > 1
         """
