@@ -1,0 +1,36 @@
+"""Run the benchmarks, or those that are named, and print one Markdown table."""
+
+import os
+import platform
+import tempfile
+from pathlib import Path
+
+import click
+
+from benchmarks import days, growth
+from benchmarks.bench import Bench
+
+PARTS = {
+    "market": days.market_day,
+    "participant": days.participant_day,
+    "cc6788": days.contract_day,
+    "scale": growth.ten_times,
+    "memory": growth.gigabyte_file,
+    "range": growth.range_of_days,
+    "year": growth.year_stored,
+}
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("--repeat", default=3, show_default=True, help="Each time is the median of this many runs.")
+def main(parts: tuple[str, ...], repeat: int) -> None:
+    with tempfile.TemporaryDirectory(prefix="caiso-bench-") as folder, Bench(Path(folder), repeat) as bench:
+        print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {bench.server}\n")
+        print("| Work | Measured | Against | Ratio | Target |\n|---|---|---|---|---|", flush=True)
+        for name in parts or PARTS:
+            PARTS[name](bench)
+        print("", *bench.profiles, sep="\n")
+
+
+main()

@@ -1,0 +1,114 @@
+"""A throw-away server with the product's own settings, and timing whole commands against it."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+from caiso_settle.database import connect
+from caiso_settle.database.cluster import Cluster
+
+
+@dataclass(frozen=True)
+class Timed:
+    seconds: float
+    megabytes: float  # the process's peak resident memory
+    stdout: str
+
+
+def run(*command: str | Path) -> Timed:
+    """Time a whole process, start-up included."""
+    with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
+        began = time.perf_counter()
+        process = subprocess.Popen(command, stdout=stdout, stderr=stderr)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        stdout.seek(0)
+        stderr.seek(0)
+        if process.returncode:
+            raise SystemExit(f"{command} failed:\n{stderr.read()}")
+        return Timed(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), stdout.read())
+
+
+class Bench:
+    def __init__(self, folder: Path, repeat: int) -> None:
+        folder.chmod(0o755)  # under root the server runs as another user
+        self.folder = folder
+        self.repeat = repeat
+        self.profiles: list[str] = []
+        self._cluster = Cluster(folder / "home")
+        self._database = "bench"
+
+    def __enter__(self) -> Self:
+        self.empty()
+        self.server = "PostgreSQL " + self.query("SHOW server_version")[0][0].split()[0]
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cluster.destroy()
+
+    @property
+    def dsn(self) -> str:
+        return self._cluster.url(self._database)
+
+    def use(self, database: str) -> None:
+        self._database = database
+
+    def empty(self, scope: str = "participant") -> None:
+        """Start again from a database that has the schema and nothing else."""
+        self._cluster.drop_database(self._database)
+        self._cluster.connect(self._database).close()
+        self.query("UPDATE state.setting SET scope = %s RETURNING scope", scope)
+
+    def query(self, text: str, *values: object) -> list[tuple[Any, ...]]:
+        with connect(self.dsn) as connection:
+            return connection.execute(text.encode(), values or None).fetchall()
+
+    def command(self, *arguments: str | Path) -> Timed:
+        return run(sys.executable, "-m", "caiso_settle", "--dsn", self.dsn, *arguments)
+
+    def size(self) -> int:
+        return int(self.query("SELECT pg_database_size(current_database())")[0][0])
+
+    def bare_copy(self, file: Path) -> float:
+        """Seconds to COPY a CSV into an ordinary table of text, with no index and no checks, and commit."""
+        with connect(self.dsn) as connection, file.open("rb") as source:
+            columns = ", ".join(f"c{n} text" for n, _ in enumerate(source.readline().split(b",")))
+            connection.execute(f"CREATE TABLE public.bare ({columns})".encode())
+            began = time.perf_counter()
+            with connection.cursor().copy("COPY public.bare FROM STDIN (FORMAT csv)") as copy:
+                while chunk := source.read(1 << 20):
+                    copy.write(chunk)
+            seconds = time.perf_counter() - began
+            connection.execute("DROP TABLE public.bare")
+        return seconds
+
+    def medians(self, measure: Callable[[], tuple[float, ...]]) -> list[float]:
+        """Repeat a measurement of several things, so that each pass takes them side by side."""
+        return [statistics.median(column) for column in zip(*(measure() for _ in range(self.repeat)), strict=True)]
+
+    def profile(self, title: str) -> None:
+        """Keep the slowest steps of the last run, to print under the table."""
+        steps = self.query("""
+            SELECT step, row_count, extract(EPOCH FROM elapsed) FROM result.run_step
+            WHERE run_id = (SELECT max(run_id) FROM result.run) ORDER BY elapsed DESC
+        """)
+        self.profiles.append(f"{title}: {sum(step[2] for step in steps):.2f} s in {len(steps)} steps")
+        self.profiles += [f"  {seconds:6.2f} s {rows:>10,} rows  {step}" for step, rows, seconds in steps[:8]]
+
+
+def compare(work: str, seconds: float, against: str, base: float, most: float | None = None) -> None:
+    ratio = seconds / base
+    target = "" if most is None else f"at most {most}x: {'met' if ratio <= most else 'missed'}"
+    print(f"| {work} | {seconds:.3g} s | {against}, {base:.3g} s | {ratio:.2f}x | {target} |", flush=True)
+
+
+def state(work: str, measured: str, target: str = "", *, met: bool = True) -> None:
+    print(f"| {work} | {measured} | | | {target and f'{target}: ' + ('met' if met else 'missed')} |", flush=True)
