@@ -17,6 +17,15 @@ FROM result.cc6700_ba_basis
 WHERE basis = 'none'
 UNION ALL
 SELECT
+    run_id, trade_date, ba_id, 6700 AS charge_code, 'warning' AS severity, 'missing_total' AS kind,
+    'The line is an estimate, with no offset: shift factors fund a participant only with CAISOHourlyCRROffsetAmount '
+    || 'and CAISOHourlyCRRPositiveDueAmount for every binding case. For the whole market, set the scope to market.'
+        AS message
+FROM result.cc6700_ba_basis AS b
+INNER JOIN result.funding_holder AS h USING (run_id, trade_date, ba_id)
+WHERE b.basis = 'estimate' AND NOT h.has_offsets
+UNION ALL
+SELECT
     run_id, trade_date, ba_id, 6700 AS charge_code, 'gap' AS severity, 'no_notional' AS kind,
     'The bill determinants have adjustments but no BADailyCRRNotionalValue, and the four come from one source.'
         AS message

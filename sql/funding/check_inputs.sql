@@ -66,14 +66,18 @@ WHERE quarter_count = 0
 GROUP BY run_id, trade_date, ba_id, constraint_id
 UNION ALL
 SELECT
-    run_id, trade_date, ba_id, 6700 AS charge_code, 'missing' AS severity, 'missing_price' AS kind,
+    run_id, trade_date, ba_id, 6700 AS charge_code,
+    CASE b.basis WHEN 'funding' THEN 'missing' ELSE 'warning' END AS severity, 'missing_price' AS kind,
     format(
         'No day-ahead LMP, or no bid price, for node %s in hour %s, so a cut of its schedule cannot be tested.',
-        node, dim.list(array_agg(trade_hour))
+        cut.node, dim.list(array_agg(cut.trade_hour))
     ) AS message
-FROM result.funding_intertie_cut_hour
-WHERE lacks_price
-GROUP BY run_id, trade_date, ba_id, node;
+FROM (
+    SELECT run_id, trade_date, trade_hour, ba_id AS sc_id, node FROM result.funding_intertie_cut_hour WHERE lacks_price
+) AS cut
+INNER JOIN funding.represented USING (run_id, trade_date, sc_id)
+INNER JOIN result.cc6700_ba_basis AS b USING (run_id, trade_date, ba_id)
+GROUP BY run_id, trade_date, ba_id, b.basis, cut.node;
 
 CALL catalog.add_check('funding.check_clawback', 6700, 'Clawback tests that lack an input.');
 

@@ -27,7 +27,8 @@ SELECT
         AS crr_type,
     c.crr_id AS held_crr_id, c.time_of_use, c.source, c.sink, c.mw
 FROM result.cc6700_netted_crr AS c
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date);
+INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+WHERE c.hedge_type = 'OBL' OR c.mw > 0;  -- a sold option would be paid as one that runs the other way
 
 -- Flows without the options that drop out of the hour.
 CREATE OR REPLACE VIEW funding.live_flow AS

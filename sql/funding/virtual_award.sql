@@ -65,22 +65,16 @@ CALL catalog.add_step('funding.intertie_cut_hour', 6700, 'Cuts of intertie sched
     ['unbid_mw', 'IntertieReductionUnbidQuantity', 'MW', 'Tariff 11.2.4.6(a)', 'Cut that no real-time bid covered.']
 ], needs => '{used.intertie_schedule_hour,result.funding_unit}');
 
--- A cut counts for each holder that its SC represents; an SC that is a holder represents itself. Grain: B p m d h.
+-- A cut counts for each holder that its SC represents. Grain: B p m d h.
 CREATE OR REPLACE VIEW funding.virtual_award_hour AS
-WITH represented AS (
-    SELECT run_id, trade_date, ba_id, sc_id FROM used.representation_day WHERE represents_flag <> 0
-    UNION
-    SELECT run_id, trade_date, ba_id, ba_id AS sc_id FROM result.funding_holder
-),
-
-award AS (
+WITH award AS (
     SELECT run_id, trade_date, trade_hour, ba_id, node, virtual_award AS mw FROM used.holder_injection_hour
     UNION ALL
     SELECT
         c.run_id, c.trade_date, c.trade_hour, r.ba_id, c.node,
         CASE WHEN c.direction = 'I' THEN 1 ELSE -1 END * (c.priced_out_mw + c.unbid_mw) AS mw
     FROM result.funding_intertie_cut_hour AS c
-    INNER JOIN represented AS r ON c.run_id = r.run_id AND c.trade_date = r.trade_date AND c.ba_id = r.sc_id
+    INNER JOIN funding.represented AS r ON c.run_id = r.run_id AND c.trade_date = r.trade_date AND c.ba_id = r.sc_id
 )
 
 SELECT run_id, trade_date, trade_hour, ba_id, node, sum(mw) AS mw
