@@ -1,0 +1,1 @@
+from support.trial import trial, trial_connection  # noqa: F401
