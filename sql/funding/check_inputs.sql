@@ -73,7 +73,9 @@ SELECT
         cut.node, dim.list(array_agg(cut.trade_hour))
     ) AS message
 FROM (
-    SELECT run_id, trade_date, trade_hour, ba_id AS sc_id, node FROM result.funding_intertie_cut_hour WHERE lacks_price
+    SELECT run_id, trade_date, trade_hour, ba_id AS sc_id, node
+    FROM result.funding_intertie_cut_hour
+    WHERE lacks_price
 ) AS cut
 INNER JOIN funding.represented USING (run_id, trade_date, sc_id)
 INNER JOIN result.cc6700_ba_basis AS b USING (run_id, trade_date, ba_id)
