@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from caiso_settle import database
+from caiso_settle.cli.db_grant import grant
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect, current_dsn
 from caiso_settle.database import backup as backups
@@ -20,6 +21,9 @@ if TYPE_CHECKING:
 @click.group()
 def db() -> None:
     """Start, stop, upgrade, share or back up the database."""
+
+
+db.add_command(grant)
 
 
 @db.command()

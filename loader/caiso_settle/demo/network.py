@@ -115,5 +115,5 @@ HOLDINGS = (
         (WIND, SCE, "110", "OBL", "LSE"),
     ),
     *_portfolio(LINE_OWNER, 4001, (MALIN, NP15, "50", "OPT", "MT_TOR")),
-    *_portfolio(VIRTUAL_TRADER, 5001, (SOLAR, SP15, "40", "OBL", "AUC"), (SP15, NP15, "55", "OBL", "AUC")),
+    *_portfolio(VIRTUAL_TRADER, 6001, (SOLAR, SP15, "40", "OBL", "AUC"), (SP15, NP15, "55", "OBL", "AUC")),
 )
