@@ -50,7 +50,7 @@ def grant(
 def _describe(connection: Connection, name: str, ba_ids: list[str] | None) -> None:
     whose = f"BA {', '.join(ba_ids)} and CAISO-wide rows" if ba_ids else "all BAs"
     note(f"{name} can read schema settlement, for {whose}.")
-    query = "SELECT unnest(%s::text[]) EXCEPT SELECT ba_id::text COLLATE \"default\" FROM input.slice ORDER BY 1"
+    query = 'SELECT unnest(%s::text[]) EXCEPT SELECT ba_id::text COLLATE "default" FROM input.slice ORDER BY 1'
     if unknown := [ba_id for (ba_id,) in connection.execute(query, [ba_ids])]:
         note(f"Nothing is loaded yet for BA {', '.join(unknown)}.")
 

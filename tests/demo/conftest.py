@@ -1,0 +1,3 @@
+from support.demo import demo
+
+__all__ = ["demo"]

@@ -1,0 +1,93 @@
+"""The demo's market holds what it is meant to show, and the demo harms nothing of the user's."""
+
+import csv
+from collections import defaultdict
+from decimal import Decimal
+
+import psycopg
+import pytest
+
+from caiso_settle.demo import database, sample
+from caiso_settle.demo.folder import Folder
+from caiso_settle.errors import UserError
+
+
+def query(demo, text):
+    with psycopg.connect(demo.dsn) as connection:
+        return connection.execute(text).fetchall()
+
+
+def rows(demo, name):
+    return list(csv.DictReader((demo.folder / "inputs" / name).read_text().splitlines()))
+
+
+def test_it_shows_caisos_published_example(demo):
+    assert "CRR 1031, MALIN_5_N101 to SLAP_PGST-APND, hour ending 8 on 2019-03-25" in demo.stdout
+    assert "22.658 MW x (-1.65582 - (-10.54773)) $/MWh = $201.47" in demo.stdout
+
+
+def test_every_code_has_complete_and_current_lines(demo):
+    lines = "SELECT charge_code, bool_and(is_complete AND NOT is_stale) FROM settlement.statement_line GROUP BY 1"
+    assert dict(query(demo, lines)) == dict.fromkeys([6700, 6701, 6706, 6750, 6788, 6790, 6791, 6798], True)
+    assert query(demo, "SELECT message FROM settlement.finding WHERE severity <> 'note'") == []
+
+
+def test_prices_follow_from_the_shift_factors(demo):
+    key = ("trade_date", "trade_hour", "constraint_id")
+    shadow_prices = {tuple(map(row.get, key)): Decimal(row["DAShadowPrice"]) for row in rows(demo, "constraints.csv")}
+    mccs = defaultdict(Decimal)
+    for row in rows(demo, "shift-factors.csv"):
+        part = Decimal(row["value"]) * shadow_prices[tuple(map(row.get, key))]
+        mccs[row["trade_date"], row["trade_hour"], row["node"]] -= part
+    prices = [row for row in rows(demo, "oasis-prices.csv") if row["LMP_TYPE"] == "MCC"]
+    assert len(prices) == 9 * 743
+    for row in prices:
+        assert Decimal(row["MW"]) == round(mccs[row["OPR_DT"], row["OPR_HR"], row["NODE"]], 5)
+
+
+def test_one_constraint_is_underfunded_and_has_the_clawback(demo):
+    totals = "SELECT constraint_id FROM settlement.constraint_adjustment GROUP BY 1 HAVING "
+    assert query(demo, totals + "sum(deficit + surplus) < 0") == [("COAST_230_XF_2",)]
+    assert query(demo, totals + "sum(clawback) <> 0") == [("COAST_230_XF_2",)]
+
+
+def test_the_database_that_the_dsn_names_is_untouched(demo):
+    with psycopg.connect(demo.beside) as connection:
+        assert (
+            connection.execute("SELECT nspname FROM pg_namespace WHERE nspowner = current_user::regrole").rowcount == 0
+        )
+
+
+def test_the_files_are_the_same_each_time(demo):
+    assert {file.name: file.read_text() for file in (demo.folder / "inputs").iterdir()} == sample.input_files()
+
+
+def test_its_own_database_is_remade_and_no_other_is_dropped(cluster, dsn, db, monkeypatch):
+    monkeypatch.setattr(database, "NAME", "a_second_demo")
+    first = database.remake(dsn)
+    with psycopg.connect(first, autocommit=True) as connection:
+        connection.execute("CREATE TABLE left_over (n integer)")
+    with psycopg.connect(database.remake(first)) as connection:  # as when CAISO_SETTLE_DSN still names it
+        assert connection.execute("SELECT to_regclass('left_over')").fetchone() == (None,)
+
+    db.execute("COMMENT ON DATABASE a_second_demo IS NULL")
+    with pytest.raises(UserError, match="that the demo did not make"):
+        database.remake(dsn)
+    db.execute("DROP DATABASE a_second_demo")
+    db.execute("CREATE ROLE may_not_create LOGIN")
+    with pytest.raises(UserError, match="CREATEDB"):
+        database.remake(cluster.url(db.info.dbname, "may_not_create"))
+
+
+def test_a_file_that_the_user_changed_is_never_overwritten(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = ["inputs/holdings.csv"]
+    for text in ("first", "second"):
+        file = Folder.choose(None, names).write(names[0], text)
+        assert (file.as_posix(), file.read_text()) == ("caiso-demo/inputs/holdings.csv", text)
+
+    file.write_text("mine")
+    assert Folder.choose(None, names).path.name == "caiso-demo-2"
+    with pytest.raises(UserError, match=r"would overwrite .*holdings\.csv"):
+        Folder.choose(tmp_path / "caiso-demo", names)
+    assert file.read_text() == "mine"
