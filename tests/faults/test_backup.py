@@ -19,7 +19,8 @@ REPORTS = [
     ("explain", "2019-03-26", "--ba", "5002", "--code", "6700"),
 ]
 RIGHTS = """
-    SELECT oid::regclass::text, nullif(relacl, acldefault('r', relowner))::text FROM pg_class WHERE relkind IN ('r', 'v')
+    SELECT oid::regclass::text, nullif(relacl, acldefault('r', relowner))::text
+    FROM pg_class WHERE relkind IN ('r', 'v')
     UNION ALL
     SELECT oid::regprocedure::text, proacl::text FROM pg_proc WHERE oid > 16383
     ORDER BY 1

@@ -35,6 +35,7 @@ def fill(disk):
 
 def test_each_command_says_so_and_works_once_there_is_room(small_disk, tmp_path):
     with own_cluster(small_disk / "home") as cluster:
+        cluster.start()
         cli = Cli(None, cluster.home)
         cli.ok("load", notional_file(tmp_path / "small.csv", (DAY, "5001", 100)))
         cli.ok("settle", DAY)

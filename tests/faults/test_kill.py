@@ -19,9 +19,11 @@ pytestmark = pytest.mark.parametrize("victim", ["command", "server"])
 
 @pytest.fixture(scope="module")
 def server():
-    """With the settings that users have. Its database `settled` has one settled day."""
+    """Its database `settled` has one settled day."""
     with open_folder() as folder, own_cluster(folder / "home") as cluster:
         cluster.connect("settled").close()
+        with (cluster.data / "postgresql.conf").open("a") as settings:
+            settings.write("fsync = off\n")  # also when a command restarts it
         cli = Cli(cluster.url("settled"), cluster.home)
         cli.ok("load", notional_file(folder / "first.csv", (DAY, "5001", 100)))
         cli.ok("settle", DAY)

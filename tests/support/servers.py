@@ -19,8 +19,11 @@ def open_folder():
 
 @contextmanager
 def own_cluster(home):
-    """The cluster that commands with this CAISO_SETTLE_HOME use. It is not started."""
-    cluster = Cluster(home)
+    """The cluster that commands with this CAISO_SETTLE_HOME use. It is not started.
+
+    Started from here, it skips fsync, which guards against the machine's crash and not a process's.
+    """
+    cluster = Cluster(home, {"fsync": "off"})
     try:
         yield cluster
     finally:

@@ -33,7 +33,11 @@ class _Client:
 
     @property
     def target(self) -> list[str]:
-        return ["--no-password", "--dbname", make_conninfo(self.connection.info.dsn, client_encoding="UTF8")]
+        # psycopg's libpq may be newer than these programs, and reports this default as if it had been chosen.
+        parameters = self.connection.info.get_parameters() | {"client_encoding": "UTF8"}
+        if parameters.get("sslcertmode") == "allow":
+            del parameters["sslcertmode"]
+        return ["--no-password", "--dbname", make_conninfo(**parameters)]
 
     @property
     def environment(self) -> dict[str, str]:

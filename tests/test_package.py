@@ -1,0 +1,64 @@
+"""The package as a user installs it."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+
+from support.commands import ROOT
+from support.servers import own_cluster
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def run_demo(program, folder, **variables):
+    """From a folder outside the checkout, with nothing of the checkout on the path."""
+    environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "CAISO_SETTLE_DSN")}
+    with own_cluster(folder / "home") as cluster:
+        return run(program, "demo", cwd=folder, env=environment | {"CAISO_SETTLE_HOME": str(cluster.home)} | variables)
+
+
+def test_every_library_that_the_product_imports_is_declared():
+    requirements = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    declared = {re.match(r"[\w-]+", requirement)[0].lower() for requirement in requirements}
+    imported = set()
+    for path in (ROOT / "loader").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.partition(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                imported.add(node.module.partition(".")[0])
+    distributions = packages_distributions()
+    libraries = imported - sys.stdlib_module_names - {"caiso_settle", "_typeshed"}
+    assert {distributions[name][0].lower().replace("_", "-") for name in libraries} <= declared
+
+
+@pytest.mark.network
+def test_demo_from_a_wheel_on_a_machine_without_postgresql(tmp_path):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # the wheel is made from the sdist
+    (wheel,) = tmp_path.glob("*.whl")
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    programs = tmp_path / "venv" / "bin"
+    run(sys.executable, "-m", "pip", "--python", programs / "python", "install", "--no-compile", wheel)
+
+    demo = run_demo(programs / "caiso-settle", tmp_path, CAISO_SETTLE_PG_BIN="conda-forge")
+    assert "from conda-forge" in demo.stderr
+    assert "$201.47" in demo.stdout
+
+
+@pytest.mark.network
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
+def test_demo_from_a_git_url(tmp_path):
+    # The libraries are this environment's; the test above installs them afresh.
+    site = tmp_path / "site"
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, f"git+{ROOT.as_uri()}")
+    assert "$201.47" in run_demo(site / "bin" / "caiso-settle", tmp_path, PYTHONPATH=str(site)).stdout
