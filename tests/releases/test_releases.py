@@ -61,7 +61,7 @@ def test_upgrade_keeps_grants_and_an_analysts_own_view(db, dsn, cluster, upgrade
         db.execute(f"CREATE VIEW mine.{view} AS SELECT * FROM settlement.{view}")
     state = """
         SELECT oid::regclass::text, oid, relacl::text[], reloptions FROM pg_class
-        WHERE relnamespace IN ('mine'::regnamespace, 'settlement'::regnamespace) ORDER BY oid
+        WHERE relnamespace IN ('mine'::regnamespace, 'settlement'::regnamespace) ORDER BY 2
     """
     before = db.execute(state).fetchall()
 
