@@ -28,7 +28,8 @@ due AS (
     QUALIFY unit = 0 OR sum(due) OVER (PARTITION BY trade_hour, unit) > 0
 ),
 shared AS (
-    SELECT *, (DAShadowPrice * DAConstraintFlow - sum(due) OVER c) * greatest(due, 0) / sum(greatest(due, 0)) OVER c AS gap
+    SELECT *, (DAShadowPrice * DAConstraintFlow - sum(due) OVER c)
+        * greatest(due, 0) / sum(greatest(due, 0)) OVER c AS gap
     FROM due WINDOW c AS (PARTITION BY case_no)
 ),
 daily AS (SELECT ba_id, unit, sum(due) + least(0, sum(gap)) AS value FROM shared GROUP BY ba_id, unit, constraint_id),

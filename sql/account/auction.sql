@@ -38,8 +38,8 @@ SELECT
     count(*) FILTER (WHERE a.amount IS NULL AND a.is_seasonal) AS unpriced_seasonal_count,
     sum(a.amount) FILTER (WHERE NOT a.is_seasonal) AS crr_monthly_auction_revenue,
     sum(a.amount) FILTER (WHERE a.is_seasonal) AS crr_seasonal_auction_revenue
-FROM account.priced_award AS a
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN account.priced_award AS a USING (run_id, trade_date)
 WHERE s.scope = 'market' AND (a.is_seasonal OR a.start_date >= dim.month_of(trade_date))
 GROUP BY run_id, trade_date, a.time_of_use;
 

@@ -16,8 +16,8 @@ CALL catalog.add_step('account.demand_day', 6790, 'Net demand per BA and day.', 
 -- Grain: m d.
 CREATE OR REPLACE VIEW account.caiso_demand_day AS
 SELECT run_id, trade_date, sum(d.net_demand) AS net_demand, sum(d.cvr_demand) AS cvr_demand
-FROM result.account_demand_day AS d
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN result.account_demand_day AS d USING (run_id, trade_date)
 WHERE s.scope = 'market'
 GROUP BY run_id, trade_date;
 
@@ -40,8 +40,8 @@ WITH published AS (
         sum(p.value) FILTER (WHERE p.determinant = 'CAISOTotalDailyCRRSurplusAmount') AS surplus,
         sum(p.value) FILTER (WHERE p.determinant = 'CAISODailyCRRAuctionRevenueAmount') AS auction_share,
         sum(p.value) FILTER (WHERE p.determinant = 'CAISODailyCRRBalancingAccountAmount') AS balance
-    FROM used.published AS p
-    INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+    FROM result.rule_setting AS s
+    INNER JOIN used.published AS p USING (run_id, trade_date)
     WHERE s.scope = 'participant'
     GROUP BY run_id, trade_date
 ),

@@ -38,8 +38,8 @@ CALL catalog.add_check('account.check_auction', 6798, 'Awards with no price, and
 
 CREATE OR REPLACE VIEW account.check_totals AS
 SELECT run_id, trade_date, '' AS ba_id, 6790 AS charge_code, x.severity, x.kind, x.message
-FROM result.account_balance_day AS b
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN result.account_balance_day AS b USING (run_id, trade_date)
 INNER JOIN result.cc6700_caiso_day AS c USING (run_id, trade_date)
 LEFT JOIN (SELECT DISTINCT run_id, trade_date FROM result.account_demand_day) AS demand USING (run_id, trade_date)
 LEFT JOIN used.account_day AS a USING (run_id, trade_date)
@@ -114,8 +114,8 @@ SELECT
     format(
         'Money is not conserved over the day: $%s is unaccounted for.', round(sum(t.amount) + sum(t.odd_cents), 6)
     ) AS message
-FROM term AS t
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN term AS t USING (run_id, trade_date)
 WHERE s.scope = 'market'
 GROUP BY run_id, trade_date, s.balance_tolerance
 HAVING abs(sum(t.amount)) > s.balance_tolerance OR abs(sum(t.odd_cents)) > 0.005 + s.balance_tolerance;

@@ -62,8 +62,8 @@ FROM result.run_day AS m
 INNER JOIN result.run AS r USING (run_id, trade_date)
 CROSS JOIN LATERAL (
     SELECT b.net_demand, b.cvr_demand, b.interest, b.surplus, s.is_payment_suspended
-    FROM result.account_balance_day AS b
-    INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+    FROM result.rule_setting AS s
+    INNER JOIN result.account_balance_day AS b USING (run_id, trade_date)
     WHERE b.run_id = m.day_run_id
     OFFSET 0
 ) AS d

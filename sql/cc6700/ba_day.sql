@@ -5,8 +5,8 @@ WITH term AS (
     SELECT
         run_id, trade_date, c.ba_id, c.ba_daily_crr_settlement_value AS crr_value, NULL::numeric AS ptb_amount,
         CASE WHEN s.is_payment_suspended THEN least(0, c.ba_daily_crr_settlement_value) END AS held_amount
-    FROM result.cc6700_crr_day AS c
-    INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+    FROM result.rule_setting AS s
+    INNER JOIN result.cc6700_crr_day AS c USING (run_id, trade_date)
     UNION ALL
     SELECT run_id, trade_date, ba_id, NULL AS crr_value, ptb_amount, NULL AS held_amount FROM used.crr_ptb_day
 ),

@@ -42,8 +42,8 @@ SELECT
         rule.cents(sum(c.unexplained)), rule.cents(sum(c.estimated)),
         dim.list(array_agg(c.trade_hour) FILTER (WHERE c.unexplained > 0))
     ) AS reason
-FROM compared AS c
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN compared AS c USING (run_id, trade_date)
 GROUP BY run_id, trade_date, c.judged_for, c.basis, s.unexplained_share
 HAVING bool_or(c.is_absent AND c.unexplained > 0) OR sum(c.unexplained) > s.unexplained_share * sum(c.estimated)
 UNION ALL

@@ -3,13 +3,13 @@
 -- Day-ahead, or under rule 10 the average of the hour's four FMM prices when that market was suspended.
 CREATE OR REPLACE VIEW cc6700.market_price AS
 SELECT run_id, trade_date, p.trade_hour, p.node, p.tie, p.mcc
-FROM used.da_price AS p
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN used.da_price AS p USING (run_id, trade_date)
 WHERE NOT s.is_dam_suspended AND p.mcc IS NOT NULL
 UNION ALL
 SELECT run_id, trade_date, p.trade_hour, p.node, p.tie, sum(p.mcc) * 0.25 AS mcc
-FROM used.fmm_price AS p
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN used.fmm_price AS p USING (run_id, trade_date)
 WHERE s.is_dam_suspended
 GROUP BY run_id, trade_date, p.trade_hour, p.node, p.tie
 HAVING count(p.mcc) = 4;

@@ -16,8 +16,8 @@ CREATE OR REPLACE VIEW cc6750.caiso_hour AS
 SELECT
     run_id, trade_date, b.trade_hour,
     sum(b.ba_hourly_da_congestion_reg_up_amount) AS caiso_hourly_total_da_congestion_reg_up_amount
-FROM result.cc6750_ba_hour AS b
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN result.cc6750_ba_hour AS b USING (run_id, trade_date)
 WHERE s.scope = 'market'
 GROUP BY run_id, trade_date, b.trade_hour;
 

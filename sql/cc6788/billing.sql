@@ -32,8 +32,8 @@ CREATE OR REPLACE VIEW cc6788.caiso_interval AS
 SELECT
     run_id, trade_date, b.trade_hour, b.trade_interval,
     sum(b.rtm_congestion_credit_settlement_amount) AS total_rtm_congestion_credit_settlement_amount
-FROM result.cc6788_ba_interval AS b
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN result.cc6788_ba_interval AS b USING (run_id, trade_date)
 WHERE s.scope = 'market'
 GROUP BY run_id, trade_date, b.trade_hour, b.trade_interval;
 

@@ -82,8 +82,8 @@ SELECT
         'The chain shares of resource %s on contract %s do not add up to 1: %s.', c.resource_id, c.contract_id,
         dim.list(array_agg(format('%s in hour %s interval %s', c.total, c.trade_hour, c.trade_interval)), 4)
     ) AS message
-FROM summed AS c
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN summed AS c USING (run_id, trade_date)
 WHERE abs(c.total - 1) > s.share_tolerance
 GROUP BY run_id, trade_date, c.ba_id, c.resource_id, c.contract_id;
 

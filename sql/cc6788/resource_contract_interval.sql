@@ -64,8 +64,8 @@ fmm_weighted AS (
             WHEN t.total_post_da_contract_deviation_quantity < s.weight_threshold THEN 0.5
             ELSE rule.divide(t.fmm_da_contract_deviation_quantity, t.total_post_da_contract_deviation_quantity)
         END AS fmm_energy_weight_factor
-    FROM totalled AS t
-    INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+    FROM result.rule_setting AS s
+    INNER JOIN totalled AS t USING (run_id, trade_date)
 ),
 
 weighted AS (

@@ -26,6 +26,7 @@ $$;
 
 -- A run's rows are too new for the planner's statistics, which put them at one row each and would pick nested
 -- loops. Hashing is right at every size, so the other methods are turned off, and joins run in the order written.
+-- A step names a one-row relation first, as rule_setting, so that it is read once and not once per row.
 CREATE OR REPLACE FUNCTION engine.run_steps(run result.run) RETURNS void LANGUAGE plpgsql
 SET enable_nestloop = off SET enable_mergejoin = off SET enable_sort = off SET enable_bitmapscan = off
 SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB' AS $$

@@ -53,8 +53,8 @@ WITH bearer AS (
         sum(f.notional) OVER (
             PARTITION BY run_id, trade_date, f.trade_hour, f.ba_id, f.constraint_id, f.contingency_id
         ) AS holder_notional
-    FROM funding.live_flow AS f
-    INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+    FROM result.rule_setting AS s
+    INNER JOIN funding.live_flow AS f USING (run_id, trade_date)
     WHERE s.method = 'per-crr' AND f.notional > 0
 )
 

@@ -55,9 +55,9 @@ market AS (
 )
 
 SELECT run_id, trade_date, held.ba_id, m.has_binding_case, s.scope = 'market' OR m.has_totals AS has_offsets
-FROM (SELECT DISTINCT run_id, trade_date, ba_id FROM result.cc6700_netted_crr) AS held
-INNER JOIN market AS m USING (run_id, trade_date)
+FROM market AS m
 INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+INNER JOIN (SELECT DISTINCT run_id, trade_date, ba_id FROM result.cc6700_netted_crr) AS held USING (run_id, trade_date)
 WHERE NOT s.is_dam_suspended AND (m.has_shift_factors OR NOT m.has_binding_case);
 
 CALL catalog.add_step(

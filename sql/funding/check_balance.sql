@@ -14,8 +14,8 @@ SELECT
         'Money is not conserved on %s in hour %s: it collected $%s and gave out $%s.', constraint_id, trade_hour,
         round(f.rent, 6), round(coalesce(a.amount, 0) + coalesce(f.unshared_amount, 0), 6)
     ) AS message
-FROM result.funding_fund_hour AS f
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN result.funding_fund_hour AS f USING (run_id, trade_date)
 LEFT JOIN allotted AS a USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
 WHERE abs(f.rent - coalesce(a.amount, 0) - coalesce(f.unshared_amount, 0)) > s.balance_tolerance;
 

@@ -95,8 +95,8 @@ SELECT
     format(
         'The factors of %s add up to %s, not 1. They were used as given.', w.apnode, dim.list(array_agg(w.total), 3)
     ) AS message
-FROM summed AS w
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN summed AS w USING (run_id, trade_date)
 WHERE abs(w.total - 1) > s.share_tolerance
 GROUP BY run_id, trade_date, w.apnode;
 
@@ -127,8 +127,8 @@ SELECT
         'The MCC of %s disagrees with its shift factors in hour %s, by up to $%s/MWh.',
         c.node, dim.list(array_agg(c.trade_hour)), trim_scale(round(max(c.difference), 5))
     ) AS message
-FROM compared AS c
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN compared AS c USING (run_id, trade_date)
 WHERE c.difference > s.mcc_tolerance
 GROUP BY run_id, trade_date, c.node;
 

@@ -26,8 +26,8 @@ collected AS (
         CASE WHEN c.shadow_price = 0 THEN 0 ELSE c.shadow_price * coalesce(
             c.supplied_flow, injected.flow, CASE WHEN c.has_shift_factors AND loaded.trade_hour IS NOT NULL THEN 0 END
         ) END AS rent
-    FROM result.funding_case_hour AS c
-    INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+    FROM result.rule_setting AS s
+    INNER JOIN result.funding_case_hour AS c USING (run_id, trade_date)
     LEFT JOIN injected USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
     LEFT JOIN claimed USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
     LEFT JOIN (SELECT DISTINCT run_id, trade_date, trade_hour FROM used.injection_hour) AS loaded
@@ -67,8 +67,8 @@ WITH term AS (
     UNION ALL
     SELECT
         run_id, trade_date, c.trade_hour, NULL AS rent, c.ifm_congestion_credit AS credit, c.virtual_award_amount
-    FROM used.congestion_hour AS c
-    INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+    FROM result.rule_setting AS s
+    INNER JOIN used.congestion_hour AS c USING (run_id, trade_date)
     WHERE s.scope = 'market'
 )
 

@@ -26,8 +26,8 @@ SELECT
     CASE WHEN s.method = 'per-crr' OR c.hedge_type = 'OPT' OR c.crr_type = 'MT_TOR' THEN c.crr_type ELSE '' END
         AS crr_type,
     c.crr_id AS held_crr_id, c.time_of_use, c.source, c.sink, c.mw
-FROM result.cc6700_netted_crr AS c
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN result.cc6700_netted_crr AS c USING (run_id, trade_date)
 WHERE c.hedge_type = 'OBL' OR c.mw > 0;  -- a sold option would be paid as one that runs the other way
 
 -- Flows without the options that drop out of the hour.
@@ -45,21 +45,17 @@ WHERE NOT EXISTS (
 
 -- What each unit is due on a case: its notional value less its adjustments. A unit may have either alone.
 CREATE OR REPLACE VIEW funding.unit_due AS
-WITH term AS (
-    SELECT
-        run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type,
-        flow, notional, NULL::numeric AS clawback, NULL::numeric AS circular
-    FROM funding.live_flow
-    UNION ALL
-    SELECT
-        run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type,
-        NULL AS flow, NULL AS notional, clawback, circular
-    FROM result.funding_unit_adjustment_hour
-)
-
 SELECT
     run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type,
-    sum(flow) AS flow, sum(notional) AS notional, sum(clawback) AS clawback, sum(circular) AS circular,
-    coalesce(sum(notional), 0) - coalesce(sum(clawback), 0) - coalesce(sum(circular), 0) AS due
-FROM term
-GROUP BY run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type;
+    f.flow, f.notional, a.clawback, a.circular, f.notional - coalesce(a.clawback, 0) - coalesce(a.circular, 0) AS due
+FROM funding.live_flow AS f
+LEFT JOIN result.funding_unit_adjustment_hour AS a
+    USING (run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type)
+UNION ALL
+SELECT
+    run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type,
+    NULL AS flow, NULL AS notional, a.clawback, a.circular, -coalesce(a.clawback, 0) - coalesce(a.circular, 0) AS due
+FROM result.funding_unit_adjustment_hour AS a
+LEFT JOIN result.funding_unit_flow_hour AS f
+    USING (run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type)
+WHERE f.flow IS NULL;

@@ -11,8 +11,8 @@ WITH total AS (
         run_id, trade_date, p.trade_hour, p.constraint_id, p.contingency_id,
         max(p.value) FILTER (WHERE p.determinant = 'CAISOHourlyCRROffsetAmount') AS offset_amount,
         max(p.value) FILTER (WHERE p.determinant = 'CAISOHourlyCRRPositiveDueAmount') AS positive_due
-    FROM used.published AS p
-    INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+    FROM result.rule_setting AS s
+    INNER JOIN used.published AS p USING (run_id, trade_date)
     WHERE s.scope = 'participant' AND p.determinant IN ('CAISOHourlyCRROffsetAmount', 'CAISOHourlyCRRPositiveDueAmount')
     GROUP BY run_id, trade_date, p.trade_hour, p.constraint_id, p.contingency_id
 ),
@@ -96,8 +96,8 @@ CREATE OR REPLACE VIEW funding.fund_day AS
 SELECT
     run_id, trade_date, u.constraint_id, u.contingency_id,
     coalesce(sum(u.reserved_surplus), 0) AS daily_crr_congestion_fund
-FROM result.funding_unit_constraint_day AS u
-INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
+FROM result.rule_setting AS s
+INNER JOIN result.funding_unit_constraint_day AS u USING (run_id, trade_date)
 WHERE s.scope = 'market'
 GROUP BY run_id, trade_date, u.constraint_id, u.contingency_id;
 
