@@ -14,7 +14,7 @@ END
 $$;
 
 -- Lets a role read the given BAs' rows, or with NULL every BA's, in place of whatever it could read before.
-CREATE OR REPLACE PROCEDURE access.grant_reading(role_name name, ba_ids text []) LANGUAGE plpgsql AS $$
+CREATE OR REPLACE PROCEDURE access.grant_reading(role_name name, ba_ids text[]) LANGUAGE plpgsql AS $$
 BEGIN
     PERFORM meta.hold_code();
     IF pg_has_role(role_name, (SELECT nspowner FROM pg_namespace WHERE nspname = 'settlement'), 'MEMBER')

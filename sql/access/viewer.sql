@@ -1,5 +1,5 @@
 -- Which BAs' rows the querying role may see. Views run with their owner's rights, so each filters for itself:
---     WHERE access.allows(ba_id, (TABLE access.viewer))
+--     WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer))
 
 -- One row: null for all BAs, else those granted and '' (CAISO-wide rows). A role that was granted nothing sees none.
 CREATE OR REPLACE VIEW access.viewer AS
@@ -14,7 +14,7 @@ INNER JOIN pg_roles AS r ON l.role_name = r.rolname
 CROSS JOIN LATERAL unnest(l.ba_ids || ''::text) AS b (ba_id)
 WHERE pg_has_role(r.oid, 'USAGE');
 
-CREATE OR REPLACE FUNCTION access.allows(ba_id text, ba_ids text []) RETURNS boolean
+CREATE OR REPLACE FUNCTION access.allows(ba_id text, ba_ids text[]) RETURNS boolean
 LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
     SELECT coalesce(coalesce(ba_id, '*') = ANY(ba_ids), TRUE)
 $$;

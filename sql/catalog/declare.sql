@@ -14,7 +14,7 @@ RETURNS TABLE (name text, type_name text, place smallint) LANGUAGE sql STABLE AS
 $$;
 
 -- A relation's grain: those of its columns that the long file has, besides the date.
-CREATE OR REPLACE FUNCTION catalog.keys_of(relation text) RETURNS text [] LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION catalog.keys_of(relation text) RETURNS text[] LANGUAGE sql STABLE AS $$
     SELECT coalesce(array_agg(name ORDER BY c.place), '{}')
     FROM catalog.columns_of(relation) AS c
     INNER JOIN catalog.attribute AS a USING (name)
@@ -22,7 +22,7 @@ CREATE OR REPLACE FUNCTION catalog.keys_of(relation text) RETURNS text [] LANGUA
 $$;
 
 CREATE OR REPLACE PROCEDURE catalog.add_determinants(
-    origin text, relation text, keys text [], determinants text [], is_listed boolean
+    origin text, relation text, keys text[], determinants text[], is_listed boolean
 ) LANGUAGE sql AS $$
     INSERT INTO catalog.determinant (origin, relation, keys, is_listed, column_name, name, unit, section, description)
     SELECT
@@ -32,8 +32,8 @@ CREATE OR REPLACE PROCEDURE catalog.add_determinants(
 $$;
 
 CREATE OR REPLACE PROCEDURE catalog.add_input(
-    name text, description text, determinants text [] DEFAULT '{}', charge_code integer DEFAULT NULL,
-    intervals integer DEFAULT NULL, period text DEFAULT 'day', required text [] DEFAULT '{}',
+    name text, description text, determinants text[] DEFAULT '{}', charge_code integer DEFAULT NULL,
+    intervals integer DEFAULT NULL, period text DEFAULT 'day', required text[] DEFAULT '{}',
     read_by text DEFAULT 'day'
 ) LANGUAGE plpgsql AS $$
 DECLARE
@@ -60,10 +60,10 @@ $$;
 -- Declares the view `name` as a step, stored in result.<schema>_<view>. Its `determinants` appear in
 -- settlement.bill_determinant; its `workings` are named for `explain` and the wide view alone.
 CREATE OR REPLACE PROCEDURE catalog.add_step(
-    name text, charge_code integer, description text, determinants text [] DEFAULT '{}',
-    workings text [] DEFAULT '{}', intervals integer DEFAULT NULL, period text DEFAULT 'day',
-    needs text [] DEFAULT '{}', is_context boolean DEFAULT FALSE, is_public boolean DEFAULT TRUE,
-    keys text [] DEFAULT NULL, target text DEFAULT NULL
+    name text, charge_code integer, description text, determinants text[] DEFAULT '{}',
+    workings text[] DEFAULT '{}', intervals integer DEFAULT NULL, period text DEFAULT 'day',
+    needs text[] DEFAULT '{}', is_context boolean DEFAULT FALSE, is_public boolean DEFAULT TRUE,
+    keys text[] DEFAULT NULL, target text DEFAULT NULL
 ) LANGUAGE plpgsql AS $$
 BEGIN
     target := coalesce(target, 'result.' || replace(name, '.', '_'));
@@ -90,7 +90,7 @@ $$;
 
 -- A step whose rows are findings. One of severity `error` keeps the run from committing.
 CREATE OR REPLACE PROCEDURE catalog.add_check(
-    name text, charge_code integer, description text, period text DEFAULT 'day', needs text [] DEFAULT '{}',
+    name text, charge_code integer, description text, period text DEFAULT 'day', needs text[] DEFAULT '{}',
     is_context boolean DEFAULT FALSE
 ) LANGUAGE plpgsql AS $$
 BEGIN

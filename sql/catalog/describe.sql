@@ -1,7 +1,7 @@
 -- Comments a public view and all its columns. A column takes its text from `columns` ([name, text] pairs), else from
 -- the determinant that it shows, else from the attribute of its name. One with none of these is an error.
 CREATE OR REPLACE PROCEDURE catalog.describe(
-    view_name text, description text, columns text [] DEFAULT '{}', shows text DEFAULT NULL
+    view_name text, description text, columns text[] DEFAULT '{}', shows text DEFAULT NULL
 ) LANGUAGE plpgsql AS $$
 DECLARE
     col record;

@@ -2,7 +2,7 @@
 
 -- Identifies what a run depends on. Loads never change, so the slices in force stand for their rows.
 CREATE OR REPLACE FUNCTION engine.fingerprint(
-    day date, run_period text, as_of text DEFAULT NULL, day_runs integer [] DEFAULT '{}'
+    day date, run_period text, as_of text DEFAULT NULL, day_runs integer[] DEFAULT '{}'
 ) RETURNS text LANGUAGE plpgsql STABLE SET jit = off AS $$
 BEGIN
     RETURN (
@@ -20,7 +20,7 @@ $$;
 -- Returns a run of the inputs now in force: an earlier one if there is one, else a new one with no steps yet.
 -- The inputs are fixed by one statement, so a load that commits meanwhile is wholly in or wholly out.
 CREATE OR REPLACE FUNCTION engine.begin_run(
-    day date, run_period text, allow_missing boolean, method text, as_of text, day_runs integer [] DEFAULT '{}',
+    day date, run_period text, allow_missing boolean, method text, as_of text, day_runs integer[] DEFAULT '{}',
     OUT run result.run, OUT is_new boolean
 ) LANGUAGE plpgsql SET jit = off AS $$
 #variable_conflict use_variable

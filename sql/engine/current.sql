@@ -13,7 +13,7 @@ CREATE OR REPLACE FUNCTION engine.make_current(run result.run) RETURNS void LANG
 $$;
 
 -- The charge codes that a day's loads give a reason to settle.
-CREATE OR REPLACE FUNCTION engine.codes_with_inputs(day date, as_of text DEFAULT NULL) RETURNS integer []
+CREATE OR REPLACE FUNCTION engine.codes_with_inputs(day date, as_of text DEFAULT NULL) RETURNS integer[]
 LANGUAGE sql STABLE SET jit = off AS $$
     SELECT array_agg(DISTINCT t.charge_code)
     FROM input.slices_in_force(day, 'day', as_of) AS s
@@ -30,7 +30,7 @@ BEGIN
 END
 $$;
 
-CREATE OR REPLACE FUNCTION engine.current_day_runs(month date) RETURNS integer [] LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION engine.current_day_runs(month date) RETURNS integer[] LANGUAGE sql STABLE AS $$
     SELECT coalesce(array_agg(run_id ORDER BY trade_date), '{}')
     FROM state.current_run
     WHERE period = 'day' AND trade_date BETWEEN dim.month_of(month) AND dim.month_end(month)

@@ -14,7 +14,7 @@ $$;
 
 -- One party's part of an amount that is spread by `weights`, in cents. The amount is rounded first; its odd cents
 -- go to the largest remainders, and on a tie to the earlier place in `weights`.
-CREATE OR REPLACE FUNCTION rule.spread(amount numeric, weights numeric [], place bigint) RETURNS numeric
+CREATE OR REPLACE FUNCTION rule.spread(amount numeric, weights numeric[], place bigint) RETURNS numeric
 LANGUAGE sql IMMUTABLE STRICT AS $$
     WITH part AS (
         SELECT n, cents, floor(rule.divide(cents * weight, total)) AS whole, weight, total

@@ -30,7 +30,7 @@ SELECT
 FROM stored AS s
 WHERE access.allows(
     CASE WHEN (s.v).ba_id <> '' OR (s.v).resource_id || (s.v).contract_id = '' THEN (s.v).ba_id END,
-    (TABLE access.viewer)
+    (SELECT ba_ids FROM access.viewer)
 );
 
 CALL catalog.describe('settlement.run_determinant', 'The determinants of any run; filter it by run_id.', ARRAY[

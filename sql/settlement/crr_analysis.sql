@@ -7,7 +7,7 @@ SELECT
 FROM state.current_run
 INNER JOIN cc6700.basis_value AS v USING (run_id, trade_date)
 LEFT JOIN result.cc6700_ba_basis AS b USING (run_id, trade_date, ba_id)
-WHERE access.allows(ba_id, (TABLE access.viewer));
+WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.crr_basis', 'The four daily inputs of CC 6700, on every basis that has data.', ARRAY[
     ['is_used', 'Whether this is the basis of the BA''s line.'],
@@ -46,7 +46,7 @@ SELECT
     least(sum(least(c.surplus, -c.deficit)), o.deficit_cost) AS make_whole
 FROM on_case AS c
 LEFT JOIN option_cost AS o USING (trade_month, ba_id, crr_id, hedge_type, crr_type)
-WHERE access.allows(ba_id, (TABLE access.viewer))
+WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer))
 GROUP BY trade_month, ba_id, crr_id, hedge_type, crr_type, o.deficit_cost;
 
 CALL catalog.describe('settlement.make_whole_to_date', 'The make-whole that the days settled so far have earned.', ARRAY[

@@ -37,11 +37,11 @@ CROSS JOIN LATERAL (
     SELECT
         min(s.first_date) AS first_date, max(s.last_date) AS last_date,
         sum(s.row_count) FILTER (WHERE s.table_name <> 'auction_award') AS row_count,
-        bool_and(access.allows(s.ba_id, (TABLE access.viewer))) AS is_allowed
+        bool_and(access.allows(s.ba_id, (SELECT ba_ids FROM access.viewer))) AS is_allowed
     FROM input.slice AS s
     WHERE s.load_id = l.load_id
 ) AS covered
-WHERE coalesce(covered.is_allowed, (TABLE access.viewer) IS NULL);
+WHERE coalesce(covered.is_allowed, (SELECT ba_ids FROM access.viewer) IS NULL);
 
 CALL catalog.describe('settlement.load', 'Every file that was loaded.', ARRAY[
     ['path', 'Where the file was.'],
@@ -62,7 +62,7 @@ SELECT
     CASE f.severity WHEN 'missing' THEN 'gap' ELSE f.severity END AS severity, f.kind, f.message, r.is_current
 FROM settlement.run AS r
 INNER JOIN result.finding AS f USING (run_id, trade_date)
-WHERE access.allows(CASE WHEN f.ba_id <> '' OR f.charge_code <> 6788 THEN f.ba_id END, (TABLE access.viewer));
+WHERE access.allows(CASE WHEN f.ba_id <> '' OR f.charge_code <> 6788 THEN f.ba_id END, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.run_finding', 'What any run noticed.', ARRAY[
     ['severity', 'note: for the record. warning: worth a look. gap: a line is incomplete, or left out.'],

@@ -18,7 +18,7 @@ FROM settlement.run AS r
 INNER JOIN result.line AS l USING (run_id, trade_date)
 INNER JOIN result.run_rule AS v USING (run_id, trade_date, charge_code)
 LEFT JOIN result.run_statement AS s USING (run_id, trade_date, ba_id)
-WHERE (l.amount <> 0 OR l.held_amount <> 0) AND access.allows(l.ba_id, (TABLE access.viewer));
+WHERE (l.amount <> 0 OR l.held_amount <> 0) AND access.allows(l.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.run_line', 'The statement lines of any run: current, past or what-if.', ARRAY[
     ['amount', 'Dollars, to the cent. A payment by CAISO is negative, a charge positive.'],

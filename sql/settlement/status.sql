@@ -89,7 +89,7 @@ WITH known AS (
     FROM input.slice AS s
     INNER JOIN catalog.input_table AS t ON s.table_name = t.name
     WHERE
-        t.period = t.read_by AND access.allows(s.ba_id, (TABLE access.viewer))
+        t.period = t.read_by AND access.allows(s.ba_id, (SELECT ba_ids FROM access.viewer))
         AND NOT EXISTS (SELECT 1 FROM input.unload AS x WHERE x.load_id = s.load_id)
     UNION
     SELECT trade_date, period FROM state.current_run
@@ -99,7 +99,7 @@ SELECT
     k.trade_date, k.period, s.loaded, s.missing, s.run_id, s.is_stale, s.statement_label, s.published_date,
     s.dispute_deadline, dim.month_of(k.trade_date) AS trade_month
 FROM known AS k
-CROSS JOIN LATERAL engine.status(k.trade_date, k.period, (TABLE access.viewer)) AS s;
+CROSS JOIN LATERAL engine.status(k.trade_date, k.period, (SELECT ba_ids FROM access.viewer)) AS s;
 
 CALL catalog.describe('settlement.status', 'Where each day with dated inputs or a run, and each month, stands.', ARRAY[
     ['period', 'day, or month for a month close.'],

@@ -72,7 +72,7 @@ SELECT
     i.ba_id::text, i.charge_code, i.item, i.subject, i.detail, i.quantity, i.price, i.amount
 FROM state.current_run
 INNER JOIN item AS i USING (run_id, trade_date)
-WHERE access.allows(i.ba_id, (TABLE access.viewer));
+WHERE access.allows(i.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.supporting_data', 'The data behind each BA''s lines (tariff 11.29.5.3).', ARRAY[
     ['item', 'Paragraph of 11.29.5.3: b ancillary services, c prices, d schedules, f CRRs, g other calculations.'],

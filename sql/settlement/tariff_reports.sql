@@ -5,7 +5,7 @@ SELECT
     p.auction::text, p.market_term::text, p.trade_date AS start_date, p.term_end::date AS end_date,
     p.time_of_use::text, p.node::text, p.clearing_price
 FROM engine.auction_prices() AS p
-WHERE access.allows('', (TABLE access.viewer));
+WHERE access.allows('', (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe(
     'settlement.auction_clearing_price', 'The auction clearing prices that are loaded (tariff 6.5.1.3).',
@@ -52,7 +52,7 @@ LEFT JOIN replaced USING (load_id, ba_id)
 CROSS JOIN LATERAL unnest(
     datemultirange(daterange(h.start_date, h.end_date, '[]')) - coalesce(ended.days, '{}') - coalesce(replaced.days, '{}')
 ) AS span (days)
-WHERE access.allows(ba_id, (TABLE access.viewer));
+WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.crr_holding', 'CRR holdings by holder, before netting (tariff 6.5.1.3).', ARRAY[
     ['mw', 'Megawatts from source to sink.']
@@ -68,7 +68,7 @@ SELECT
     sum(d.ba_daily_crr_constraint_settlement_value) AS settlement_value
 FROM state.current_run
 INNER JOIN result.cc6700_crr_constraint_day AS d USING (run_id, trade_date)
-WHERE access.allows(d.ba_id, (TABLE access.viewer))
+WHERE access.allows(d.ba_id, (SELECT ba_ids FROM access.viewer))
 GROUP BY trade_date, d.constraint_id, d.contingency_id;
 
 CALL catalog.describe(
@@ -88,7 +88,7 @@ WITH flow AS (
     SELECT run_id, trade_date, trade_hour, constraint_id, contingency_id, sum(modeled_flow) AS crr_flow
     FROM state.current_run
     INNER JOIN result.funding_unit_hour USING (run_id, trade_date)
-    WHERE access.allows(ba_id, (TABLE access.viewer))
+    WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer))
     GROUP BY run_id, trade_date, trade_hour, constraint_id, contingency_id
 ),
 
@@ -111,7 +111,7 @@ SELECT
 FROM share
 INNER JOIN used.constraint_hour AS c USING (run_id, trade_date)
 LEFT JOIN flow USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
-WHERE (c.da_constraint_limit IS NOT NULL OR flow.crr_flow IS NOT NULL) AND access.allows('', (TABLE access.viewer));
+WHERE (c.da_constraint_limit IS NOT NULL OR flow.crr_flow IS NOT NULL) AND access.allows('', (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe(
     'settlement.capacity_release', 'Capacity released as CRRs (tariff 36.4.1), beside the flow that CRRs put on it.',

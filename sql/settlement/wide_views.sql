@@ -18,7 +18,7 @@ BEGIN
                 'CREATE OR REPLACE VIEW %s WITH (security_barrier) AS '
                 'SELECT c.run_id, c.trade_date, dim.month_of(c.trade_date) AS trade_month, %s '
                 'FROM state.current_run AS c INNER JOIN %s AS t ON t.run_id = c.run_id AND t.trade_date = c.trade_date '
-                'WHERE access.allows(%s, (TABLE access.viewer))',
+                'WHERE access.allows(%s, (SELECT ba_ids FROM access.viewer))',
                 grain.view_name,
                 string_agg(
                     format('t.%I::%s', c.name, coalesce(nullif(t.typbasetype, 0), t.oid)::regtype) || CASE
