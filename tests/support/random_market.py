@@ -13,6 +13,7 @@ QUARTERS = [1, 2, 3, 4]
 CASES = [("L1", "Base Case"), ("L1", "OUT1"), ("L2", "Base Case")]
 NODES = list("ABCDE")
 HOLDERS = ["5001", "5002", "5003", "5004"]
+KINDS = [("OBL", "AUC"), ("OBL", "AUC"), ("OBL", "LSE"), ("OBL", "MT_TOR"), ("OPT", "MT"), ("OPT", "MT_TOR")]
 LOADS = ["5001", "8001", "8002"]
 
 CASE_HOUR = ("trade_date", "trade_hour", "constraint_id", "contingency_id")
@@ -55,9 +56,8 @@ class Market:
 
     def _crr(self, crr_id):
         choice = self.random.choice
-        kind = choice([("OBL", "AUC"), ("OBL", "AUC"), ("OBL", "LSE"), ("OBL", "MT_TOR"), ("OPT", "MT")])
         path = self.random.sample(NODES, 2)
-        return Crr(choice(HOLDERS), crr_id, *path, self.number(1, 100, 3), choice(["ON", "OFF"]), *kind)
+        return Crr(choice(HOLDERS), crr_id, *path, self.number(1, 100, 3), choice(["ON", "OFF"]), *choice(KINDS))
 
     def _add_constraint(self, key):
         sign = self.random.choice([1, -1])
