@@ -3,41 +3,41 @@
 import itertools
 import os
 import secrets
-import tempfile
 from contextlib import contextmanager
-from pathlib import Path
 
 import psycopg
 import pytest
 from pytest_postgresql import factories
-from pytest_postgresql.janitor import DatabaseJanitor
 
 from caiso_settle.database import connect
 from caiso_settle.database.cluster import OWNER, SUPERUSER, Cluster
 from support.commands import ROOT, Cli
+from support.servers import scratch_root
 
 THROW_AWAY = {
     "fsync": "off",
     "full_page_writes": "off",
     "autovacuum": "off",
+    "max_wal_size": "256MB",
     "shared_buffers": "128MB",
     "max_locks_per_transaction": "64",  # the default, as on a user's own server
 }
 
 # Not under pytest's own temporary folder: as root the server runs as another user, who cannot enter that one.
-_cluster = Cluster(Path(tempfile.gettempdir()) / f"caiso-test-{secrets.token_hex(4)}", THROW_AWAY)
+_cluster = Cluster(scratch_root() / f"caiso-test-{secrets.token_hex(4)}", THROW_AWAY)
 _numbers = itertools.count(1)
 
 
-def _hand_over(database):
-    """Tests work as an ordinary owner, so that anything which needs a superuser fails."""
+def _as_superuser(*statements):
     with psycopg.connect(_cluster.url("postgres", SUPERUSER), autocommit=True) as admin:
-        admin.execute(f'ALTER DATABASE "{database}" OWNER TO {OWNER}')
-    return _cluster.url(database)
+        for statement in statements:
+            admin.execute(statement)
 
 
 def _install(dbname, **_connection):
-    connect(_hand_over(dbname)).close()
+    """Tests work as an ordinary owner, so that anything which needs a superuser fails."""
+    _as_superuser(f"ALTER DATABASE {dbname} OWNER TO {OWNER}")
+    connect(_cluster.url(dbname)).close()
 
 
 postgresql_noproc = factories.postgresql_noproc(
@@ -67,9 +67,14 @@ def new_database(cluster, request):
     def make(*, copy_of=None, empty=False):
         name = f"test_{next(_numbers)}"
         template = psycopg.conninfo.conninfo_to_dict(copy_of)["dbname"] if copy_of else server.template_dbname
-        address = {"host": server.host, "port": server.port, "user": server.user}
-        with DatabaseJanitor(**address, dbname=name, template_dbname=None if empty else template):
-            yield _hand_over(name)
+        _as_superuser(
+            f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = '{template}'",
+            f"CREATE DATABASE {name} OWNER {OWNER} TEMPLATE {'template0' if empty else template} STRATEGY file_copy",
+        )
+        try:
+            yield cluster.url(name)
+        finally:
+            _as_superuser(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
 
     return make
 

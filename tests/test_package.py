@@ -11,7 +11,7 @@ from importlib.metadata import packages_distributions
 import pytest
 
 from support.commands import ROOT
-from support.servers import own_cluster
+from support.servers import open_folder, own_cluster
 
 
 def run(*command, **options):
@@ -23,7 +23,7 @@ def run(*command, **options):
 def run_demo(program, folder, **variables):
     """From a folder outside the checkout, with nothing of the checkout on the path."""
     environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "CAISO_SETTLE_DSN")}
-    with own_cluster(folder / "home") as cluster:
+    with open_folder() as scratch, own_cluster(scratch / "home") as cluster:
         return run(program, "demo", cwd=folder, env=environment | {"CAISO_SETTLE_HOME": str(cluster.home)} | variables)
 
 

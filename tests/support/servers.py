@@ -1,5 +1,7 @@
 """Servers of a test's own, for tests that stop, crash or fill them."""
 
+import os
+import shutil
 import socket
 import tempfile
 import time
@@ -9,10 +11,18 @@ from pathlib import Path
 from caiso_settle.database.cluster import Cluster
 
 
+def scratch_root():
+    """Memory, where there is room: a database is thousands of files, and each test makes one and deletes it."""
+    memory = Path("/dev/shm")
+    if memory.is_dir() and shutil.disk_usage(memory).free > 4 * 2**30 and not os.statvfs(memory).f_flag & os.ST_NOEXEC:
+        return memory
+    return Path(tempfile.gettempdir())
+
+
 @contextmanager
 def open_folder():
     """A temporary folder that the server's account can enter, even when that is not the tests' own."""
-    with tempfile.TemporaryDirectory(prefix="caiso-") as folder:
+    with tempfile.TemporaryDirectory(prefix="caiso-", dir=scratch_root()) as folder:
         Path(folder).chmod(0o755)
         yield Path(folder).resolve()
 
