@@ -25,6 +25,7 @@ COMMANDS = [
     "export",
     "config",
     "sql",
+    "explain",
     "dictionary",
     "demo",
     "db",

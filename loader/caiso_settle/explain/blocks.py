@@ -182,9 +182,11 @@ class _Reader:
             rows = [exp.select(*row.expressions) for row in query.expressions]
             query = exp.union(*rows, distinct=False) if len(rows) > 1 else rows[0]
         if not isinstance(query, exp.Query):
-            select.sources[alias] = Function(query if isinstance(query, exp.Func) else query.this, names)
+            call = query.this if isinstance(query, exp.Table) else query
+            call = exp.Dot(this=exp.to_identifier(query.db), expression=call.copy()) if query.text("db") else call
+            select.sources[alias] = Function(call, names)
             return
-        written = exp.Subquery(this=query)
+        written: Sql = exp.Subquery(this=query)
         written = exp.Lateral(this=written) if is_lateral else written
         written.set("alias", exp.TableAlias(this=exp.to_identifier(alias), columns=list(map(exp.to_identifier, names))))
         clause.set("this", written)
@@ -228,7 +230,8 @@ def _join_scalar_subqueries(node: Sql) -> None:
 
 def _list_outputs(select: Select) -> None:
     """Spell out `*`, GROUP BY 1 and DISTINCT, so that columns can be added without changing the rows."""
-    node, listed = select.node, []
+    node = select.node
+    listed: list[Sql] = []
     for number, item in enumerate(node.expressions):
         if isinstance(item, exp.Star):
             first = {name: a for a, source in reversed(select.sources.items()) for name in names_of(source)}

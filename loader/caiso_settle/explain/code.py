@@ -1,6 +1,8 @@
 """One code version as `explain` needs it: the text of its views, and its catalogue."""
 
+import difflib
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -21,6 +23,13 @@ _COLUMNS = """
         OR c.relkind IN ('r', 'p') AND NOT c.relispartition AND n.nspname NOT IN ('pg_catalog', 'information_schema')
     GROUP BY 1
 """
+_DETERMINANTS = """
+    SELECT
+        d.name, relation, column_name, d.unit, d.section, d.description, d.is_listed,
+        coalesce(today.aliases, '{}'), coalesce(today.row_filter, 'TRUE')
+    FROM meta.code_determinant AS d
+    LEFT JOIN catalog.determinant AS today USING (relation, column_name)
+"""
 _READ_FROM = {"used.auction_award": "input.holding"}
 _NOT_KEYS = ("numeric", "boolean", "bigint")
 LINES = "result.line"
@@ -35,6 +44,12 @@ class Determinant:
     section: str = ""
     description: str = ""
     is_listed: bool = False
+    aliases: Sequence[str] = ()
+    row_filter: str = "TRUE"  # leaves out the rows that only repeat an input of the same name
+
+    @property
+    def origin(self) -> str:
+        return "input" if self.relation.startswith("input.") else "computed"
 
 
 @dataclass(frozen=True)
@@ -67,8 +82,21 @@ class Table:
         return [name for name, kind in self.types.items() if kind not in _NOT_KEYS and not kind.endswith("[]")]
 
     @cached_property
+    def attributes(self) -> list[str]:
+        """The keys that mean something to a user, unlike the numbers of runs, loads and units."""
+        return [name for name in self.keys if self.types[name] != "integer" and name != "trade_date"]
+
+    @cached_property
     def values(self) -> list[str]:
         return [name for name, kind in self.types.items() if kind == "numeric"]
+
+    def identity(self, column: str) -> dict[str, str]:
+        """The SQL for each key of a value's row, and for an input's load and line."""
+        fields = {key: f'"{key}"' for key in self.keys}
+        if "lines" in self.types:
+            place = self.values.index(column) + 1
+            fields |= {"load_id": f"load_ids[{place}]", "line": f"lines[{place}]"}
+        return fields
 
 
 class Code:
@@ -80,8 +108,11 @@ class Code:
         self.views = {match[1]: match[2] for body in self.files.values() for match in _VIEW.finditer(body)}
         self.tables = {name: Table(name, dict(columns)) for name, columns in connection.execute(_COLUMNS)}
         self.steps = [Step(*row) for row in rows("SELECT name, target, charge_code, is_context FROM meta.code_step")]
-        named = "SELECT name, relation, column_name, unit, section, description, is_listed FROM meta.code_determinant"
-        self.determinants = {(row[1], row[2]): Determinant(*row) for row in rows(named)}
+        self.determinants = {(row[1], row[2]): Determinant(*row) for row in rows(_DETERMINANTS)}
+        # The keys that are shown beside a value.
+        self.attributes = {name for table in self.tables.values() if table.is_input for name in table.attributes}
+        self.attributes |= {"trade_date", "basis"}
+        self._places: dict[str, tuple[str, int | None]] = {}
 
     def step_of(self, target: str, charge_code: int | None = None) -> Step | None:
         """The step that fills a table. All codes share the table of lines, so that one needs the code."""
@@ -90,4 +121,25 @@ class Code:
 
     def determinant(self, relation: str, column: str) -> Determinant:
         """A column that the catalogue does not name goes by its own name."""
-        return self.determinants.get((relation, column)) or Determinant(column, relation, column)
+        name = f"{relation.removeprefix('input.')}.{column}" if relation.startswith("input.") else column
+        return self.determinants.get((relation, column)) or Determinant(name, relation, column)
+
+    def named(self, name: str) -> list[Determinant]:
+        """By the guide's name or an alias, in any case. What is computed comes before an input of the same name."""
+        found = (d for d in self.determinants.values() if name.lower() in map(str.lower, [d.name, *d.aliases]))
+        return sorted(found, key=lambda known: known.origin)
+
+    def names_like(self, name: str) -> list[str]:
+        names = {known.name.lower(): known.name for known in self.determinants.values()}
+        return [names[close] for close in difflib.get_close_matches(name.lower(), names)]
+
+    def table_of(self, known: Determinant) -> Table:
+        return self.tables[known.relation.replace("input.", "used.")]
+
+    def locate(self, pattern: str) -> tuple[str, int | None]:
+        """The file and line of sql/ where a regular expression first matches."""
+        if pattern not in self._places:
+            matches = ((path, re.search(pattern, body, re.MULTILINE)) for path, body in sorted(self.files.items()))
+            places = ((f"sql/{path}", m.string.count("\n", 0, m.start()) + 1) for path, m in matches if m)
+            self._places[pattern] = next(places, ("", None))
+        return self._places[pattern]

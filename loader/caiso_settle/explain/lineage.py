@@ -16,7 +16,7 @@ _Source = tuple[str, str, bool]  # relation, column, and whether it is only a co
 
 
 def record_lineage(connection: psycopg.Connection[Any], code_version: str) -> None:
-    lineage = _Lineage(Code(connection, code_version))
+    lineage = Lineage(Code(connection, code_version))
     rows = [
         (step.target, column, *source, step.view, is_condition)
         for step in lineage.code.steps
@@ -29,7 +29,7 @@ def record_lineage(connection: psycopg.Connection[Any], code_version: str) -> No
             copy.write_row(row)
 
 
-class _Lineage:
+class Lineage:
     def __init__(self, code: Code) -> None:
         self.code = code
         self._formulas: dict[Step, Formulas] = {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from sqlglot import exp
 
@@ -26,6 +27,16 @@ class Term:
     def conditions(self) -> list[Term]:
         """The terms that only choose a branch, or filter rows."""
         return []
+
+    @cached_property
+    def has_values(self) -> bool:
+        """Whether any stored or input value goes into it."""
+        return any(isinstance(t, Sibling) or (isinstance(t, Stored) and t.is_value) for t in self.walk())
+
+    @property
+    def calls(self) -> list[Sql]:
+        """The functions with a schema that it calls, those in FROM included."""
+        return [term.sql for term in self.walk() if isinstance(term.sql, exp.Dot)]
 
     def walk(self) -> Iterator[Term]:
         yield self
@@ -93,6 +104,13 @@ class Aggregate(Operation):
     function: str
     where: Term | None
     window: Sql | None
+    argument_sql: Sql  # these two are as written in `block`
+    filter_sql: Sql | None
+
+    @property
+    def has_members(self) -> bool:
+        """Whether its rows are worth showing, as those of a count are not."""
+        return self.function in ("sum", "avg", "min", "max", "logicalor", "logicaland")
 
     @property
     def conditions(self) -> list[Term]:
@@ -103,7 +121,7 @@ class Formulas:
     """The terms of one step."""
 
     def __init__(self, code: Code, step: Step) -> None:
-        self.step = step
+        self.code, self.step = code, step
         self.root = read_view(code, step.view)
         named = [column for column in self.root.outputs if (step.target, column) in code.determinants]
         self._spellings = {column: self._spell(column) for column in named}
@@ -121,6 +139,28 @@ class Formulas:
             }
             self._terms[column] = build(self.root, self.root.outputs[column], siblings)
         return self._terms[column]
+
+    def with_siblings(self, column: str) -> list[str]:
+        near = [term.column for term in self.term(column).walk() if isinstance(term, Sibling)]
+        return list(dict.fromkeys([column, *(name for sibling in near for name in self.with_siblings(sibling))]))
+
+    def gates(self, column: str) -> list[Stored]:
+        """The flags that a WHERE on the way to the column tests."""
+        blocks = dict.fromkeys(term.block for term in self.term(column).walk())
+        tests = [build(block, block.node.args["where"].this, {}) for block in blocks if block.node.args.get("where")]
+        return [term for test in tests for term in test.walk() if isinstance(term, Stored) and self._is_flag(term)]
+
+    def is_repeatable(self, column: str) -> bool:
+        """Whether the step gives the column the same value each time, as it need not a row number."""
+        return column in self.root.outputs and not any(
+            isinstance(term, Aggregate) and term.window is not None for term in self.term(column).walk()
+        )
+
+    def _is_flag(self, term: Stored) -> bool:
+        writer = self.code.step_of(term.table.name)
+        if term.table.types[term.column] == "boolean":
+            return writer is not None and writer.is_context
+        return self.code.determinant(term.table.relation, term.column).unit == "flag"
 
     def _spell(self, column: str) -> list[tuple[Select, Sql]]:
         """Each expression, from the outermost SELECT inward, that is this very column."""
@@ -194,7 +234,7 @@ def _column(block: Select, sql: Sql, siblings: dict[tuple[Select, Sql], str]) ->
         if isinstance(source.call, exp.Unnest | exp.Explode) and name in source.names:
             given = [node for node in given if not isinstance(node, exp.TableAlias)][source.names.index(name) :][:1]
         read = [build(block, node, {}) for call in given for node in own_nodes(call) if isinstance(node, exp.Column)]
-        return Named(block, sql, [Operation(block, exp.Anonymous(this="one_of"), read)])
+        return Named(block, sql, [Operation(block, source.call, read)])
     if isinstance(source, Union):
         terms = [build(branch, branch.outputs[name], {}) for branch in source.branches]
         return Named(block, sql, [Branches(block, sql, terms, source)])
@@ -204,14 +244,15 @@ def _column(block: Select, sql: Sql, siblings: dict[tuple[Select, Sql], str]) ->
 
 def _aggregate(block: Select, sql: Sql) -> Term:
     """Its argument ranges over other rows, in which this row's siblings have no place."""
-    call, where, window = sql, None, None
+    call, test, window = sql, None, None
     if isinstance(call, exp.Window):
         named = {w.name: w for w in block.node.args.get("windows") or []}
         call, window = call.this, named.get(call.alias, call)
     if isinstance(call, exp.Filter):
-        call, where = call.this, build(block, call.expression.this, {})
+        call, test = call.this, call.expression.this
     argument = call.this
     while isinstance(argument, exp.Order | exp.Distinct):
         argument = argument.this or argument.expressions[0]
     arguments = [build(block, argument, {})] if isinstance(argument, exp.Condition) else []
-    return Aggregate(block, sql, arguments, function_name(call), where, window)
+    where = build(block, test, {}) if test else None
+    return Aggregate(block, sql, arguments, function_name(call), where, window, argument, test)

@@ -1,0 +1,165 @@
+"""`explain`: the tree behind a statement line or a determinant."""
+
+import shutil
+
+import click
+
+from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.output import print_rows
+from caiso_settle.cli.progress import note, progress
+from caiso_settle.cli.runs import choose_runs, method_option, run_option
+from caiso_settle.cli.session import connect
+from caiso_settle.database import Connection
+from caiso_settle.errors import UserError
+from caiso_settle.explain.node import Node
+from caiso_settle.period import Period
+
+_IS_MONTHLY = """
+    SELECT coalesce(
+        (SELECT bool_and(s.period = 'month') FROM catalog.determinant AS d LEFT JOIN catalog.step AS s
+            ON d.relation = s.target WHERE lower(d.name) = lower(%(name)s) HAVING count(*) > 0),
+        (SELECT period = 'month' FROM rule.charge_code WHERE charge_code = %(code)s AND %(name)s::text IS NULL),
+        FALSE
+    )
+"""
+_FINDINGS = """
+    SELECT message, count(*) OVER () FROM result.finding
+    WHERE run_id = %s AND ba_id IN ('', %s) AND charge_code = %s AND severity <> 'note'
+    ORDER BY severity, message LIMIT 5
+"""
+
+
+def _keys(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    keys: dict[str, str] = {}
+    for pair in pairs:
+        name, sign, text = (part.strip() for part in pair.partition("="))
+        name = name.lower()
+        if not (name and sign) or name in keys:
+            raise click.BadParameter(f"{pair!r}: give each key once, as in crr_id=1031.")
+        if name in ("trade_hour", "trade_interval") and not (text.isdecimal() and len(text) < 3):
+            raise click.BadParameter(f"{pair!r}: {name} is a small whole number.")
+        keys[name] = text
+    return keys
+
+
+@click.command()
+@click.argument("period", metavar="DAY", type=PERIOD)
+@click.option("--ba", metavar="ID", help="The BA whose line it is.")
+@click.option("--code", type=click.IntRange(1, 99999), metavar="N", help="The line's charge code.")
+@click.option("--determinant", metavar="NAME", help="Start at this determinant. It needs no --ba or --code.")
+@click.option(
+    "--where", "keys", metavar="KEY=VALUE", multiple=True, callback=_keys, help="Start at rows with this key."
+)
+@run_option
+@method_option
+@click.option("--depth", type=click.IntRange(0), metavar="N", help="Open every branch, to this many levels.")
+@click.option(
+    "--top",
+    type=click.IntRange(0, 10**9),
+    metavar="N",
+    default=3,
+    show_default=True,
+    help="Rows of each sum; 0 for all.",
+)
+@format_option
+def explain(
+    period: Period,
+    ba: str | None,
+    code: int | None,
+    determinant: str | None,
+    keys: dict[str, str],
+    run: int | None,
+    method: str,
+    depth: int | None,
+    top: int,
+    output_format: str,
+) -> None:
+    """Show how a line was worked out, down to the lines of your files.
+
+    The largest branch is followed all the way, and others as far as a page or two allows. For a code of the month
+    close, DAY may be the month.
+    """
+    from caiso_settle.explain import layout, outline  # imported here so that --help does not wait for sqlglot
+
+    if not (determinant or (ba and code)):
+        raise click.UsageError("Give --ba and --code, or --determinant.")
+    if period.first != period.last and not period.is_month:
+        raise click.UsageError("Give one day, or one month.")
+    if ba and keys.get("ba_id", ba) != ba:
+        raise click.UsageError("--ba and --where name different BAs.")
+    with connect() as connection:
+        run_id = _choose_run(connection, period, code, determinant, run, method)
+        if ba and code:
+            _note_findings(connection, run_id, ba, code)
+        with progress("Explaining"):
+            roots = _roots(connection, run_id, ba, code, determinant, keys, top or None)
+            entries = outline.outline(roots, depth)
+        if keys and not determinant:
+            note(f"{roots[0].name} is the nearest value under CC {code} that has rows with those keys.")
+        if output_format != "table":
+            print_rows(layout.COLUMNS, layout.as_rows(entries), output_format)
+            return
+        for line in layout.as_lines(entries, shutil.get_terminal_size((120, 24)).columns):
+            click.echo(line)
+        if not all(entry.is_open or entry.is_repeat for entry in outline.flatten(entries)):
+            note("To open a value marked ..., start there with --determinant and --where, or give --depth.")
+
+
+def _choose_run(
+    connection: Connection, period: Period, code: int | None, name: str | None, run: int | None, method: str
+) -> int:
+    codes = [str(known) for (known,) in connection.execute("SELECT charge_code FROM rule.charge_code ORDER BY 1")]
+    if code and str(code) not in codes:
+        raise UserError(f"CC {code} is not one that is settled here: {', '.join(codes)}.")
+    [(is_monthly,)] = connection.execute(_IS_MONTHLY, {"name": name, "code": code})
+    if period.is_month and not is_monthly:
+        raise UserError(f"{name or f'CC {code}'} is settled day by day. Give a day of {period}.")
+    period = Period.parse(f"{period.first:%Y-%m}") if is_monthly else period
+    query = "SELECT run_id FROM result.run WHERE run_id = ANY(%s) AND (period = 'month') = %s"
+    for (run_id,) in connection.execute(query, [choose_runs(connection, period, run, method), is_monthly]):
+        return int(run_id)
+    if run:
+        raise UserError(f"Run {run} is not {'the close of a month' if is_monthly else 'the run of a day'}.")
+    raise UserError(f"{period} is not {'closed' if is_monthly else 'settled'}. Run `caiso-settle settle {period}`.")
+
+
+def _note_findings(connection: Connection, run_id: int, ba: str, code: int) -> None:
+    findings = connection.execute(_FINDINGS, [run_id, ba, code]).fetchall()
+    for message, _count in findings:
+        note(f"Finding: {message}")
+    if findings and findings[0][1] > len(findings):
+        note(f"{findings[0][1] - len(findings)} more findings are in settlement.run_finding.")
+
+
+def _roots(
+    connection: Connection,
+    run_id: int,
+    ba: str | None,
+    code: int | None,
+    name: str | None,
+    keys: dict[str, str],
+    top: int | None,
+) -> list[Node]:
+    from caiso_settle.explain.explainer import Explainer
+
+    explainer = Explainer(connection, top)
+    if name:
+        known = explainer.keys_of(run_id, name)
+        if unknown := keys.keys() - set(known):
+            raise UserError(f"{name} has no key {min(unknown)}. Its keys are: {', '.join(known) or 'none'}.")
+        keys = {"ba_id": ba, **keys} if ba and "ba_id" in known else keys
+        roots, what = explainer.determinant(run_id, name, keys), name
+    else:
+        assert ba and code
+        line = explainer.line(run_id, ba, code)
+        if line is None:
+            query = "SELECT dim.list(array_agg(ba_id)) FROM result.line WHERE run_id = %s AND charge_code = %s"
+            [(others,)] = connection.execute(query, [run_id, code])
+            hint = f"These BAs have one: {others}" if others else "No BA has one"
+            raise UserError(f"Run {run_id} has no CC {code} line for BA {ba}. {hint}.")
+        roots = explainer.under_line(run_id, ba, code, keys) if keys else [line]
+        what = f"value under CC {code} for BA {ba}"
+    if not roots:
+        wanted = ", ".join(f"{key}={text}" for key, text in keys.items())
+        raise UserError(f"Run {run_id} has no {what}{f' with {wanted}' if wanted else ''}.")
+    return roots
