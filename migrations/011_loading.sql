@@ -65,7 +65,7 @@ CREATE TABLE state.holding_term (
     load_id integer NOT NULL REFERENCES input.load (load_id),
     ba_id dim.ba_id NOT NULL,
     days datemultirange NOT NULL,
-    row_ids bigint [] NOT NULL,
+    row_ids bigint[] NOT NULL,
     award_end_date date,
     ended_load_id integer
 );

@@ -117,6 +117,7 @@ CREATE OR REPLACE FUNCTION input.add_awards(new input.load, version integer) RET
     marked AS (
         SELECT
             g.row_id, g.ba_id, g.crr_id, g.auction, g.start_date,
+            date_trunc('quarter', g.start_date::timestamp) AS season,
             bool_or(e.stands AND input.continues_award(e.start_date, e.end_date, g.start_date)) AS continues,
             -- No term ends inside a month. Such a row was cut short by a sale, and the award keeps its term.
             CASE WHEN g.end_date = dim.month_end(g.end_date) THEN g.end_date
@@ -126,14 +127,24 @@ CREATE OR REPLACE FUNCTION input.add_awards(new input.load, version integer) RET
         GROUP BY g.row_id, g.ba_id, g.crr_id, g.auction, g.start_date, g.end_date
     ),
 
+    -- The rest of a term may be listed under its new holder, with no auction.
+    handed_on AS (
+        SELECT crr_id, season, max(least(end_date, (season + interval '3 months')::date - 1)) AS end_date
+        FROM input.holding, date_trunc('quarter', start_date::timestamp) AS season
+        WHERE load_id = new.load_id AND auction = '' AND EXISTS (SELECT FROM given)
+        GROUP BY crr_id, season
+    ),
+
     award AS (
         SELECT DISTINCT ON (crr_id, auction, award_start)
-            row_id, ba_id, start_date, max(end_date) OVER (PARTITION BY crr_id, auction, award_start) AS end_date
+            row_id, ba_id, start_date,
+            max(greatest(grouped.end_date, rest.end_date)) OVER (PARTITION BY crr_id, auction, award_start) AS end_date
         FROM (
             SELECT *, max(start_date) FILTER (WHERE NOT continues) OVER so_far AS award_start
             FROM marked
             WINDOW so_far AS (PARTITION BY crr_id, auction ORDER BY start_date)
         ) AS grouped
+        LEFT JOIN handed_on AS rest USING (crr_id, season)
         WHERE award_start IS NOT NULL
         ORDER BY crr_id, auction, award_start, start_date, row_id
     )

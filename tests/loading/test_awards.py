@@ -20,6 +20,7 @@ LATER = {
     "part sold, whole list replaced": ("b.csv", AFTER_SALE, ["--replace"], BOUGHT),
     "part sold, rest replaced": ("a.csv", [season(mw=6, start="02-15")], ["--replace"], BOUGHT),
     "all sold": ("a.csv", [season(end="02-14")], [], BOUGHT),
+    "transferred, whole list": ("a.csv", [season(end="01-31"), season(start="02-01", ba=5002, auction="")], [], BOUGHT),
     "transferred": ("b.csv", [season(start="02-15", ba=5002)], [], BOUGHT),
     "transferred before it began": ("b.csv", [season(ba=5002, auction="")], [], BOUGHT),
     "listed without its auction": ("b.csv", [season(auction="")], [], BOUGHT),
@@ -72,3 +73,8 @@ def test_a_monthly_award_is_seen_to_the_end_of_its_season(loads):
     loads.load(loads.holdings("a.csv", season(end="01-31", price="2.5")))
     assert loads.seen("auction_award", "price", "2019-03-31") == [(2.5,)]
     assert loads.seen("auction_award", "price", "2019-04-01") == []
+
+
+def test_a_season_that_changes_hands_in_its_first_month_is_still_a_season(loads):
+    loads.load(loads.holdings("a.csv", season(end="01-20"), season(start="01-21", ba=5002, auction="")))
+    assert loads.seen("auction_award", "ba_id, end_date", "2019-02-10") == [("5001", date(2019, 3, 31))]

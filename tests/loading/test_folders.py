@@ -5,7 +5,9 @@ import zipfile
 import openpyxl
 
 from caiso_settle.loading import ledger
-from caiso_settle.readers.sources import Source
+from caiso_settle.loading.command import load_sources
+from caiso_settle.loading.model import LoadOptions
+from caiso_settle.readers.sources import Source, find_sources
 from support.commands import finish
 from support.loads import DAY, HOLDINGS, NOTIONAL, crr, notional
 from support.servers import wait_until_blocked
@@ -129,3 +131,31 @@ def test_two_loads_of_one_file_at_once_store_it_once_and_block_no_run(loads):
 
 def test_keep_and_replace_together_are_a_usage_error(cli):
     assert cli("load", "a.csv", "--keep", "--replace").exit_code == 2
+
+
+def test_a_copy_of_a_disputed_file_does_not_slip_in(loads):
+    for name, value in (("a.csv", 5), ("b.csv", 6), ("c.csv", 5)):
+        loads.notionals(name, notional(1, value))
+    assert "is a copy of" in loads.cli("load", loads.folder).stderr
+    assert loads.values() == {}
+
+
+def test_a_file_that_the_database_cannot_store_does_not_stop_the_others(loads):
+    loads.db.execute("ALTER TABLE input.demand_day ADD CHECK (measured_demand >= 0)")
+    loads.write("a.csv", "trade_date,ba_id,MeasuredDemand", f"{DAY},5001,-5")
+    loads.notionals("b.csv", notional(2, 7))
+    result = loads.cli("load", loads.folder)
+    assert result.exit_code == 1 and "a.csv: the database cannot store it" in result.stderr
+    assert loads.values() == {"2": 7}
+
+
+def test_a_file_that_changes_while_it_is_read_is_refused(loads):
+    path = loads.notionals("a.csv", notional(1, 5))
+
+    def write_more(amount):
+        if amount > 0:
+            loads.notionals("a.csv", notional(1, 5), notional(2, 7))
+
+    (outcome,) = load_sources(loads.db, find_sources([path]), LoadOptions(), advance=write_more)
+    assert "changed while it was being read" in str(outcome.error)
+    assert loads.values() == {}

@@ -118,3 +118,14 @@ def test_a_list_loaded_daily_leaves_a_run_only_the_rows_that_stand(loads):
         loads.load(loads.holdings("h.csv", crr(1, mw)), "--keep")
     slices = loads.db.execute("SELECT load_id, table_name, row_count FROM input.slices_in_force('2019-03-10')")
     assert sorted(slices) == [(1, "holding", 1), (2, "holding_end", 0), (6, "holding", 1)]
+
+
+def test_a_corrected_id_and_a_sale_reach_the_statement_once(loads):
+    """Sixteen on-peak hours at $2 of congestion: 10 MW are paid $320, and 6 MW $192."""
+    prices = [f"2019-03-{day},{hour},{node}" for day in (15, 25) for hour in range(1, 25) for node in ("A,0", "B,2")]
+    loads.load(loads.write("prices.csv", "trade_date,trade_hour,node,DAMCC", *prices))
+    loads.load(loads.holdings("h.csv", crr(1)))
+    loads.load(loads.holdings("h.csv", crr(11)), "--replace")
+    loads.load(loads.holdings("sale.csv", crr(11, 6, "03-16")))
+    amounts = [row["amount"] for day in (15, 25) for row in loads.cli.rows("settle", f"2019-03-{day}")]
+    assert amounts == ["-320.00", "-192.00"]

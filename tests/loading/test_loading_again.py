@@ -133,3 +133,16 @@ def test_a_node_to_tie_list_follows_the_same_rules(loads):
     assert loads.load(loads.folder / "t.csv", "--replace") == (0, 1, 1)
     assert loads.seen("node_tie", "node, tie", NEXT) == [("N1", "T1")]
     assert loads.unload(loads.load_id) == (1, 1, 0)
+
+
+def test_published_outputs_of_every_grain_are_compared_by_name(loads):
+    header = "bill_determinant_name,trade_date,trade_hour,ba_id,value"
+    daily, hourly = f"BADailyCRRTotalSettlementAmount,{DAY},,5001", f"CAISOHourlyIFMCongestionCharge,{DAY},8,"
+    monthly = f"CAISOMonthlyCRRSurplusClearingAmount,{DAY},,"
+    path = loads.write("a.csv", header, f"{daily},1", f"{hourly},2", f"{monthly},3", f"{daily},1")
+    assert loads.load(path) == (3, 0, 0)
+    path = loads.write("a.csv", header, f"{daily},4", f"{monthly},5")
+    assert f"CAISOHourlyIFMCongestionCharge (trade_date {DAY}, trade_hour 8)" in loads.refused(path)
+    assert loads.load(path, "--keep") == (0, 2, 0)
+    assert loads.seen("published", "value, trade_hour") == [(2, 8), (4, None)]
+    assert loads.seen("published_month", "value", "2019-03-31", period="month") == [(5,)]

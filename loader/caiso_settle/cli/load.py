@@ -13,6 +13,9 @@ from caiso_settle.loading.model import LoadOptions, Outcome
 from caiso_settle.readers.mapping import FileMap, load_map
 from caiso_settle.readers.options import ReadOptions
 
+_OLD = ("already loaded", "superseded", "unloaded")
+_MOST_NAMED = 5
+
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
@@ -62,7 +65,7 @@ def load(
         outcomes = load_sources(connection, sources, options, _tell, advance)
 
     # A folder that is loaded every day is mostly old files, which a table would only bury the news in.
-    news = [outcome for outcome in outcomes if outcome.status != "already loaded"]
+    news = [outcome for outcome in outcomes if outcome.status not in _OLD]
     if len(outcomes) > 1 or not outcomes[0].error:
         if output_format != "table":
             print_outcomes(outcomes, output_format)
@@ -78,11 +81,17 @@ def load(
 def _tell(outcome: Outcome) -> None:
     if outcome.error:
         note(str(outcome.error))
-    for said in outcome.notes:
-        note(f"{outcome.file}: {said}")
+    if outcome.status not in _OLD:
+        for said in outcome.notes:
+            note(f"{outcome.file}: {said}")
 
 
 def _sum_up(outcomes: list[Outcome], has_new_options: bool) -> None:
+    lapsed = [outcome for outcome in outcomes if outcome.status in _OLD and outcome.notes]
+    for outcome in lapsed[:_MOST_NAMED]:
+        note(f"{outcome.file}: {outcome.notes[0]}")
+    if len(lapsed) > _MOST_NAMED:
+        note(f"{len(lapsed) - _MOST_NAMED:,} more were since superseded or unloaded; --format csv lists every file.")
     if old := [outcome for outcome in outcomes if outcome.status == "already loaded"]:
         which = f"{old[0].file} was already loaded, as load {old[0].load_id}"
         which = which if len(old) == 1 else f"{len(old):,} files were already loaded"

@@ -6,7 +6,10 @@ from datetime import datetime
 from typing import cast
 from uuid import uuid4
 
+import psycopg
+
 from caiso_settle.database import Connection
+from caiso_settle.database.messages import describe
 from caiso_settle.loading import ledger, statements
 from caiso_settle.loading.catalogue import read_catalogue, read_tables
 from caiso_settle.loading.model import Disagreement, LoadOptions, Outcome
@@ -51,7 +54,8 @@ class _Command:
         advance: Callable[[int], None],
     ) -> None:
         if options.statement:
-            options = replace(options, statement=statements.known_spelling(connection, options.statement))
+            label = statements.known_spelling(connection, ledger.storable(options.statement))
+            options = replace(options, statement=label)
         self._connection = connection
         self._options = options
         self._tell = tell
@@ -59,6 +63,7 @@ class _Command:
         self._store = Store(connection, read_catalogue(connection), read_tables(connection), uuid4(), options)
         self._outcomes: list[Outcome] = []
         self._loaded: dict[int, tuple[_File, Outcome]] = {}
+        self._disputed: dict[str, str] = {}  # the names of files refused for disagreeing, by hash
         self._anew = options.again
 
     def run(self, sources: Iterable[Source]) -> list[Outcome]:
@@ -87,6 +92,9 @@ class _Command:
             outcomes = [Outcome(file.source.name, "refused", error=error)]
             if isinstance(error, Disagreement):
                 self._take_back(error, file)
+        except (psycopg.DataError, psycopg.IntegrityError, psycopg.errors.ProgramLimitExceeded) as error:
+            cause = f"the database cannot store it: {describe(error)}"
+            outcomes = [Outcome(file.source.name, "refused", error=refusal(file.source.name, cause))]
         self._advance(2 * file.source.size - file.done)
         for outcome in outcomes:
             self._outcomes.append(outcome)
@@ -94,6 +102,8 @@ class _Command:
         return True
 
     def _earlier(self, file: _File) -> list[Outcome]:
+        if file.sha256 in self._disputed:
+            raise refusal(file.source.name, f"not loaded either, as it is a copy of {self._disputed[file.sha256]}")
         if self._anew and not any(other.sha256 == file.sha256 for other, _ in self._loaded.values()):
             return []
         return ledger.already_loaded(self._connection, file.source, file.sha256, self._options.statement)
@@ -147,6 +157,7 @@ class _Command:
     def _take_back(self, error: Disagreement, refused: _File) -> None:
         """Refuse the other file too. Left in force, it would lose to this one on the next `load` of their folder."""
         others = [self._loaded[load_id][0] for load_id in error.load_ids if load_id in self._loaded]
+        self._disputed |= {file.sha256: file.source.name for file in [refused, *others]}
         for load_id, (file, outcome) in reversed(self._loaded.items()):
             if outcome.status == "loaded" and any(file is other for other in others):
                 retract(self._connection, load_id)

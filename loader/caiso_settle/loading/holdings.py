@@ -182,7 +182,7 @@ def _outside_days(connection: Connection) -> list[str]:
     rows = connection.execute(
         """
         SELECT count(*) OVER (), crr_id, mw, lower(days), upper(days) - 1, load_id FROM pg_temp.standing
-        WHERE is_same_file AND (is_listed OR isempty(shared_days))
+        WHERE CASE WHEN is_listed THEN is_same_file ELSE isempty(shared_days) END
             AND lower(versions) = (SELECT state.holdings_now())
             AND days <> (SELECT multirange(daterange(start_date, end_date, '[]')))
         ORDER BY load_id DESC, line LIMIT %s
@@ -193,6 +193,6 @@ def _outside_days(connection: Connection) -> list[str]:
         return []
     examples = (f"CRR {crr}, {mw:f} MW from {start} to {end} (load {load})" for _, crr, mw, start, end, load in rows)
     return [
-        f"an earlier version of the file still stands on days that this one leaves out: "
+        f"earlier rows still stand on days that this file leaves out: "
         f"{messages.such_as(examples, rows[0][0])}. If that is wrong, `unload` that load"
     ]

@@ -60,8 +60,9 @@ def content_hash(connection: Connection, source: Source) -> str:
     return sha256
 
 
-def storable(path: str) -> str:
-    return path.encode(errors="replace").decode()
+def storable(text: str) -> str:
+    """A file name or argument may hold bytes that are not UTF-8."""
+    return text.encode(errors="replace").decode()
 
 
 def already_loaded(connection: Connection, source: Source, sha256: str, label: str | None) -> list[Outcome]:
