@@ -28,7 +28,10 @@ compared AS (
     SELECT
         run_id, trade_date, basis, c.judged_for, trade_hour, count(o.notional) = 0 AS is_absent,
         sum(abs(e.notional_value)) AS estimated,
-        sum(greatest(0, abs(e.notional_value - coalesce(o.notional, 0)) - e.rounding_allowance)) AS unexplained
+        coalesce(
+            sum(abs(e.notional_value - coalesce(o.notional, 0)))
+            FILTER (WHERE abs(e.notional_value - coalesce(o.notional, 0)) > e.rounding_allowance), 0
+        ) AS unexplained
     FROM candidate AS c
     INNER JOIN result.cc6700_estimate_ba_hour AS e USING (run_id, trade_date, ba_id)
     LEFT JOIN offered_hour AS o USING (run_id, trade_date, basis, ba_id, trade_hour)

@@ -88,3 +88,28 @@ WHERE abs(c.total - 1) > s.share_tolerance
 GROUP BY run_id, trade_date, c.ba_id, c.resource_id, c.contract_id;
 
 CALL catalog.add_check('cc6788.check_chains', 6788, 'Chain shares that do not add up to 1.');
+
+-- Energy that is keyed differently from the schedule would pass for a resource that did not move.
+CREATE OR REPLACE VIEW cc6788.check_energy AS
+WITH keyed AS (
+    SELECT DISTINCT run_id, trade_date, ba_id, resource_id, resource_type, TRUE AS is_schedule
+    FROM used.contract_schedule_interval WHERE resource_type <> 'LOAD'
+    UNION ALL
+    SELECT DISTINCT run_id, trade_date, ba_id, resource_id, resource_type, FALSE AS is_schedule
+    FROM used.resource_energy_interval
+)
+
+SELECT
+    run_id, trade_date, ba_id, 6788 AS charge_code, 'warning' AS severity, 'resource_type_differs' AS kind,
+    format(
+        'Resource %s is of type "%s" in its self-schedule but "%s" in its energy, so it counts as not having moved.',
+        resource_id, min(resource_type) FILTER (WHERE is_schedule), min(resource_type) FILTER (WHERE NOT is_schedule)
+    ) AS message
+FROM keyed
+GROUP BY run_id, trade_date, ba_id, resource_id
+HAVING NOT array_agg(resource_type) FILTER (WHERE is_schedule) && array_agg(resource_type) FILTER (WHERE NOT is_schedule);
+
+CALL catalog.add_check(
+    'cc6788.check_energy', 6788, 'Energy that does not meet its self-schedule.',
+    needs => '{used.contract_schedule_interval,used.resource_energy_interval}'
+);

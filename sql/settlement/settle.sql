@@ -41,6 +41,7 @@ CREATE OR REPLACE FUNCTION settlement.close_month(
 DECLARE
     last_day date := dim.month_end(month);
     day_runs integer[];
+    stale_days text;
     started record;
 BEGIN
     PERFORM meta.hold_code();
@@ -56,6 +57,15 @@ BEGIN
     IF day_runs = '{}' THEN
         RAISE EXCEPTION 'Cannot close %: none of its days is settled', to_char(month, 'YYYY-MM')
             USING errcode = 'no_data_found';
+    END IF;
+    -- The close's own check says so too, but is not run again while its days' runs are the same.
+    stale_days := dim.list(ARRAY(
+        SELECT r.trade_date FROM result.run AS r
+        WHERE r.run_id = ANY(day_runs) AND NOT allow_missing AND engine.is_stale(r.run_id)
+    ), 31);
+    IF stale_days IS NOT NULL THEN
+        RAISE EXCEPTION 'Cannot close %: these days have changed since they were settled: %.',
+            to_char(month, 'YYYY-MM'), stale_days USING hint = 'Settle them again first.';
     END IF;
 
     started := engine.begin_run(last_day, 'month', allow_missing, method, statement, day_runs);

@@ -14,45 +14,13 @@ CALL catalog.describe(
 
 -- Each row for the days that it still stands: a later load may have ended it, or replaced some of its days.
 CREATE OR REPLACE VIEW settlement.crr_holding WITH (security_barrier) AS
-WITH live AS NOT MATERIALIZED (
-    SELECT h.*, l.command_id
-    FROM input.holding AS h
-    INNER JOIN input.load AS l USING (load_id)
-    WHERE NOT EXISTS (SELECT 1 FROM input.unload AS x WHERE x.load_id = l.load_id)
-),
-
-ended AS (
-    SELECT h.load_id, h.line, range_agg(daterange(later.start_date, NULL)) AS days
-    FROM live AS h
-    INNER JOIN live AS later
-        ON
-            h.crr_id = later.crr_id AND h.load_id < later.load_id
-            AND h.start_date <= later.end_date AND h.end_date >= later.start_date
-    GROUP BY h.load_id, h.line
-),
-
-replaced AS (
-    SELECT earlier.load_id, s.ba_id, range_agg(daterange(s.first_date, s.last_date, '[]')) AS days
-    FROM input.load AS l
-    INNER JOIN input.slice AS s USING (load_id)
-    INNER JOIN input.load AS earlier
-        ON l.kind = earlier.kind AND l.load_id > earlier.load_id AND l.command_id <> earlier.command_id
-    WHERE
-        l.replaces AND s.table_name = 'holding'
-        AND NOT EXISTS (SELECT 1 FROM input.unload AS x WHERE x.load_id = l.load_id)
-    GROUP BY earlier.load_id, s.ba_id
-)
-
 SELECT
-    ba_id::text, h.crr_id::text, h.source::text, h.sink::text, h.mw, h.time_of_use::text, h.hedge_type::text,
-    h.crr_type::text, lower(span.days) AS start_date, upper(span.days) - 1 AS end_date, h.auction::text, load_id
-FROM live AS h
-LEFT JOIN ended USING (load_id, line)
-LEFT JOIN replaced USING (load_id, ba_id)
-CROSS JOIN LATERAL unnest(
-    datemultirange(daterange(h.start_date, h.end_date, '[]')) - coalesce(ended.days, '{}') - coalesce(replaced.days, '{}')
-) AS span (days)
-WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
+    h.ba_id::text, h.crr_id::text, h.source::text, h.sink::text, h.mw, h.time_of_use::text, h.hedge_type::text,
+    h.crr_type::text, lower(span.days) AS start_date, upper(span.days) - 1 AS end_date, h.auction::text, h.load_id
+FROM input.held AS h, unnest(h.days) AS span (days)
+WHERE
+    h.table_name = 'holding' AND upper_inf(h.versions)
+    AND access.allows(h.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.crr_holding', 'CRR holdings by holder, before netting (tariff 6.5.1.3).', ARRAY[
     ['mw', 'Megawatts from source to sink.']
