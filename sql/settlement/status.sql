@@ -1,7 +1,7 @@
 -- Where each day and month stands: what is loaded, what is missing, its current run, and its dispute deadline.
 
 -- Whole inputs that the loaded tables call for. A single missing price is only found by settling.
-CREATE OR REPLACE FUNCTION engine.missing_inputs(loaded text []) RETURNS text [] LANGUAGE sql IMMUTABLE AS $$
+CREATE OR REPLACE FUNCTION engine.missing_inputs(loaded text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
     SELECT coalesce(array_agg(need.name), '{}')
     FROM (
         VALUES
@@ -15,11 +15,11 @@ CREATE OR REPLACE FUNCTION engine.missing_inputs(loaded text []) RETURNS text []
         ('FMM prices', '{contract_schedule_interval}', '{node_price_quarter,fmm_price,lap_price_hour}'),
         ('RTD prices', '{contract_schedule_interval}', '{node_price_interval,rtd_price,lap_price_hour}')
     ) AS need (name, called_for_by, met_by)
-    WHERE loaded && need.called_for_by::text [] AND NOT loaded && need.met_by::text []
+    WHERE loaded && need.called_for_by::text[] AND NOT loaded && need.met_by::text[]
 $$;
 
 -- As seen by a login for `ba_ids` (null: all). Of several BAs' statements, the earliest sets the deadline.
-CREATE OR REPLACE FUNCTION engine.status(day date, run_period text, ba_ids text [])
+CREATE OR REPLACE FUNCTION engine.status(day date, run_period text, ba_ids text[])
 RETURNS TABLE (
     loaded text, missing text, run_id integer, is_stale boolean,
     statement_label text, published_date date, dispute_deadline date

@@ -6,6 +6,11 @@ def test_query_is_sent_as_typed(cli):
     assert cli("sql", "-", "--format", "csv", stdin="SELECT 1 AS n").rows == [{"n": "1"}]
 
 
+def test_decimals_inside_json_stay_exact(cli):
+    query = "SELECT jsonb_build_object('amount', 0.12345678901234567890) AS line"
+    assert '{"amount": 0.12345678901234567890}' in cli.ok("sql", query, "--format", "json").stdout
+
+
 def test_settlement_views_need_no_prefix(cli):
     assert cli.rows("sql", "SELECT count(*) FROM statement_line") == [{"count": "0"}]
 

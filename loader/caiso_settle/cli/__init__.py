@@ -2,6 +2,7 @@
 
 import errno
 import importlib
+import io
 import sys
 from typing import Any
 
@@ -44,6 +45,8 @@ class Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8")  # Windows would use a code page that lacks most letters
         try:
             result = super().invoke(ctx)
             sys.stdout.flush()  # so that a full disk or a closed pipe is met here, and not while Python exits

@@ -1,9 +1,13 @@
 """`sql`: one read-only query."""
 
+import json
 import sys
+from decimal import Decimal
+from functools import partial
 
 import click
 import psycopg
+from psycopg.types.json import set_json_loads
 
 from caiso_settle.cli.options import format_option
 from caiso_settle.cli.output import print_cursor
@@ -23,6 +27,7 @@ def sql(query: str, output_format: str) -> None:
         query = sys.stdin.read()
     # Whatever the statement does to the transaction's settings, it is the only one, and it is rolled back.
     with connect() as connection, connection.transaction(force_rollback=True):
+        set_json_loads(partial(json.loads, parse_float=Decimal), connection)
         connection.execute("SET TRANSACTION READ ONLY")
         connection.execute("SELECT set_config('search_path', current_setting('search_path') || ', settlement', true)")
         try:
