@@ -72,3 +72,11 @@ def test_an_estimated_day_leaves_the_close_incomplete(market):
     assert set(monthly(market, "is_complete").values()) == {False}
     [message] = [finding["message"] for finding in market.findings(runs) if finding["kind"] == "estimated_days"]
     assert "2019-02-06" in message
+
+
+def test_a_stale_day_stops_a_second_close_too(market):
+    market.settle("2019-02")
+    market.load_rows([CASE | {"trade_date": "2019-02-05", "DAConstraintFlow": 90}])
+
+    with pytest.raises(psycopg.Error, match=r"changed since.*2019-02-05"), market.undone():
+        market.value("SELECT settlement.close_month('2019-02-01')")
