@@ -150,3 +150,14 @@ def test_ordinary_user():
         user.start()
         user.join()
         assert user.exitcode == 0
+
+
+def test_no_postgresql_and_no_way_to_fetch_it(monkeypatch):
+    async def offline(*_arguments, **_options):
+        raise RuntimeError("error sending request\nand its causes")
+
+    monkeypatch.setattr("rattler.solve", offline)
+    monkeypatch.setenv("CAISO_SETTLE_PG_BIN", "conda-forge")
+    with open_folder() as folder:
+        message = Cli(None, folder).error("db", "start")
+    assert "could not be fetched (error sending request). Install it, or name a server with --dsn." in message
