@@ -16,10 +16,13 @@ from caiso_settle.period import Period
 
 _IS_MONTHLY = """
     SELECT coalesce(
-        (SELECT bool_and(s.period = 'month') FROM catalog.determinant AS d LEFT JOIN catalog.step AS s
-            ON d.relation = s.target WHERE lower(d.name) = lower(%(name)s) HAVING count(*) > 0),
-        (SELECT period = 'month' FROM rule.charge_code WHERE charge_code = %(code)s AND %(name)s::text IS NULL),
-        FALSE
+        (
+            SELECT bool_and(s.period IS NOT DISTINCT FROM 'month')
+            FROM catalog.determinant AS d LEFT JOIN catalog.step AS s ON d.relation = s.target
+            WHERE lower(d.name) = lower(%(name)s)
+        ),
+        (SELECT period = 'month' FROM rule.charge_code WHERE charge_code = %(code)s),
+        %(is_month)s
     )
 """
 _FINDINGS = """
@@ -88,6 +91,8 @@ def explain(
     if ba and keys.get("ba_id", ba) != ba:
         raise click.UsageError("--ba and --where name different BAs.")
     with connect() as connection:
+        if connection.execute("SELECT has_schema_privilege('result', 'USAGE')").fetchone() != (True,):
+            raise UserError("explain needs the database owner's login, since a tree can lead into any BA's rows.")
         run_id = _choose_run(connection, period, code, determinant, run, method)
         if ba and code:
             _note_findings(connection, run_id, ba, code)
@@ -111,7 +116,7 @@ def _choose_run(
     codes = [str(known) for (known,) in connection.execute("SELECT charge_code FROM rule.charge_code ORDER BY 1")]
     if code and str(code) not in codes:
         raise UserError(f"CC {code} is not one that is settled here: {', '.join(codes)}.")
-    [(is_monthly,)] = connection.execute(_IS_MONTHLY, {"name": name, "code": code})
+    [(is_monthly,)] = connection.execute(_IS_MONTHLY, {"name": name, "code": code, "is_month": period.is_month})
     if period.is_month and not is_monthly:
         raise UserError(f"{name or f'CC {code}'} is settled day by day. Give a day of {period}.")
     period = Period.parse(f"{period.first:%Y-%m}") if is_monthly else period

@@ -10,13 +10,14 @@ from typing import Any
 import sqlglot
 from sqlglot import exp
 
+from caiso_settle.errors import UserError
 from caiso_settle.explain.code import Code, Table
 
 Sql = Any  # a node of sqlglot's syntax tree
 _Ctes = dict[str, tuple[Sql, Any]]  # each CTE, with the CTEs that it can see
 
 
-class UnreadableError(Exception):
+class UnreadableError(UserError):
     """The SQL has a form that lineage cannot follow."""
 
 

@@ -26,7 +26,7 @@ _COLUMNS = """
 _DETERMINANTS = """
     SELECT
         d.name, relation, column_name, d.unit, d.section, d.description, d.is_listed,
-        coalesce(today.aliases, '{}'), coalesce(today.row_filter, 'TRUE')
+        coalesce(today.keys, '{}'), coalesce(today.aliases, '{}'), coalesce(today.row_filter, 'TRUE')
     FROM meta.code_determinant AS d
     LEFT JOIN catalog.determinant AS today USING (relation, column_name)
 """
@@ -44,6 +44,7 @@ class Determinant:
     section: str = ""
     description: str = ""
     is_listed: bool = False
+    keys: Sequence[str] = ()
     aliases: Sequence[str] = ()
     row_filter: str = "TRUE"  # leaves out the rows that only repeat an input of the same name
 

@@ -73,7 +73,7 @@ class Explainer:
 
     def _rows(self, run_id: int, known: Determinant, keys: Mapping[str, str]) -> list[Node]:
         table = self._code(run_id).table_of(known)
-        pins = {key: text for key, text in keys.items() if key in table.keys}
+        pins = {key: text for key, text in keys.items() if key in table.keys and (text or key in known.keys)}
         pins |= {"run_id": str(run_id), "trade_date": str(self._grower.run(run_id).trade_date)}
         found = self._grower.fetcher.stored(table, known.column, pins, known.row_filter)
         fields = table.identity(known.column)

@@ -10,7 +10,7 @@ from psycopg import sql
 from caiso_settle.database import Connection
 from caiso_settle.explain.blocks import Select
 from caiso_settle.explain.code import Table
-from caiso_settle.explain.probes import Rewrite, Row, member_keys, outer_columns, probes_of, type_of
+from caiso_settle.explain.probes import Rewrite, Row, member_keys, member_probes, outer_columns, probes_of, type_of
 from caiso_settle.explain.terms import Aggregate, Formulas, Term
 
 # A step is planned here as it was when it ran.
@@ -66,13 +66,13 @@ class Fetcher:
 
     def members(self, term: Aggregate, row: Row) -> tuple[Largest, list[Row]]:
         """The rows that an aggregate took in, for one row of its SELECT."""
-        keys, (argument,) = member_keys(term), term.arguments
+        keys = member_keys(term)
         if term not in self._members:
             self._members[term] = Rewrite(
                 term.block,
                 term.argument_sql,
                 [key for key, _ in keys],
-                probes_of(argument),
+                member_probes(term),
                 ungroup=term.window is None,
                 where=term.filter_sql,
             )

@@ -111,6 +111,8 @@ class Wording:
             parts = [f"{result} if {self.of(test).words}" for result, test in zip(results, term.tests, strict=True)]
             return Text(", else ".join(parts if otherwise == "none" else [*parts, otherwise]), _CHOICE)
         if isinstance(term, Aggregate):
+            if term.filter_sql and (published := _published_name(term.filter_sql)):
+                return Text(f"sum({published})" if term.function == "sum" else published)
             argument = self.of(term.arguments[0]).words if term.arguments else "rows"
             where = f" where {self.of(term.where).words}" if term.where else ""
             is_running = term.window is not None and term.window.args.get("order") and not term.window.args.get("spec")
@@ -142,6 +144,8 @@ class Wording:
         """A table that is joined twice, as at_source and at_sink, has its values told apart by those names."""
         if isinstance(term, Sibling):
             return self._known(term).name
+        if "determinant" in term.table.types and (published := _published_name(term.block.node.args.get("where"))):
+            return published
         places = [f" at {alias[3:]}" for alias in (term.alias, term.block.alias) if alias.startswith("at_")]
         return "".join([self._known(term).name if term.is_value else term.column, *places])
 
@@ -189,18 +193,19 @@ class Working:
 
     def _case(self, term: Case, used: list[Term]) -> tuple[Text, Text]:
         place = next((n for n, test in enumerate(term.tests) if self.row.of(test) == "true"), len(term.tests))
-        for test in term.tests[place : place + 1] or term.tests:
-            self._give_reason(test)
+        failed = [test for test in term.tests[:place] if test.has_values or place == len(term.tests)]
+        for test in failed + term.tests[place : place + 1]:
+            self.give_reason(test)
         return self.of(term.arguments[place], used)
 
-    def _give_reason(self, test: Term) -> None:
+    def give_reason(self, test: Term) -> None:
         """Say how a test came out, by those of its parts that decided it."""
         outcome = self.row.of(test)
         if type(test) is Operation and test.has_values and isinstance(test.sql, exp.And | exp.Or):
             deciding = [part for part in test.arguments if self.row.of(part) == outcome]
             takes_one = (outcome == "true") == isinstance(test.sql, exp.Or)
             for part in deciding[:1] if takes_one else deciding:
-                self._give_reason(part)
+                self.give_reason(part)
             return
         is_worked = type(test) is Operation and test.has_values and not isinstance(test.sql, exp.Is)
         names, values = self.of(test, [] if isinstance(test.sql, exp.Is) else self.conditions)
@@ -214,6 +219,13 @@ def _denied(test: Text, outcome: str | None) -> Text:
     if outcome and test.opposite:
         return Text(test.opposite, _COMPARISON)
     return Text(f"not {test.within(_ATOM)}", _NOT)
+
+
+def _published_name(test: Sql) -> str:
+    """Published values share one column, and a step picks its own by `determinant = 'Name'`."""
+    test = test.this if isinstance(test, exp.Where) else test
+    is_picked = isinstance(test, exp.EQ) and test.left.name == "determinant" and test.right.is_string
+    return f"published {test.right.name}" if is_picked else ""
 
 
 def _is_nothing(term: Term) -> bool:

@@ -44,7 +44,7 @@ def probes_of(term: Term) -> Iterator[Probe]:
             yield from ((term.block, key) for key, _comparison in member_keys(term))
             for block, column in outer_columns(term.block):
                 yield from [(block, column), (block, type_of(column))]
-            yield from (p for p in probes_of(term.arguments[0]) if not p[0].is_within(term.block))
+            yield from (probe for probe in member_probes(term) if not probe[0].is_within(term.block))
     else:
         if isinstance(term, Branches):
             yield from map(presence, term.union.branches)
@@ -52,6 +52,14 @@ def probes_of(term: Term) -> Iterator[Probe]:
             yield from ((part.block, part.sql) for part in term.conditions or term.operands)
         for part in [*term.operands, *term.conditions]:
             yield from probes_of(part)
+
+
+def member_probes(term: Aggregate) -> Iterator[Probe]:
+    """The same for each row that an aggregate took in, with the test that let it in."""
+    yield from probes_of(term.arguments[0])
+    if term.where:
+        yield term.where.block, term.where.sql
+        yield from probes_of(term.where)
 
 
 def identity(term: Stored) -> dict[str, Probe]:

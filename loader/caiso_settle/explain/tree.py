@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -139,9 +139,13 @@ class _Site:
         gates = [gate for gate in self.formulas.gates(column) if as_value(row.of(gate)) not in (None, 0, "false")]
         return self._work(node, term, row, gates)
 
-    def _work(self, node: Node, term: Term, row: Row, gates: list[Stored]) -> Derivation:
+    def _work(
+        self, node: Node, term: Term, row: Row, gates: Sequence[Stored] = (), where: Term | None = None
+    ) -> Derivation:
         working = Working(self._wording, row)
         formula, values = working.whole(term)
+        if where and where.has_values:
+            working.give_reason(where)
         is_bare = len(working.operands) == 1 and formula == self._wording.of(working.operands[0])
         if is_bare and isinstance(working.operands[0], Aggregate):
             how = self._members(node, working.operands[0], row)
@@ -157,7 +161,7 @@ class _Site:
         notes = [how.note]
         if working.reasons:
             notes.append(f"since {' and '.join(dict.fromkeys(working.reasons))}")
-        elif not children:
+        elif not children and formula != values:
             notes.append(f"none is given, so it counts as {shown(node.value)}")
         is_pass_through = is_bare and len(children) == 1 and children[0].value == node.value
         return replace(how, note="; ".join(filter(None, notes)), children=children, is_pass_through=is_pass_through)
@@ -179,14 +183,14 @@ class _Site:
                 name: text for name, text in grouped.items() if text and name in self.code.attributes
             }
             return replace(node, derive=partial(self._members, node, term, row))
-        return replace(node, derive=partial(self._work, node, term, row, []))
+        return replace(node, derive=partial(self._work, node, term, row))
 
     def _members(self, node: Node, term: Aggregate, row: Row) -> Derivation:
         found, rows = self.grower.fetcher.members(term, row)
         children = []
         for (value, *_), member in zip(found.rows, rows, strict=True):
             child = self._part(term.arguments[0], value, node.keys)
-            derivation = self._work(child, term.arguments[0], member, [])
+            derivation = self._work(child, term.arguments[0], member, where=term.where)
             if derivation.is_pass_through:
                 children.append(derivation.children[0])
             else:
