@@ -1,0 +1,39 @@
+"""Fitting the rows of a comparison to a terminal. CSV and JSON keep every row, column and digit."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from pathlib import PurePath
+from typing import Any
+
+from caiso_settle.cli.output import print_rows
+from caiso_settle.cli.progress import note
+
+MOST_ROWS = 100
+_PLACES = 5
+
+Record = Mapping[str, Any]
+
+
+def print_brief(columns: Sequence[str], rows: Sequence[Record]) -> None:
+    """Print those of the columns that hold anything, for the first rows."""
+    shown = rows[:MOST_ROWS]
+    filled = [name for name in columns if any(row[name] not in (None, "") for row in shown)]
+    if shown:
+        print_rows(filled, [[_short(row[name]) for name in filled] for row in shown], "table")
+    if len(rows) > MOST_ROWS:
+        note(f"And {len(rows) - MOST_ROWS:,} more rows: --format csv gives them all.")
+
+
+def source(file: str | None, line: int | None) -> str:
+    return f"{PurePath(file).name}:{line}" if file else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _short(value: Any) -> Any:
+    if not isinstance(value, Decimal):
+        return value
+    whole, _, places = f"{value:.{_PLACES}f}".partition(".")
+    return Decimal(f"{whole}.{places.rstrip('0'):0<2}")

@@ -1,0 +1,107 @@
+"""`validate`: CRR notional values, from prices through CMRI to the statement."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+
+import click
+from psycopg.rows import dict_row
+
+from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.output import print_rows
+from caiso_settle.cli.progress import note, progress
+from caiso_settle.cli.session import connect
+from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
+from caiso_settle.cli.tables import Record, counted, print_brief
+from caiso_settle.errors import UserError
+from caiso_settle.period import Period, spans
+
+_MOST_LACKS = 20
+_STEPS = {1: "MW x MCC difference", 2: "CMRI against step 1", 3: "statement against CMRI"}
+
+# A large portfolio has millions of rows that agree, so they are counted in the server and fetched only if wanted.
+_CHECKS = """
+    WITH checked AS MATERIALIZED (
+        SELECT * FROM settlement.validation WHERE trade_date BETWEEN %s AND %s AND NOT is_stale
+    )
+
+    SELECT totals.*, shown.*
+    FROM (
+        SELECT
+            step AS total_step, count(*) FILTER (WHERE status <> 'no_data') AS total_checked,
+            count(*) FILTER (WHERE status = 'break') AS total_breaks,
+            round(sum(expected) FILTER (WHERE status <> 'no_data'), 2) AS total_expected,
+            round(sum(reported) FILTER (WHERE status <> 'no_data' AND step > 1), 2) AS total_reported,
+            round(sum(difference) FILTER (WHERE status = 'break'), 2) AS total_broken_by,
+            array_agg(DISTINCT trade_date) AS total_days
+        FROM checked GROUP BY step
+    ) AS totals
+    LEFT JOIN checked AS shown ON step = total_step AND (%s OR status <> 'ok')
+    ORDER BY status = 'break' DESC, total_step, CASE WHEN status = 'break' THEN abs(difference) END DESC,
+        trade_date, ba_id, length(crr_id), crr_id, trade_hour, constraint_id, contingency_id
+"""
+_BRIEF = (
+    "trade_date step status ba_id crr_id trade_hour constraint_id contingency_id mw expected reported difference note"
+).split()
+
+
+@click.command()
+@click.argument("period", type=PERIOD)
+@click.option("--all", "show_all", is_flag=True, help="List the rows that agree too, as CSV and JSON always do.")
+@format_option
+def validate(period: Period, show_all: bool, output_format: str) -> None:
+    """Check CRR notional values in CAISO's three steps: OASIS prices, CMRI, the statement.
+
+    Stale and unsettled days are settled first. The exit status is 3 if a step breaks.
+    """
+    with connect() as connection:
+        is_whole = bring_up_to_date(connection, period, with_closes=False)
+        with progress(f"Validating {period}"):
+            cursor = connection.cursor(row_factory=dict_row)
+            rows = cursor.execute(_CHECKS, [period.first, period.last, show_all or output_format != "table"]).fetchall()
+        columns = [column.name for column in cursor.description or [] if not column.name.startswith("total_")]
+    totals = {row["total_step"]: row for row in rows}
+    rows = [row for row in rows if row["step"]]
+    _tell_lacks(rows)
+    if not any(total["total_breaks"] or step > 1 and total["total_checked"] for step, total in totals.items()):
+        raise UserError(
+            f"Nothing could be checked for {period}. It takes two of: holdings with prices, CMRI, a statement."
+        )
+    if others := set(period.days) - {day for total in totals.values() for day in total["total_days"]}:
+        note(f"Nothing to validate on {spans(others)}.")
+
+    if output_format == "table":
+        _print_table([totals[step] for step in _STEPS], [row for row in rows if show_all or row["status"] == "break"])
+    else:
+        print_rows(columns, [[row[name] for name in columns] for row in rows], output_format)
+    broken = [step for step in _STEPS if totals[step]["total_breaks"]]
+    for step in broken:
+        places, amount = counted(totals[step]["total_breaks"], "place"), totals[step]["total_broken_by"]
+        note(f"Step {step} ({_STEPS[step]}) breaks in {places}{'' if amount is None else f', by {amount} in all'}.")
+    if broken or not is_whole:
+        raise SystemExit(DIFFERENCES_FOUND if broken else 1)
+
+
+def _print_table(totals: Sequence[Record], rows: Sequence[Record]) -> None:
+    summary = [
+        [
+            *(step, compares, "break" if total["total_breaks"] else "ok" if total["total_checked"] else "no_data"),
+            *(total[f"total_{name}"] for name in ("checked", "breaks", "expected", "reported")),
+        ]
+        for (step, compares), total in zip(_STEPS.items(), totals, strict=True)
+    ]
+    print_rows(["step", "compares", "status", "checked", "breaks", "expected", "reported"], summary, "table")
+    if rows:
+        click.echo()
+        print_brief(_BRIEF, rows)
+
+
+def _tell_lacks(rows: Sequence[Record]) -> None:
+    days: dict[tuple[int, str, str], set[date]] = defaultdict(set)
+    for row in rows:
+        if row["status"] == "no_data":
+            days[row["step"], row["ba_id"], row["note"]].add(row["trade_date"])
+    for (step, ba_id, lack), its_days in list(days.items())[:_MOST_LACKS]:
+        note(f"Step {step} lacks data for BA {ba_id} on {spans(its_days)}: {lack}")
+    if len(days) > _MOST_LACKS:
+        note(f"And {len(days) - _MOST_LACKS:,} more: see the view settlement.validation.")

@@ -1,0 +1,104 @@
+-- What changed between runs, and from one statement to the next.
+
+CREATE OR REPLACE VIEW settlement.run_succession WITH (security_barrier) AS
+SELECT
+    trade_date, dim.month_of(trade_date) AS trade_month, period,
+    (
+        SELECT h.run_id FROM state.current_history AS h
+        WHERE h.trade_date = c.trade_date AND h.period = c.period AND h.run_id <> c.run_id
+        ORDER BY h.move_id DESC LIMIT 1
+    ) AS earlier_run_id,
+    c.run_id AS later_run_id
+FROM state.current_run AS c;
+
+CALL catalog.describe('settlement.run_succession', 'Each current run, with the one that was current before it.', ARRAY[
+    ['period', 'day, or month for a month close.'],
+    ['earlier_run_id', 'The earlier run; null if there was none.'],
+    ['later_run_id', 'The later run.']
+]);
+
+CREATE OR REPLACE VIEW settlement.last_change WITH (security_barrier) AS
+SELECT r.trade_date, r.trade_month, r.earlier_run_id, r.later_run_id, c.*
+FROM (SELECT * FROM settlement.run_succession WHERE earlier_run_id IS NOT NULL) AS r
+CROSS JOIN LATERAL compare.changes(r.earlier_run_id, r.later_run_id, 20) AS c
+WHERE
+    access.allows(c.ba_id, (SELECT ba_ids FROM access.viewer))
+    AND access.allows(c.input_ba_id, (SELECT ba_ids FROM access.viewer));
+
+CALL catalog.describe('settlement.last_change', 'What moved between the last two current runs, and why.', ARRAY[
+    ['kind', 'line; input or holding, under each line that rests on it; more, for those not listed; or setting.'],
+    ['name', 'The charge code, determinant or setting.'],
+    ['keys', 'The input''s keys, as text.'],
+    ['earlier_value', 'In the earlier run: dollars for a line, MW for a holding. Null if it had none.'],
+    ['later_value', 'In the later run.'],
+    ['change', 'Later less earlier.'],
+    ['note', 'What else changed.'],
+    ['earlier_file', 'The file that held the earlier value.'],
+    ['earlier_line', 'Its line in that file.'],
+    ['later_file', 'The file that holds the later value.'],
+    ['later_line', 'Its line in that file.'],
+    ['input_ba_id', 'The BA that the input belongs to, which need not be the line''s.'],
+    ['place', 'Order under the line, which is 0.']
+], shows => 'settlement.run_succession');
+
+-- It runs with the caller's rights, as settlement.reconcile does.
+CREATE OR REPLACE FUNCTION settlement.diff(earlier_run integer, later_run integer, most integer DEFAULT 20)
+RETURNS SETOF settlement.last_change LANGUAGE sql STABLE
+BEGIN ATOMIC
+    SELECT r.trade_date, r.trade_month, earlier_run, later_run, c.*
+    FROM compare.changes(earlier_run, later_run, most) AS c
+    INNER JOIN settlement.run AS r ON r.run_id = later_run
+    WHERE
+        access.allows(c.ba_id, (SELECT ba_ids FROM access.viewer))
+        AND access.allows(c.input_ba_id, (SELECT ba_ids FROM access.viewer));
+END;
+COMMENT ON FUNCTION settlement.diff IS
+'The rows of settlement.last_change for any two runs of one day or month, with at most `most` inputs for each line.';
+
+-- A label's run is the current one, else the latest that used it, a what-if on an earlier statement included.
+-- A line that a statement drops shows as 0.00.
+CREATE OR REPLACE VIEW settlement.statement_history WITH (security_barrier) AS
+WITH labelled AS (
+    SELECT DISTINCT ON (trade_date, r.period, ba_id, s.statement_label)
+        trade_date, r.period, ba_id, s.statement_label, s.published_date, run_id, c.period IS NOT NULL AS is_current
+    FROM result.run AS r
+    CROSS JOIN LATERAL (
+        SELECT l.ba_id FROM result.line AS l WHERE l.run_id = r.run_id
+        UNION
+        SELECT t.ba_id FROM result.run_statement AS t WHERE t.run_id = r.run_id
+    ) AS billed
+    LEFT JOIN result.run_statement AS s USING (run_id, trade_date, ba_id)
+    LEFT JOIN state.current_run AS c USING (run_id, trade_date)
+    WHERE r.method = 'pooled' AND (NOT r.is_what_if OR r.as_of_statement = s.statement_label)
+    ORDER BY trade_date ASC, r.period ASC, ba_id ASC, s.statement_label ASC, c.period IS NULL ASC, run_id DESC
+),
+
+stated AS (
+    SELECT
+        h.*, code.charge_code, coalesce(l.amount, 0.00) AS amount,
+        CASE WHEN every(h.published_date IS NOT NULL OR h.statement_label IS NULL) OVER line THEN h.published_date END
+            AS date_rank,
+        bool_or(l.amount <> 0) OVER line AS was_billed
+    FROM labelled AS h
+    INNER JOIN rule.charge_code AS code ON h.period = code.period
+    LEFT JOIN result.line AS l ON h.run_id = l.run_id AND h.ba_id = l.ba_id AND code.charge_code = l.charge_code
+    WINDOW line AS (PARTITION BY h.trade_date, h.ba_id, code.charge_code)
+)
+
+SELECT
+    trade_date, dim.month_of(trade_date) AS trade_month, ba_id::text, charge_code, statement_label, published_date,
+    amount,
+    amount - lag(amount) OVER (
+        PARTITION BY trade_date, ba_id, charge_code
+        ORDER BY is_current, statement_label IS NOT NULL, date_rank, input.label_days(statement_label), run_id
+    ) AS change,
+    run_id, is_current
+FROM stated
+WHERE was_billed AND access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
+
+CALL catalog.describe('settlement.statement_history', 'Each line as settled on each statement, with its change.', ARRAY[
+    ['statement_label', 'Label of the statement, such as T+9B; null for what was settled without one.'],
+    ['published_date', 'When CAISO published the statement.'],
+    ['amount', 'Our line on that statement''s inputs. A payment by CAISO is negative.'],
+    ['change', 'Less the amount on the statement before; null on the first.']
+]);
