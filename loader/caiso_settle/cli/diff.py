@@ -22,11 +22,12 @@ _LAST_TWO = """
     ORDER BY s.trade_date, s.period
 """
 _CHANGES = """
-    SELECT d.* FROM unnest(%s::integer[], %s::integer[]) AS run (earlier, later), settlement.diff(earlier, later, %s) AS d
+    SELECT d.*
+    FROM unnest(%s::integer[], %s::integer[]) AS run (earlier, later), settlement.diff(earlier, later, %s) AS d
     ORDER BY
         trade_date, later_run_id, kind <> 'setting', charge_code IS NULL, length(ba_id), ba_id, charge_code, place, name
 """
-_BRIEF = "trade_date ba_id charge_code name keys earlier_value later_value change source note".split()
+_BRIEF = "trade_date ba_id charge_code name keys earlier_value later_value change source note"
 _MOST = click.IntRange(1, 2**31 - 2)
 
 

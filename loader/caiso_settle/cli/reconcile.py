@@ -26,7 +26,7 @@ _DIFFERENCES = """
     WHERE NOT is_stale
     ORDER BY dollars DESC NULLS LAST, role, trade_date, bill_determinant_name, ba_id, trade_hour, trade_interval, keys
 """
-_BRIEF = "trade_date role dollars bill_determinant_name keys computed_value published_value source note".split()
+_BRIEF = "trade_date role dollars bill_determinant_name keys computed_value published_value source note"
 
 
 def _dollars(_context: click.Context, _parameter: click.Parameter, text: str) -> Decimal:

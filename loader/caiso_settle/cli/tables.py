@@ -14,10 +14,10 @@ _PLACES = 5
 Record = Mapping[str, Any]
 
 
-def print_brief(columns: Sequence[str], rows: Sequence[Record]) -> None:
-    """Print those of the columns that hold anything, for the first rows."""
+def print_brief(columns: str, rows: Sequence[Record]) -> None:
+    """Print the first rows. Of `columns`, which are names between spaces, only those that hold anything are shown."""
     shown = rows[:MOST_ROWS]
-    filled = [name for name in columns if any(row[name] not in (None, "") for row in shown)]
+    filled = [name for name in columns.split() if any(row[name] not in (None, "") for row in shown)]
     if shown:
         print_rows(filled, [[_short(row[name]) for name in filled] for row in shown], "table")
     if len(rows) > MOST_ROWS:

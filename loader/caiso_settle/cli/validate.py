@@ -42,7 +42,7 @@ _CHECKS = """
 """
 _BRIEF = (
     "trade_date step status ba_id crr_id trade_hour constraint_id contingency_id mw expected reported difference note"
-).split()
+)
 
 
 @click.command()
@@ -63,7 +63,7 @@ def validate(period: Period, show_all: bool, output_format: str) -> None:
     totals = {row["total_step"]: row for row in rows}
     rows = [row for row in rows if row["step"]]
     _tell_lacks(rows)
-    if not any(total["total_breaks"] or step > 1 and total["total_checked"] for step, total in totals.items()):
+    if not any(total["total_breaks"] or (step > 1 and total["total_checked"]) for step, total in totals.items()):
         raise UserError(
             f"Nothing could be checked for {period}. It takes two of: holdings with prices, CMRI, a statement."
         )
