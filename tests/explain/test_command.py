@@ -52,7 +52,8 @@ def test_the_default_is_a_page_that_reaches_the_files(settled):
     lines = settled.ok(*LINE).stdout.splitlines()
     text = "\n".join(lines)
     # 9 MW x (7.5 + 8.5 + ... + 22.5 = 240) is owed to the holder. Hour 22 is the largest, and on lines 44 and 45.
-    assert lines[0] == f"CC 6700 line = -2160.00 $  (trade_date={DAY}, ba_id=5001, basis=estimate)"
+    assert lines[0].startswith(f"CC 6700 line = -2160.00 $  (trade_date={DAY}, ba_id=5001, basis=estimate)")
+    assert "rule version 5.12" in lines[0]
     assert "= HourlyCRRQuantity x HourlyCRRDerateFactor x (CRRSinkMCC - CRRSourceMCC)" in text
     assert "= 9 x 1 x (22 - (-0.5))" in text
     assert "[CC 6700 3.6.11]" in text

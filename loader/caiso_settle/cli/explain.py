@@ -96,11 +96,9 @@ def explain(
         run_id = _choose_run(connection, period, code, determinant, run, method)
         if ba and code:
             _note_findings(connection, run_id, ba, code)
+        roots = _roots(connection, run_id, ba, code, determinant, keys, top or None)
         with progress("Explaining"):
-            roots = _roots(connection, run_id, ba, code, determinant, keys, top or None)
             entries = outline.outline(roots, depth)
-        if keys and not determinant:
-            note(f"{roots[0].name} is the nearest value under CC {code} that has rows with those keys.")
         if output_format != "table":
             print_rows(layout.COLUMNS, layout.as_rows(entries), output_format)
             return
@@ -164,6 +162,11 @@ def _roots(
             raise UserError(f"Run {run_id} has no CC {code} line for BA {ba}. {hint}.")
         roots = explainer.under_line(run_id, ba, code, keys) if keys else [line]
         what = f"value under CC {code} for BA {ba}"
+        if keys and roots:
+            note(
+                f"{roots[0].name} is the nearest value to CC {code} with those keys, on any basis. "
+                f"The line itself is on the basis {line.keys['basis']}."
+            )
     if not roots:
         wanted = ", ".join(f"{key}={text}" for key, text in keys.items())
         raise UserError(f"Run {run_id} has no {what}{f' with {wanted}' if wanted else ''}.")

@@ -66,7 +66,10 @@ class Grower:
         if step is None:
             return node
         if table.name == LINES:
-            node = replace(node, name=f"CC {step.charge_code} line", unit="$", is_listed=True)
+            query = "SELECT version FROM result.run_rule WHERE run_id = %s AND charge_code = %s"
+            [(version,)] = self.fetcher.connection.execute(query, [run_id, step.charge_code])
+            section = f"rule version {version}, run {run_id}"
+            node = replace(node, name=f"CC {step.charge_code} line", unit="$", section=section, is_listed=True)
         return _Site(self, code, self.formulas(code, step), node, found).node(column)
 
     def _input(self, node: Node, found: Identity) -> Node:
