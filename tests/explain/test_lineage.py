@@ -4,13 +4,7 @@ from graphlib import TopologicalSorter
 
 import pytest
 
-NAMED = """
-    SELECT coalesce(s.name, source_relation || '.' || source_column), is_condition
-    FROM catalog.dependency AS e
-    INNER JOIN catalog.determinant AS d USING (relation, column_name)
-    LEFT JOIN catalog.determinant AS s ON (s.relation, s.column_name) = (source_relation, source_column)
-    WHERE d.name = %s
-"""
+NAMED = "SELECT source_name, is_condition FROM settlement.lineage WHERE bill_determinant_name = %s"
 
 
 @pytest.mark.parametrize(
@@ -25,7 +19,8 @@ NAMED = """
         ),
         ("BADailyCRROffsetRevenue", "BADailyCRROffsetRevenue CMRIDailyOffsetRevenue FundedDailyOffsetRevenue", ""),
         ("BADailyCRRHeldAmount", "BADailyCRRSettlementValue", "CRRPaymentSuspendedFlag"),
-        ("NettedCRRQuantity", "input.holding.mw", ""),
+        ("NettedCRRQuantity", "holding.mw", ""),
+        ("CC 6700 line", "BADailyCRRTotalSettlementAmount BADailyCRRHeldAmount", ""),
         ("DARegUpAwardEligibleQuantity", "DARegUpAward", ""),
         ("BA5MResourceRTDEnergyWeightFactor", "BA5MResourceFMMEnergyWeightFactor", ""),
         (

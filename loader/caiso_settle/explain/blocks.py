@@ -179,6 +179,8 @@ class _Reader:
             else:
                 raise UnreadableError(f"{name} is not a table, an earlier CTE, or a view written out in sql/")
         query = query.unnest() if isinstance(query, exp.Subquery) else query
+        if isinstance(query, exp.Table) and query.args.get("joins"):
+            raise UnreadableError("a join in brackets is not supported")
         if isinstance(query, exp.Values):
             rows = [exp.select(*row.expressions) for row in query.expressions]
             query = exp.union(*rows, distinct=False) if len(rows) > 1 else rows[0]
