@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+from collections import Counter
 
 import psycopg
 import pytest
@@ -12,42 +13,63 @@ from caiso_settle.database import connect
 from caiso_settle.demo import network
 from support.commands import Cli
 
-OWN = network.TRADER
-THEIRS = {crr.ba_id for crr in network.HOLDINGS} - {OWN} | {"8001", "MALIN_REG_IMP", "DESERT_SOLAR_1", "TOR_101"}
-THEIRS |= {str(crr.crr_id) for crr in network.HOLDINGS if crr.ba_id != OWN}
-DAYS = ("2019-03-01", "2019-03-19", "2019-03-25", "2019-03-31", "2026-05-01")  # between them, every kind of row
+OWN, OTHER = network.TRADER, network.SOUTH_UTILITY  # one has a statement, the other contracts and demand
+PRIVATE = {crr.ba_id: {crr.ba_id} for crr in network.HOLDINGS} | {"8001": {"8001"}}  # the words that give a BA away
+for crr in network.HOLDINGS:
+    PRIVATE[crr.ba_id].add(str(crr.crr_id))
+PRIVATE[network.NORTH_UTILITY] |= {"MALIN_REG_IMP"}
+PRIVATE[network.SOUTH_UTILITY] |= {"DESERT_SOLAR_1", "TOR_101"}
+
+DAYS = ("2019-03-01", "2019-03-19", "2019-03-22", "2019-03-31", "2026-05-01")  # between them, every kind of row
 VIEWS = "SELECT 'settlement.' || viewname FROM pg_views WHERE schemaname = 'settlement' ORDER BY viewname"
+RUN = "(SELECT {}(run_id) FROM settlement.run WHERE trade_date = '2019-03-22')"
+CALLS = {"reconcile": "'2019-03-22', '2019-03-22', 0.5", "diff": f"{RUN.format('min')}, {RUN.format('max')}"}
 
 
 @pytest.fixture(scope="module")
-def market(demo, new_database, cluster, tmp_path_factory):
-    """The DSNs of the owner, and of a login for one BA."""
+def market(demo, new_database, tmp_path_factory):
+    """The DSNs of the owner, of a login for one BA, and of a login for another."""
     with new_database(copy_of=demo.dsn) as dsn:
-        url = Cli(dsn, tmp_path_factory.mktemp("home")).ok("db", "grant", "one_ba", "--ba", OWN).stdout.strip()
-        yield dsn, url
+        cli = Cli(dsn, tmp_path_factory.mktemp("home"))
+        logins = {"one_ba": OWN, "another_ba": OTHER}
+        yield dsn, *(cli.ok("db", "grant", name, "--ba", ba_id).stdout.strip() for name, ba_id in logins.items())
 
 
 def survey(connection, relation):
-    """The number of rows that are the BA's own, and every word of the text of all rows."""
+    """The number of each BA's rows, and every word of the text of all rows."""
     described = connection.execute(f"SELECT * FROM {relation} LIMIT 0").description
     names = {column.name for column in described}
     texts = [column.name for column in described if column.type_display.startswith("text")]
     text = ", ".join(f'"{name}"' for name in texts if not name.endswith(("path", "file", "sha256"))) or "NULL"
-    is_own = f"ba_id = '{OWN}'" if "ba_id" in names else "FALSE"
+    ba_id = "ba_id" if "ba_id" in names else "''::text"
+    if "later_value" in names:  # under its own line, a diff rightly hides another BA's changed input
+        ba_id = "CASE kind WHEN 'line' THEN ba_id END"
     where = f"trade_date IN {DAYS}" if "trade_date" in names else "TRUE"
-    query = f"SELECT concat_ws(' ', {text}), count(*) FILTER (WHERE {is_own}) FROM {relation} WHERE {where} GROUP BY 1"
-    found = dict(connection.execute(query).fetchall())
-    return sum(found.values()), {word for text in found for word in re.findall(r"\w+(?:\.\d+)?", text)}
+    query = f"SELECT {ba_id}, concat_ws(' ', {text}), count(*) FROM {relation} WHERE {where} GROUP BY 1, 2"
+    counts, words = Counter(), set()
+    for ba_id, text, count in connection.execute(query):
+        counts[ba_id] += count
+        words.update(re.findall(r"\w+(?:\.\d+)?", text))
+    return counts, words
 
 
-def test_every_view_shows_all_of_its_own_rows_and_none_of_another_ba(market):
-    with connect(market[0], install=False) as owner, psycopg.connect(market[1]) as login:
+def test_every_view_and_function_shows_all_of_a_bas_rows_and_none_of_anothers(market):
+    with (
+        connect(market[0], install=False) as owner,
+        psycopg.connect(market[1]) as one,
+        psycopg.connect(market[2]) as another,
+    ):
+        calls = [f"settlement.{name}({arguments})" for name, arguments in CALLS.items()]
         could_leak = set()
-        for relation in [view for (view,) in owner.execute(VIEWS)]:
-            (own_rows, seen), (due_rows, everything) = survey(login, relation), survey(owner, relation)
-            assert (own_rows, seen & THEIRS) == (due_rows, set()), relation
+        for relation in [view for (view,) in owner.execute(VIEWS)] + calls:
+            due, everything = survey(owner, relation)
+            assert due[OWN] or relation not in calls, relation
             could_leak |= everything
-        assert could_leak >= THEIRS
+            for ba_id, login in ((OWN, one), (OTHER, another)):
+                theirs = {word for holder, words in PRIVATE.items() if holder != ba_id for word in words}
+                counts, seen = survey(login, relation)
+                assert (counts[ba_id], seen & theirs) == (due[ba_id], set()), relation
+        assert could_leak >= set().union(*PRIVATE.values())
 
 
 def test_a_sum_over_holders_is_only_its_own(market):
@@ -70,7 +92,8 @@ def test_every_view_is_a_barrier_and_nothing_else_is_within_reach(market):
         """).fetchall()
         assert len(relations) > 100
         for name, is_public, is_barrier, can_read, can_write in relations:
-            assert (can_read, can_write) == (is_public, False) and (is_barrier or not is_public), name
+            may_read = is_public or name == "access.viewer"  # which shows a login its own BAs
+            assert (can_read, can_write) == (may_read, False) and (is_barrier or not is_public), name
         # A function that runs with the login's own rights can read no table.
         callable_as_owner = owner.execute("""
             SELECT oid::regproc::text FROM pg_proc
@@ -81,13 +104,13 @@ def test_every_view_is_a_barrier_and_nothing_else_is_within_reach(market):
         assert callable_as_owner.fetchall() == []
 
 
-def test_the_only_functions_are_the_two_that_settle_and_it_may_call_neither(market):
+def test_it_may_call_only_the_functions_that_were_surveyed(market):
     with psycopg.connect(market[1]) as login:
         functions = login.execute(
             "SELECT proname::text, has_function_privilege(oid, 'EXECUTE') FROM pg_proc "
             "WHERE pronamespace = 'settlement'::regnamespace"
         )
-        assert dict(functions.fetchall()) == {"settle": False, "close_month": False}, "test a new function's rows here"
+        assert dict(functions.fetchall()) == {"settle": False, "close_month": False} | dict.fromkeys(CALLS, True)
 
 
 @pytest.mark.parametrize(

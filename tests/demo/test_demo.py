@@ -1,6 +1,7 @@
 """The demo's market holds what it is meant to show, and the demo harms nothing of the user's."""
 
 import csv
+import shlex
 from collections import defaultdict
 from decimal import Decimal
 
@@ -10,6 +11,7 @@ import pytest
 from caiso_settle.demo import database, sample
 from caiso_settle.demo.folder import Folder
 from caiso_settle.errors import UserError
+from support.commands import Cli
 
 
 def query(demo, text):
@@ -91,3 +93,20 @@ def test_a_file_that_the_user_changed_is_never_overwritten(tmp_path, monkeypatch
     with pytest.raises(UserError, match=r"would overwrite .*holdings\.csv"):
         Folder.choose(tmp_path / "caiso-demo", names)
     assert file.read_text() == "mine"
+
+
+def test_it_finds_the_two_planted_errors_and_nothing_else(demo):
+    found = [line for line in demo.stdout.splitlines() if line.startswith("2019-")]
+    assert sorted(found) == [
+        "2019-03-21 BADailyCRRDeficitAmount, CRR 0 on COAST_230_XF_2",
+        "2019-03-22 BADailyCRRNotionalValue, CRR 1047 on COAST_230_XF_2",
+    ]
+
+
+def test_the_commands_that_it_suggests_work(demo):
+    export, *commands = [
+        shlex.split(line) for line in demo.stdout.splitlines() if line.startswith(("export", "caiso-"))
+    ]
+    cli = Cli(export[1].removeprefix("CAISO_SETTLE_DSN="), demo.folder)
+    exits = {name: cli(name, *arguments).exit_code for _, name, *arguments in commands}
+    assert exits == {"explain": 0, "validate": 0, "reconcile": 3, "sql": 0}

@@ -30,6 +30,7 @@ COMMANDS = [
     "config",
     "sql",
     "explain",
+    "report",
     "dictionary",
     "demo",
     "db",

@@ -51,7 +51,7 @@ CONSTRAINTS = (
         "Base Case",
         range(10, 17),
         8,
-        {ZP26: 48, SP15: 41, SCE: 40, SDGE: 40, SOLAR: 42, WIND: 44, PALO_VERDE: 36, NP15: -35, PGAE: -27}
+        {ZP26: 48, SP15: 41, SCE: 40, SDGE: 41, SOLAR: 42, WIND: 44, PALO_VERDE: 36, NP15: -35, PGAE: -27}
         | {STOCKTON: -33, MALIN: -31},
         {range(14, 16): 90},
     ),
