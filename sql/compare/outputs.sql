@@ -1,8 +1,9 @@
 -- Each published value of a run that differs from ours, with its role.
 
--- The quick first pass: which determinants have a gap at all. On a clean statement it is the only one.
-CREATE OR REPLACE FUNCTION compare.screen(run result.run, cover compare.coverage [], least_dollars numeric)
-RETURNS text [] LANGUAGE plpgsql STABLE AS $$
+-- The quick first pass: which determinants have a gap at all, and in which hours. On a clean statement it is the only one.
+CREATE OR REPLACE FUNCTION compare.suspects(
+    run result.run, cover compare.coverage [], least_dollars numeric, OUT names text [], OUT hours smallint []
+) LANGUAGE plpgsql STABLE AS $$
 DECLARE
     query text := (
         SELECT string_agg(compare.screen_sql(run, nodes), ' UNION ALL ')
@@ -12,10 +13,13 @@ DECLARE
             GROUP BY n.block
         ) AS blocks
     );
-    names text[];
 BEGIN
-    EXECUTE format('SELECT array_remove(ARRAY(%s), NULL)', query) INTO names USING cover, least_dollars;
-    RETURN names;
+    IF query IS NOT NULL THEN
+        EXECUTE format(
+            'SELECT array_agg(DISTINCT name), array_agg(DISTINCT trade_hour) FROM (%s) AS gaps WHERE name IS NOT NULL',
+            query
+        ) INTO names, hours USING cover, least_dollars;
+    END IF;
 END
 $$;
 
@@ -57,14 +61,17 @@ CREATE OR REPLACE FUNCTION compare.output_gaps(run result.run, least_dollars num
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     cover compare.coverage[] := ARRAY(SELECT c FROM compare.published(run) AS c WHERE c.reason IS NULL);
-    suspects text[] := CASE WHEN cover <> '{}' THEN compare.screen(run, cover, least_dollars) ELSE '{}' END;
+    suspects text[];
+    hours smallint[];
+    all_day text[];
     nodes compare.node[];
     edges compare.edge[];
     stated text[];
     wanted text[];
     outputs text;
 BEGIN
-    IF suspects = '{}' THEN
+    SELECT * INTO suspects, hours FROM compare.suspects(run, cover, least_dollars);
+    IF suspects IS NULL THEN
         RETURN;
     END IF;
     cover := cover || ARRAY(
@@ -91,22 +98,32 @@ BEGIN
     ) AS priced ON TRUE
     WHERE n.name = ANY(suspects);
     edges := compare.edges_needed(edges, stated, wanted);
+    nodes := ARRAY(SELECT n FROM unnest(nodes) AS n WHERE n.name = ANY(wanted || ARRAY(SELECT source FROM unnest(edges))));
+    -- The large tables are hourly, and need only the hours with a gap, unless a value of the whole day rests on them.
+    all_day := ARRAY(
+        SELECT DISTINCT n.block FROM unnest(nodes) AS n WHERE n.name IN (
+            SELECT name FROM compare.reach(
+                ARRAY(SELECT d.name FROM unnest(nodes) AS d WHERE NOT d.keys @> '{trade_hour}')
+                || ARRAY(SELECT e.source FROM unnest(edges) AS e WHERE NOT e.keys @> '{trade_hour}'), edges, TRUE
+            )
+        )
+    );
 
     -- RECURSIVE only lets the blocks be written in any order.
     RETURN QUERY EXECUTE format(
         'WITH RECURSIVE basis AS (SELECT * FROM %s), %s %s',
         compare.rows_sql(run, 'day', 'result.cc6700_ba_basis'),
         (
-            SELECT string_agg(concat_ws(', ', compare.block_sql(run, members, its_edges, stated), differing), ', ')
+            SELECT string_agg(concat_ws(', ', compare.block_sql(run, members, its_edges, stated, condition), differing), ', ')
             FROM (
                 SELECT
                     array_agg(n) AS members,
                     ARRAY(SELECT e FROM unnest(edges) AS e WHERE e.block = n.block) AS its_edges,
+                    CASE WHEN n.block = ANY(all_day) THEN 'TRUE' ELSE format('trade_hour = ANY(%L)', hours) END AS condition,
                     format('differing_%1$s AS MATERIALIZED (SELECT * FROM %1$s WHERE ', n.block)
                     || string_agg(n.alias || '_role IS NOT NULL', ' OR ') FILTER (WHERE n.name = ANY(suspects))
                     || ')' AS differing
                 FROM unnest(nodes) AS n
-                WHERE n.name = ANY(wanted) OR n.name IN (SELECT e.source FROM unnest(edges) AS e)
                 GROUP BY n.block
             ) AS blocks
         ),

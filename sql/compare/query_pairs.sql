@@ -18,9 +18,10 @@ RETURNS text LANGUAGE sql STABLE AS $$
     ) END
 $$;
 
--- `more_keys` are queries for the keys of further rows, which neither side may have.
-CREATE OR REPLACE FUNCTION compare.pairs_sql(run result.run, nodes compare.node [], stated text [], more_keys text [])
-RETURNS text LANGUAGE plpgsql STABLE AS $$
+-- Only rows that meet `condition` are read. `more_keys` are queries for further rows, which neither side may have.
+CREATE OR REPLACE FUNCTION compare.pairs_sql(
+    run result.run, nodes compare.node [], stated text [], condition text, more_keys text []
+) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
     first compare.node := nodes[1];
     own_keys text := array_to_string('run_id'::text || first.keys, ', ');
@@ -36,7 +37,7 @@ BEGIN
     SELECT ARRAY[format(
         'SELECT %s, NULL::dim.determinant AS determinant, NULL::numeric AS value, NULL::bigint AS at%s FROM %s',
         file_keys, string_agg(format(', %I AS %s', n.column_name, n.alias), ''),
-        compare.rows_sql(run, first.period, first.relation)
+        compare.rows_sql(run, first.period, first.relation, condition)
     )] INTO branches FROM unnest(nodes) AS n;
 
     branches := branches || ARRAY(
@@ -44,7 +45,7 @@ BEGIN
             'SELECT %s, determinant, value, (load_ids[1]::bigint << 32) + lines[1]%s FROM %s', file_keys, no_values,
             compare.rows_sql(
                 run, first.period, CASE first.period WHEN 'day' THEN 'used.published' ELSE 'used.published_month' END,
-                format('determinant = ANY(%L)', outputs)
+                format('determinant = ANY(%L) AND %s', outputs, condition)
             )
         )
         WHERE outputs <> '{}'
@@ -52,7 +53,7 @@ BEGIN
         SELECT format(
             'SELECT %s, determinant, value, (load_id::bigint << 32) + lines[1]%s '
             'FROM (SELECT DISTINCT run_id FROM unnest($1) WHERE name = %3$L) AS c, '
-            'engine.determinant_rows(c.run_id, %3$L, ''input'')', own_keys, no_values, n.name
+            'engine.determinant_rows(c.run_id, %3$L, ''input'') WHERE %4$s', own_keys, no_values, n.name, condition
         )
         FROM unnest(shown) AS n WHERE n.is_also_input
         UNION ALL
@@ -90,16 +91,17 @@ BEGIN
 END
 $$;
 
--- A query for the names of those nodes of one block that have a gap beyond their own rounding.
+-- A query for those nodes of one block that have a gap beyond their own rounding, with the hours that they are in.
 CREATE OR REPLACE FUNCTION compare.screen_sql(run result.run, nodes compare.node []) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT format(
-        'SELECT unnest(ARRAY[%s]) FROM (%s) AS pairs',
+        'SELECT unnest(ARRAY[%s]) AS name, %s FROM (%s) AS pairs GROUP BY 2',
         string_agg(format(
             'CASE WHEN bool_or(abs(%1$s_gap) > greatest(%1$s_half, %2$s)) THEN %3$L END',
             n.alias, CASE n.unit WHEN '$' THEN '$2' ELSE '0' END, n.name
         ), ', '),
-        compare.pairs_sql(run, nodes, array_agg(n.name), '{}')
+        CASE WHEN nodes[1].keys @> '{trade_hour}' THEN 'trade_hour' ELSE 'NULL::smallint AS trade_hour' END,
+        compare.pairs_sql(run, nodes, array_agg(n.name), 'TRUE', '{}')
     )
     FROM unnest(nodes) AS n
 $$;

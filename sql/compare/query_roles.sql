@@ -72,8 +72,8 @@ LANGUAGE sql STABLE AS $$
         ELSE ', CASE WHEN %1$s_gap IS NULL THEN %1$s_expected WHEN %1$s_role IS NULL THEN 0 ELSE %2$s END '
             'AS %1$s_carried'
             ', CASE WHEN %1$s_gap IS NULL THEN %1$s_leaning WHEN %1$s_role IS NULL THEN %2$s ELSE 0 END AS %1$s_drift'
-            ', CASE WHEN %1$s_gap IS NULL THEN %1$s_play WHEN %1$s_play > 0 OR abs(%1$s_gap) > %1$s_half '
-            'THEN %1$s_half ELSE 0 END AS %1$s_slack'
+            ', CASE WHEN %1$s_gap IS NULL THEN %1$s_play WHEN abs(%1$s_gap) > %1$s_half THEN %1$s_half '
+            'ELSE least(%1$s_play, %1$s_half) END AS %1$s_slack'
     END, n.alias, CASE WHEN n.is_also_input AND n.name !~ 'Demand$' THEN '0::numeric' ELSE n.alias || '_gap' END)
 $$;
 
@@ -123,7 +123,7 @@ $$;
 -- One block. Its nodes are added in rounds, each as soon as those that it reads are there.
 -- OFFSET 0 keeps the planner from copying an expression into each place that reads it.
 CREATE OR REPLACE FUNCTION compare.block_sql(
-    run result.run, nodes compare.node [], edges compare.edge [], stated text []
+    run result.run, nodes compare.node [], edges compare.edge [], stated text [], condition text
 ) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
     waiting compare.node[] := nodes;
@@ -139,7 +139,7 @@ DECLARE
         WHERE e.source_block <> e.block AND e.keys @> nodes[1].keys AND e.source_block LIKE 'result%'
         GROUP BY e.source_block, e.keys
     );
-    query text := compare.terms_sql(compare.pairs_sql(run, nodes, stated, more_keys), edges);
+    query text := compare.terms_sql(compare.pairs_sql(run, nodes, stated, condition, more_keys), edges);
 BEGIN
     WHILE waiting <> '{}' LOOP
         SELECT array_agg(n) FILTER (WHERE NOT waits), coalesce(array_agg(n) FILTER (WHERE waits), '{}')

@@ -45,7 +45,7 @@ def diff(period: Period, runs: tuple[int, ...], most: int, output_format: str) -
     if len(runs) not in (0, 2):
         raise click.UsageError("Give two runs, the earlier first, or none.")
     with connect() as connection:
-        is_whole = bool(runs) or bring_up_to_date(connection, period)
+        is_whole = bool(runs) or bring_up_to_date(connection, period, tables=())
         pairs = [_given(connection, period, *runs)] if runs else _last_two(connection, period)
         cursor = connection.cursor(row_factory=dict_row)
         with progress(f"Comparing {period}"):

@@ -17,6 +17,7 @@ from caiso_settle.errors import UserError
 from caiso_settle.period import Period, spans
 
 _MOST_LACKS = 20
+_TABLES = ("da_price", "cmri_detail", "cmri_summary", "crr_constraint_day")
 _STEPS = {1: "MW x MCC difference", 2: "CMRI against step 1", 3: "statement against CMRI"}
 
 # A large portfolio has millions of rows that agree, so they are counted in the server and fetched only if wanted.
@@ -55,7 +56,7 @@ def validate(period: Period, show_all: bool, output_format: str) -> None:
     Stale and unsettled days are settled first. The exit status is 3 if a step breaks.
     """
     with connect() as connection:
-        is_whole = bring_up_to_date(connection, period, with_closes=False)
+        is_whole = bring_up_to_date(connection, period, _TABLES, with_closes=False)
         with progress(f"Validating {period}"):
             cursor = connection.cursor(row_factory=dict_row)
             rows = cursor.execute(_CHECKS, [period.first, period.last, show_all or output_format != "table"]).fetchall()

@@ -1,0 +1,47 @@
+from contextlib import ExitStack
+
+import pytest
+
+from caiso_settle.database import connect
+from support import statements
+from support.commands import Cli
+
+MARKETS = {
+    "crr": statements.crr_market,
+    "regulation": statements.regulation_market,
+    "contract": statements.contract_market,
+}
+
+
+@pytest.fixture(scope="session")
+def markets(new_database, tmp_path_factory):
+    """The DSN of each settled market."""
+    folder = tmp_path_factory.mktemp("markets")
+    (folder / "holdings.csv").write_text(statements.HOLDINGS)
+    with ExitStack() as stack:
+        dsns = {name: stack.enter_context(new_database()) for name in MARKETS}
+        for name, rows in MARKETS.items():
+            cli = Cli(dsns[name], folder)
+            cli.ok("config", "scope", "market")
+            cli.ok("load", statements.write(folder / f"{name}.csv", rows()))
+            with connect(dsns[name]) as db:
+                db.execute("SELECT storage.ensure_partition('input.published', %s)", [statements.DAY])
+                if name == "crr":
+                    cli.ok("load", folder / "holdings.csv")
+                    db.execute("SELECT settlement.settle(%s::date)", [statements.NEXT_DAY])
+                db.execute("SELECT settlement.settle(%s::date)", [statements.DAY])
+                if name == "crr":
+                    db.execute("SELECT settlement.close_month(%s::date, TRUE)", [statements.DAY])
+        yield dsns
+
+
+@pytest.fixture
+def market(markets, new_database, tmp_path):
+    """`market("crr")` gives the commands and a connection for a copy of that market."""
+    with ExitStack() as stack:
+
+        def copy(name):
+            dsn = stack.enter_context(new_database(copy_of=markets[name]))
+            return Cli(dsn, tmp_path), stack.enter_context(connect(dsn, install=False))
+
+        yield copy
