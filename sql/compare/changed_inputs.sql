@@ -32,8 +32,9 @@ CREATE OR REPLACE FUNCTION compare.changed_records(earlier integer, later intege
 LANGUAGE sql STABLE AS $$
     WITH record AS (
         SELECT
-            run_id, 'holding' AS table_name, 'holding' AS name, jsonb_build_object('ba_id', ba_id, 'crr_id', crr_id) AS keys,
-            mw, concat_ws(
+            run_id, 'holding' AS table_name, 'holding' AS name,
+            jsonb_build_object('ba_id', ba_id, 'crr_id', crr_id) AS keys, mw,
+            concat_ws(
                 ' ', source, 'to', sink, time_of_use, hedge_type, nullif(crr_type, ''), nullif(constraint_id, ''),
                 nullif(direction, '')
             ) AS terms, load_id, line
@@ -42,7 +43,8 @@ LANGUAGE sql STABLE AS $$
         SELECT
             run_id, 'auction_award', 'auction award',
             jsonb_build_object('ba_id', ba_id, 'crr_id', crr_id, 'auction', auction, 'start_date', start_date), mw,
-            concat_ws(' ', source, 'to', sink, time_of_use, 'until', end_date, 'at ' || trim_scale(price)), load_id, line
+            concat_ws(' ', source, 'to', sink, time_of_use, 'until', end_date, 'at ' || trim_scale(price)),
+            load_id, line
         FROM used.auction_award
         UNION ALL
         SELECT run_id, 'node_tie', 'node tie', jsonb_build_object('node', node), NULL, tie, load_id, line
@@ -97,7 +99,9 @@ $$;
 CREATE OR REPLACE FUNCTION compare.anchor(table_name text, keys jsonb) RETURNS text LANGUAGE sql IMMUTABLE AS $$
     SELECT coalesce(
         'contract ' || nullif(keys ->> 'contract_id', ''),
-        CASE WHEN table_name !~ '^intertie_|^reg_up_(award|qsp)' THEN 'resource ' || nullif(keys ->> 'resource_id', '') END,
+        CASE WHEN table_name !~ '^intertie_|^reg_up_(award|qsp)' THEN
+            'resource ' || nullif(keys ->> 'resource_id', '')
+        END,
         'ba ' || nullif(keys ->> 'ba_id', ''),
         CASE WHEN table_name ~ '^(da|fmm|rtd)_price|^node_(price|tie)|^lap_' THEN
             'node ' || coalesce(keys ->> 'node', nullif(keys ->> 'pnode', ''), keys ->> 'apnode')

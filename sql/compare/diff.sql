@@ -61,7 +61,8 @@ RETURNS TABLE (ba_id text, charge_code integer, table_name text, anchor text) LA
     ),
 
     source AS MATERIALIZED (
-        SELECT DISTINCT m.ba_id, m.charge_code, s.table_name, is_shared OR run.is_market AND s.basis = 'funding' AS is_open
+        SELECT DISTINCT
+            m.ba_id, m.charge_code, s.table_name, is_shared OR run.is_market AND s.basis = 'funding' AS is_open
         FROM compare.moved_lines(earlier, later) AS m
         CROSS JOIN run
         CROSS JOIN LATERAL (SELECT run.is_market AND m.charge_code IN (6790, 6706, 6791)) AS line (is_shared)
@@ -71,8 +72,8 @@ RETURNS TABLE (ba_id text, charge_code integer, table_name text, anchor text) LA
             OR m.charge_code IN (6700, 6701) AND (m.ba_id, s.basis) IN (SELECT ba_id, basis FROM used_basis)
     )
 
-    SELECT ba_id, charge_code, table_name, CASE WHEN NOT is_open THEN unnest END
-    FROM source, unnest(ARRAY['', 'ba ' || ba_id])
+    SELECT ba_id, charge_code, table_name, CASE WHEN NOT is_open THEN own.anchor END
+    FROM source, unnest(ARRAY['', 'ba ' || ba_id]) AS own (anchor)
     UNION
     SELECT ba_id, charge_code, s.table_name, k.anchor
     FROM source AS s
@@ -103,7 +104,8 @@ BEGIN
             CROSS JOIN LATERAL compare.changed_inputs(e, l) AS c
             CROSS JOIN LATERAL (
                 SELECT
-                    compare.anchor(c.table_name, c.keys), abs(coalesce(c.later_value, 0) - coalesce(c.earlier_value, 0)),
+                    compare.anchor(c.table_name, c.keys),
+                    abs(coalesce(c.later_value, 0) - coalesce(c.earlier_value, 0)),
                     c.table_name !~ '^(da|fmm|rtd)_price' OR c.name ~ 'MCC$'
             ) AS k (anchor, size, can_move)
             WINDOW same AS (PARTITION BY c.table_name, k.anchor, k.can_move)
@@ -140,7 +142,8 @@ BEGIN
         NULL::integer, NULL::text, NULL::integer, '', 0::bigint
     FROM compare.changed_settings(earlier, later) AS s
     UNION ALL
-    SELECT m.ba_id, m.charge_code, 'line', c.name, '', m.was, m.now, m.now - m.was, m.note, NULL, NULL, NULL, NULL, '', 0
+    SELECT
+        m.ba_id, m.charge_code, 'line', c.name, '', m.was, m.now, m.now - m.was, m.note, NULL, NULL, NULL, NULL, '', 0
     FROM compare.moved_lines(earlier, later) AS m
     INNER JOIN rule.charge_code AS c USING (charge_code)
     UNION ALL
@@ -150,7 +153,9 @@ BEGIN
         coalesce(i.later_value - i.earlier_value, i.later_value, -i.earlier_value),
         concat_ws(' ', i.note, CASE WHEN i.charge_code IS NULL THEN 'It moved no line.' END),
         e.path, i.earlier_line, l.path, i.later_line,
-        CASE WHEN i.keys ->> 'ba_id' <> '' OR i.anchor !~ '^(contract|resource)' THEN coalesce(i.keys ->> 'ba_id', '') END,
+        CASE WHEN i.keys ->> 'ba_id' <> '' OR i.anchor !~ '^(contract|resource)' THEN
+            coalesce(i.keys ->> 'ba_id', '')
+        END,
         i.place
     FROM listed AS i
     LEFT JOIN input.load AS e ON i.earlier_load_id = e.load_id

@@ -97,3 +97,19 @@ RETURNS TABLE (name text, steps integer) LANGUAGE sql IMMUTABLE AS $$
 
     SELECT name, min(steps) FROM reached GROUP BY name
 $$;
+
+-- A term that named nothing would be taken for one that cannot move.
+DO $$
+DECLARE
+    unknown text := (
+        SELECT string_agg(DISTINCT named, ', ')
+        FROM compare.formula AS f,
+            unnest(f.name || ARRAY(SELECT (regexp_matches(f.formula, '\{(\w+)', 'g'))[1])) AS named
+        WHERE named NOT IN (SELECT name FROM catalog.determinant)
+    );
+BEGIN
+    IF unknown IS NOT NULL THEN
+        RAISE EXCEPTION 'sql/compare/formulas.sql names what the catalogue lacks: %', unknown;
+    END IF;
+END
+$$;

@@ -130,7 +130,7 @@ RETURNS TABLE (
                 count(value) = count(*) AS is_priced, NULL::integer[] AS at,
                 format('CRR %s (%s MW, %s to %s)', crr_id, trim_scale(mw), source, sink) AS described
             FROM compare.held_hours(run, day)
-            WHERE EXISTS (TABLE grain)
+            WHERE EXISTS (SELECT FROM grain)
             GROUP BY ba_id, crr_id, hedge_type, crr_type, mw, source, sink
             UNION ALL
             SELECT
@@ -154,8 +154,9 @@ RETURNS TABLE (
 
     named AS (
         SELECT
-            ba_id, unit, shown_id, hedge_type, dim.list(array_agg(t.described), 3) AS crrs, count(*) AS crr_count,
-            bool_or(abs(t.expected + gap) <= s.allowance) AS is_short
+            ba_id, unit, shown_id, hedge_type, count(*) AS crr_count,
+            array_agg(t.described ORDER BY abs(abs(t.expected) - abs(gap)), t.described) AS crrs,
+            (array_agg(t.expected * gap < 0 ORDER BY abs(abs(t.expected) - abs(gap)), t.described))[1] AS is_short
         FROM summed AS s
         INNER JOIN term AS t USING (ba_id, unit, shown_id, hedge_type)
         CROSS JOIN LATERAL (SELECT coalesce(s.stated, 0) - s.expected AS gap) AS g
@@ -170,9 +171,9 @@ RETURNS TABLE (
             WHEN NOT s.is_priced THEN NULL
             WHEN s.expected IS NULL THEN 'The holdings have no such CRR on this day.'
             WHEN n.crrs IS NOT NULL THEN format(
-                'The difference is what %s%s is worth: it seems to be %s.',
-                CASE WHEN n.crr_count > 1 THEN 'one of ' END, n.crrs,
-                CASE WHEN n.is_short THEN 'left off the statement' ELSE 'counted twice' END
+                'The difference is what %s is worth: it may have been %s.%s', n.crrs[1],
+                CASE WHEN n.is_short THEN 'left off the statement' ELSE 'counted twice' END,
+                CASE WHEN n.crr_count > 1 THEN format(' Others that come near: %s.', dim.list(n.crrs[2:], 2)) END
             )
         END,
         s.at[1], s.at[2]

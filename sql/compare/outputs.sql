@@ -1,6 +1,6 @@
 -- Each published value of a run that differs from ours, with its role.
 
--- The quick first pass: which determinants have a gap at all, and in which hours. On a clean statement it is the only one.
+-- The quick first pass: which determinants have a gap, and in which hours. A clean statement needs no other.
 CREATE OR REPLACE FUNCTION compare.suspects(
     run result.run, cover compare.coverage [], least_dollars numeric, OUT names text [], OUT hours smallint []
 ) LANGUAGE plpgsql STABLE AS $$
@@ -43,9 +43,11 @@ RETURNS compare.edge [] LANGUAGE sql STABLE AS $$
         SELECT ARRAY(
             SELECT e FROM unnest(edges) AS e
             WHERE CASE
-                WHEN e.term IS NULL THEN e.source IN (TABLE may_err)
-                WHEN e.is_added THEN e.source IN (TABLE may_move)
-                ELSE e.target IN (SELECT m.target FROM unnest(edges) AS m WHERE m.source IN (TABLE may_move))
+                WHEN e.term IS NULL THEN e.source IN (SELECT name FROM may_err)
+                WHEN e.is_added THEN e.source IN (SELECT name FROM may_move)
+                ELSE e.target IN (
+                    SELECT m.target FROM unnest(edges) AS m WHERE m.source IN (SELECT name FROM may_move)
+                )
             END
         ) AS edges
     )
@@ -98,7 +100,9 @@ BEGIN
     ) AS priced ON TRUE
     WHERE n.name = ANY(suspects);
     edges := compare.edges_needed(edges, stated, wanted);
-    nodes := ARRAY(SELECT n FROM unnest(nodes) AS n WHERE n.name = ANY(wanted || ARRAY(SELECT source FROM unnest(edges))));
+    nodes := ARRAY(
+        SELECT n FROM unnest(nodes) AS n WHERE n.name = ANY(wanted || ARRAY(SELECT source FROM unnest(edges)))
+    );
     -- The large tables are hourly, and need only the hours with a gap, unless a value of the whole day rests on them.
     all_day := ARRAY(
         SELECT DISTINCT n.block FROM unnest(nodes) AS n WHERE n.name IN (
@@ -114,12 +118,15 @@ BEGIN
         'WITH RECURSIVE basis AS (SELECT * FROM %s), %s %s',
         compare.rows_sql(run, 'day', 'result.cc6700_ba_basis'),
         (
-            SELECT string_agg(concat_ws(', ', compare.block_sql(run, members, its_edges, stated, condition), differing), ', ')
+            SELECT string_agg(
+                concat_ws(', ', compare.block_sql(run, members, its_edges, stated, condition), differing), ', '
+            )
             FROM (
                 SELECT
                     array_agg(n) AS members,
                     ARRAY(SELECT e FROM unnest(edges) AS e WHERE e.block = n.block) AS its_edges,
-                    CASE WHEN n.block = ANY(all_day) THEN 'TRUE' ELSE format('trade_hour = ANY(%L)', hours) END AS condition,
+                    CASE WHEN n.block = ANY(all_day) THEN 'TRUE' ELSE format('trade_hour = ANY(%L)', hours) END
+                        AS condition,
                     format('differing_%1$s AS MATERIALIZED (SELECT * FROM %1$s WHERE ', n.block)
                     || string_agg(n.alias || '_role IS NOT NULL', ' OR ') FILTER (WHERE n.name = ANY(suspects))
                     || ')' AS differing

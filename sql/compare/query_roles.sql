@@ -21,7 +21,7 @@ BEGIN
 END
 $$;
 
--- What a node's terms hand it: n_expected, n_leaning and n_play are their carried, drift and slack, through its formula.
+-- n_expected, n_leaning and n_play are the carried, drift and slack of a node's terms, put through its formula.
 CREATE OR REPLACE FUNCTION compare.incoming_sql(n compare.node, terms compare.edge []) RETURNS text
 LANGUAGE sql STABLE AS $$
     WITH part AS (
@@ -56,13 +56,15 @@ LANGUAGE sql STABLE AS $$
             )
         END,
         coalesce(play, '0')
-        || CASE WHEN n.inputs = 0 THEN '' ELSE format(' + %s * compare.blur(%s_ours, %L)', n.inputs, n.alias, n.unit) END
+        || CASE
+            WHEN n.inputs = 0 THEN '' ELSE format(' + %s * compare.blur(%s_ours, %L)', n.inputs, n.alias, n.unit)
+        END
     )
     FROM part
 $$;
 
--- What a node hands on. Our later steps took a supplied input in place of our own, so its error does not reach them.
--- Only the market's demand is always our own.
+-- What a node hands on. Our later steps took a supplied input in place of our own, so they carry its error, and it is
+-- CAISO's that may be without it. Only the market's demand is always our own.
 CREATE OR REPLACE FUNCTION compare.outgoing_sql(n compare.node, is_stated boolean) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT format(', coalesce(%1$s_ours, 0) AS %1$s_value' || CASE
@@ -74,7 +76,7 @@ LANGUAGE sql STABLE AS $$
             ', CASE WHEN %1$s_gap IS NULL THEN %1$s_leaning WHEN %1$s_role IS NULL THEN %2$s ELSE 0 END AS %1$s_drift'
             ', CASE WHEN %1$s_gap IS NULL THEN %1$s_play WHEN abs(%1$s_gap) > %1$s_half THEN %1$s_half '
             'ELSE least(%1$s_play, %1$s_half) END AS %1$s_slack'
-    END, n.alias, CASE WHEN n.is_also_input AND n.name !~ 'Demand$' THEN '0::numeric' ELSE n.alias || '_gap' END)
+    END, n.alias, CASE WHEN n.is_also_input AND n.name !~ 'Demand$' THEN '-' ELSE '' END || n.alias || '_gap')
 $$;
 
 -- The terms that a block takes from others, summed to the keys that they share.
@@ -132,7 +134,9 @@ DECLARE
     more_keys text[] := ARRAY(
         SELECT format(
             'SELECT %s FROM %s WHERE %s',
-            array_to_string(CASE WHEN e.keys @> '{run_id}' THEN e.keys ELSE run.run_id || ' AS run_id' || e.keys END, ', '),
+            array_to_string(
+                CASE WHEN e.keys @> '{run_id}' THEN e.keys ELSE run.run_id || ' AS run_id' || e.keys END, ', '
+            ),
             e.source_block, string_agg(e.source_alias || '_carried <> 0', ' OR ')
         )
         FROM unnest(edges) AS e
@@ -171,15 +175,14 @@ $$;
 CREATE OR REPLACE FUNCTION compare.gaps_sql(n compare.node, priced compare.node) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT format(
         'SELECT %2$L, jsonb_build_object(%3$s), %1$s_ours, %1$s_stated, %1$s_role, %4$L, %5$s, %6$L, '
-        'CASE WHEN %1$s_role = ''cause'' AND %1$s_expected <> 0 THEN format(%7$L, '
+        'CASE WHEN %10$s THEN format(%7$L, '
         'trim_scale(round(%1$s_expected, 5)), trim_scale(round(%1$s_gap - %1$s_expected, 5))) END, '
         '(%1$s_at >> 32)::integer, (%1$s_at & 4294967295)::integer '
         'FROM differing_%8$s %9$s WHERE %1$s_role IS NOT NULL',
         n.alias, n.name, (SELECT string_agg(format('%1$L, %1$I', k), ', ') FROM unnest(n.keys) AS k), priced.name,
         CASE
-            WHEN n.unit = '$' THEN format(
-                '%1$s_gap - CASE %1$s_role WHEN ''cause'' THEN %1$s_expected ELSE 0 END', n.alias
-            )
+            WHEN n.unit = '$'
+                THEN format('%1$s_gap - CASE WHEN %2$s THEN %1$s_expected ELSE 0 END', n.alias, is_further)
             WHEN priced.name IS NULL THEN 'NULL::numeric'
             ELSE 'nullif(coalesce(amount, 0), ''NaN'')'
         END,
@@ -189,6 +192,11 @@ CREATE OR REPLACE FUNCTION compare.gaps_sql(n compare.node, priced compare.node)
             'LEFT JOIN (SELECT %1$s, sum(%2$s_carried) AS amount FROM %3$s WHERE %2$s_carried <> 0 GROUP BY %1$s) '
             'AS priced USING (%1$s)',
             array_to_string('run_id'::text || compare.common(n.keys, priced.keys), ', '), priced.alias, priced.block
-        ) END
+        ) END,
+        is_further
     )
+    -- A cause below another is sized by what is left over, unless it looks as if the other was not carried through.
+    FROM format(
+        '%1$s_role = ''cause'' AND abs(%1$s_gap - %1$s_expected) < abs(%1$s_gap)', n.alias
+    ) AS is_further
 $$;

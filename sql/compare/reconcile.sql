@@ -9,6 +9,7 @@ SET work_mem = '128MB' AS $$
 DECLARE
     run result.run := (SELECT r FROM result.run AS r WHERE r.run_id = differences.run_id);
     least_dollars numeric := least(tolerance, 0.01);
+    blank jsonb := (SELECT jsonb_object_agg(name, '') FROM catalog.attribute WHERE file_position > 3);
     outputs compare.gap[];
     inputs compare.gap[] := '{}';
 BEGIN
@@ -32,18 +33,19 @@ BEGIN
 
     RETURN QUERY
     WITH named AS MATERIALIZED (
-        SELECT d.name, d.unit, d.relation, compare.cost_sign(d.name) AS cost_sign,
+        SELECT
+            d.name, d.unit, d.relation, compare.cost_sign(d.name) AS cost_sign,
             CASE WHEN d.column_name = 'interest_amount' THEN 6791 ELSE s.charge_code END AS charge_code
         FROM catalog.determinant AS d
         INNER JOIN catalog.step AS s ON d.relation = s.target
-    ),
-
-    blank AS (
-        SELECT jsonb_object_agg(name, '') AS keys FROM catalog.attribute WHERE file_position > 3
     )
 
     SELECT d.*
-    FROM (SELECT * FROM unnest(outputs) UNION ALL SELECT * FROM compare.judge_inputs(inputs, outputs)) AS g
+    FROM (
+        SELECT * FROM compare.judge_outputs(inputs, outputs)
+        UNION ALL
+        SELECT * FROM compare.judge_inputs(inputs, outputs)
+    ) AS g
     INNER JOIN named AS n USING (name)
     LEFT JOIN named AS priced ON g.priced_as = priced.name
     LEFT JOIN input.load AS l USING (load_id)
@@ -52,7 +54,7 @@ BEGIN
     LEFT JOIN (SELECT * FROM result.cc6700_ba_basis AS b WHERE b.run_id = run.run_id AND b.basis = 'estimate') AS b
         ON b.ba_id = g.keys ->> 'ba_id' AND n.relation LIKE 'result.cc6700%day' AND n.unit = '$'
     CROSS JOIN LATERAL (SELECT coalesce(g.published, 0) - coalesce(g.computed, 0)) AS gap (difference)
-    CROSS JOIN LATERAL jsonb_populate_record(NULL::compare.difference, (TABLE blank) || g.keys || jsonb_build_object(
+    CROSS JOIN LATERAL jsonb_populate_record(NULL::compare.difference, blank || g.keys || jsonb_build_object(
         'role', g.role, 'bill_determinant_name', g.name, 'charge_code', n.charge_code, 'unit', n.unit,
         'keys', compare.keys_text(g.keys), 'computed_value', trim_scale(round(g.computed, 12)),
         'published_value', g.published, 'difference', trim_scale(round(gap.difference, 12)),
@@ -60,7 +62,8 @@ BEGIN
         'compared_with', g.compared_with,
         'note', concat_ws(
             ' ',
-            CASE WHEN g.published IS NULL THEN 'CAISO has no such row.' WHEN g.computed IS NULL THEN 'We have no such row.' END,
+            CASE WHEN g.published IS NULL THEN 'CAISO has no such row.' END,
+            CASE WHEN g.computed IS NULL THEN 'We have no such row.' END,
             g.note, CASE WHEN b.basis IS NOT NULL THEN 'Ours is an estimate, which has no offsets or adjustments.' END
         ),
         'statement_label', coalesce(l.statement_label, s.statement_label), 'load_id', load_id, 'file', l.path,

@@ -11,7 +11,8 @@ RETURNS TABLE (ba_id text, basis text, has_offsets boolean) LANGUAGE sql STABLE 
     ) AS c
     INNER JOIN result.cc6700_ba_basis AS b ON b.run_id = run AND c.ba_id = b.ba_id AND b.basis = 'determinants'
     WHERE NOT EXISTS (
-        SELECT FROM result.cc6700_partial_basis AS p WHERE p.run_id = run AND p.basis = c.basis AND p.ba_id IN ('', c.ba_id)
+        SELECT FROM result.cc6700_partial_basis AS p
+        WHERE p.run_id = run AND p.basis = c.basis AND p.ba_id IN ('', c.ba_id)
     )
     ORDER BY c.ba_id, c.has_offsets DESC, c.basis DESC
 $$;
@@ -94,7 +95,8 @@ RETURNS SETOF compare.gap LANGUAGE sql STABLE AS $$
     compared AS (
         SELECT
             f.name, ba_id, f.crr_id, hedge_type, f.crr_type, f.constraint_id, f.contingency_id, f.expected, f.stated,
-            f.allowance, f.basis, CASE WHEN f.name = 'BADailyCRRNotionalValue' THEN c.note END AS note, f.load_id, f.line
+            f.allowance, f.basis, CASE WHEN f.name = 'BADailyCRRNotionalValue' THEN c.note END AS note,
+            f.load_id, f.line
         FROM fine AS f
         LEFT JOIN (
             SELECT ba_id, unit, hedge_type, string_agg(note, ' ' ORDER BY note) AS note FROM coarse GROUP BY 1, 2, 3
@@ -174,4 +176,35 @@ RETURNS SETOF compare.gap LANGUAGE sql STABLE AS $$
         ) THEN 'effect' ELSE 'cause' END,
         i.priced_as, i.amount, i.compared_with, i.note, i.load_id, i.line
     FROM unnest(inputs) AS i
+$$;
+
+-- Our outputs were computed from the statement's inputs. Where one of those is wrong and CAISO's outputs are right,
+-- they differ from ours by as much, and are its effects.
+CREATE OR REPLACE FUNCTION compare.judge_outputs(inputs compare.gap [], outputs compare.gap [])
+RETURNS SETOF compare.gap LANGUAGE sql STABLE AS $$
+    WITH fed AS MATERIALIZED (
+        SELECT i.name AS source, r.name
+        FROM (SELECT DISTINCT name FROM unnest(inputs) WHERE outputs <> '{}') AS i
+        CROSS JOIN LATERAL compare.reach(ARRAY[i.name], ARRAY(SELECT e FROM compare.edge AS e), FALSE) AS r
+    ),
+
+    explained AS (
+        SELECT o.name, o.keys
+        FROM unnest(outputs) AS o
+        INNER JOIN fed USING (name)
+        INNER JOIN unnest(inputs) AS i ON fed.source = i.name
+        WHERE o.role = 'cause' AND abs(
+            abs(coalesce(o.published, 0) - coalesce(o.computed, 0))
+            - abs(coalesce(i.published, 0) - coalesce(i.computed, 0))
+        ) <= 0.015 AND NOT EXISTS (
+            SELECT FROM unnest('{ba_id,crr_id,constraint_id}'::text[]) AS k
+            WHERE o.keys ->> k <> nullif(i.keys ->> k, '')
+        )
+    )
+
+    SELECT
+        name, keys, computed, published,
+        CASE WHEN (name, keys) IN (SELECT e.name, e.keys FROM explained AS e) THEN 'effect' ELSE role END,
+        priced_as, amount, compared_with, note, load_id, line
+    FROM unnest(outputs)
 $$;

@@ -16,7 +16,8 @@ RETURNS TABLE (
         UNION ALL
         SELECT run_id, trade_date, ba_id, 'details' FROM used.cmri_detail
         UNION ALL
-        SELECT run_id, trade_date, ba_id, CASE WHEN hedge_type = 'OPT' AND crr_id <> '' THEN 'options' ELSE 'summary' END
+        SELECT
+            run_id, trade_date, ba_id, CASE WHEN hedge_type = 'OPT' AND crr_id <> '' THEN 'options' ELSE 'summary' END
         FROM used.cmri_summary
         UNION ALL
         SELECT run_id, trade_date, ba_id, 'statement' FROM used.crr_constraint_day
@@ -101,7 +102,9 @@ LANGUAGE sql STABLE AS $$
             ELSE ''
         END
     FROM summed, LATERAL (
-        SELECT CASE WHEN hedge_type = 'OPT' THEN greatest(0, reported) ELSE coalesce(reported, 0) END - coalesce(expected, 0)
+        SELECT
+            CASE WHEN hedge_type = 'OPT' THEN greatest(0, reported) ELSE coalesce(reported, 0) END
+            - coalesce(expected, 0)
     ) AS gap (difference)
 $$;
 

@@ -16,7 +16,7 @@ CALL catalog.describe('settlement.reconciliation', 'Each published value that di
     ['computed_value', 'Our value; null where we have no such row.'],
     ['published_value', 'CAISO''s value; null where it has no such row.'],
     ['difference', 'Published less computed.'],
-    ['dollars', 'Dollars at stake. For a price, quantity or factor, what it moved the next amount by; null if unknown.'],
+    ['dollars', 'Dollars at stake. For a price, quantity or factor, how far it moved the next amount, if known.'],
     ['overcharge', 'The same dollars, positive when the BA is worse off for them. Null for a total of CAISO''s.'],
     [
         'compared_with',
@@ -37,7 +37,8 @@ BEGIN ATOMIC
     FROM settlement.run AS r
     CROSS JOIN LATERAL compare.differences(r.run_id, tolerance) AS d
     WHERE r.is_current AND r.trade_date BETWEEN first_date AND last_date AND access.allows(
-        CASE WHEN d.ba_id <> '' OR d.resource_id || d.contract_id = '' THEN d.ba_id END, (SELECT ba_ids FROM access.viewer)
+        CASE WHEN d.ba_id <> '' OR d.resource_id || d.contract_id = '' THEN d.ba_id END,
+        (SELECT ba_ids FROM access.viewer)
     );
 END;
 COMMENT ON FUNCTION settlement.reconcile IS

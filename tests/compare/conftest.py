@@ -28,7 +28,8 @@ def markets(new_database, tmp_path_factory):
                 db.execute("SELECT storage.ensure_partition('input.published', %s)", [statements.DAY])
                 if name == "crr":
                     cli.ok("load", folder / "holdings.csv")
-                    db.execute("SELECT settlement.settle(%s::date)", [statements.NEXT_DAY])
+                    for day in (statements.NEXT_DAY, statements.MONTH_END):
+                        db.execute("SELECT settlement.settle(%s::date)", [day])
                 db.execute("SELECT settlement.settle(%s::date)", [statements.DAY])
                 if name == "crr":
                     db.execute("SELECT settlement.close_month(%s::date, TRUE)", [statements.DAY])

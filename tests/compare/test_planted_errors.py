@@ -7,6 +7,7 @@ import pytest
 from support.statements import DAY, MONTH_END, NEXT_DAY, determinants, faulty_statement, rounded
 
 WRONG = "x * 0.75 - 0.125"
+CASES = [("regulation", DAY), ("contract", DAY), ("crr", DAY), ("crr", MONTH_END)]
 
 
 def reconciled(db, statement):
@@ -32,17 +33,27 @@ def reconciled(db, statement):
         return db.execute(query, [list({row["trade_date"] for row in rows})]).fetchall()
 
 
+def publishable(db):
+    """An output that is also an input would be loaded as that."""
+    return {name for (name,) in db.execute("SELECT name FROM catalog.loadable WHERE table_name ~ '^published'")}
+
+
 def outputs(db, day):
-    """Those that are not 0 throughout. One that is also an input would be loaded as that."""
-    runs = [run for (run,) in db.execute("SELECT run_id FROM state.current_run WHERE trade_date = %s", [day])]
-    published = {name for (name,) in db.execute("SELECT name FROM catalog.loadable WHERE table_name ~ '^published'")}
-    return sorted({row["bill_determinant_name"] for row in determinants(db, runs) if row["value"]} & published)
+    query = "SELECT run_id FROM state.current_run WHERE trade_date = %s AND period = %s"
+    runs = db.execute(query, [day, "month" if day == MONTH_END else "day"]).fetchone()
+    return sorted({row["bill_determinant_name"] for row in determinants(db, runs) if row["value"]} & publishable(db))
 
 
-@pytest.mark.parametrize(
-    ("name", "day", "least"), [("regulation", DAY, 10), ("contract", DAY, 25), ("crr", DAY, 55), ("crr", MONTH_END, 9)]
-)
-def test_an_error_in_each_step_is_the_only_cause(market, name, day, least):
+def test_the_markets_have_a_value_for_every_step(market):
+    planted = set()
+    for name, day in CASES:
+        _, db = market(name)
+        planted.update(outputs(db, day))
+    assert publishable(db) - planted == {"CAISOMonthlyCRRUnallocatedAmount"}  # it takes a month with no demand
+
+
+@pytest.mark.parametrize(("name", "day"), CASES)
+def test_an_error_in_each_step_is_the_only_cause(market, name, day):
     _, db = market(name)
     names = outputs(db, day)
     causes, with_effects = {}, 0
@@ -52,14 +63,13 @@ def test_an_error_in_each_step_is_the_only_cause(market, name, day, least):
         causes[each] = [determinant for determinant, role in found if role == "cause"]
         with_effects += any(role == "effect" for _, role in found)
     assert {planted: named for planted, named in causes.items() if named != [planted]} == {}
-    assert len(names) >= least
     assert with_effects > len(names) / 3
 
 
 @pytest.mark.parametrize("name", ["BADailyCRRDeficitAmount", "BADailyCRRSurplusAmount", "BANetMeasuredDemand"])
 def test_an_error_in_the_days_is_the_only_cause_of_the_month(market, name):
     _, db = market("crr")
-    statement = faulty_statement(db, {name: "x * 0.1"}, [DAY, NEXT_DAY], close=True)
+    statement = faulty_statement(db, {name: "x * abs(x) / 9999"}, [DAY, NEXT_DAY, MONTH_END], close=True)
     found = reconciled(db, rounded(statement))
     assert [determinant for determinant, role in found if role == "cause"] == [name]
     assert ("BAMonthlyCRRSurplusClearingAmount", "effect") in found

@@ -7,7 +7,6 @@ import pytest
 from support.statements import (
     DAY,
     HOLDINGS,
-    NEXT_DAY,
     contract_market,
     crr_market,
     determinants,
@@ -58,7 +57,9 @@ def test_working_from_rounded_values_is_no_difference(market, reconcile):
     """Weights to two places move each credit by dollars."""
     cli, db = market("contract")
     statement = faulty_statement(db, {WEIGHT: "round(x, 2)", CREDIT: "round(x, 2)"})
-    billed = [sum(each["value"] for each in rows if each["bill_determinant_name"] == BILLED) for rows in (statement, ours(db))]
+    billed = [
+        sum(each["value"] for each in rows if each["bill_determinant_name"] == BILLED) for rows in (statement, ours(db))
+    ]
     assert abs(billed[0] - billed[1]) > 1
     assert reconcile(cli, rounded(statement, 2)).exit_code == 0
 
@@ -69,7 +70,9 @@ def test_a_wrong_weight_is_priced_and_outlasts_any_tolerance(market, reconcile, 
     fault = "CASE WHEN resource_id = 'G1' AND trade_interval = 4 THEN 0.2 ELSE x END"
     result = reconcile(cli, rounded(faulty_statement(db, {WEIGHT: fault})))
     assert result.exit_code == 3
-    assert causes(result, "resource_id", "trade_interval", "dollars", "overcharge") == [(WEIGHT, "G1", "4", "7.79", "7.79")]
+    assert causes(result, "resource_id", "trade_interval", "dollars", "overcharge") == [
+        (WEIGHT, "G1", "4", "7.79", "7.79")
+    ]
     assert ("7000", "effect") in {(each["ba_id"], each["role"]) for each in result.rows}
     [cause] = [each for each in result.rows if each["role"] == "cause"]
     line = (tmp_path / "statement.csv").read_text().splitlines()[int(cause["line"]) - 1]
@@ -105,8 +108,12 @@ def test_rows_missing_on_either_side(market, reconcile):
     """BA 5002 has no statement, so none of its rows is missing. A row of 0 is no row."""
     cli, db = market("regulation")
     name = "DACongestionRegUpAmount"
-    [kept] = rounded(each for each in ours(db) if (each["bill_determinant_name"], each["resource_id"]) == (name, "IMP1"))
-    result = reconcile(cli, [kept, kept | {"resource_id": "GHOST", "value": 9}, kept | {"resource_id": "NIL", "value": 0}])
+    [kept] = rounded(
+        each for each in ours(db) if (each["bill_determinant_name"], each["resource_id"]) == (name, "IMP1")
+    )
+    result = reconcile(
+        cli, [kept, kept | {"resource_id": "GHOST", "value": 9}, kept | {"resource_id": "NIL", "value": 0}]
+    )
     assert causes(result, "resource_id", "published_value", "note") == [
         (name, "GHOST", "9", "We have no such row."),
         (name, "IMP2", "", "CAISO has no such row."),
@@ -164,13 +171,27 @@ def test_a_crr_left_off_the_statement_is_found_and_named(cli, reconcile, tmp_pat
 @pytest.mark.parametrize("name", ["BADailyCRROffsetRevenue", "HourlyCRROffsetRevenue"])
 def test_the_statements_inputs_are_held_against_funding(market, reconcile, name):
     cli, db = market("crr")
-    statement = faulty_statement(db, {name: "CASE WHEN ba_id = '5002' THEN x * 2 ELSE x END"}, [NEXT_DAY])
-    statement = [each for each in statement if each["bill_determinant_name"].startswith(("BADaily", "HourlyCRROffset"))]
-    statement = [each for each in statement if "Settlement" not in each["bill_determinant_name"]]
-    statement = [each for each in statement if not each["bill_determinant_name"].endswith("Amount")]
-    result = reconcile(cli, rounded(statement), period=NEXT_DAY)
+    statement = faulty_statement(db, {name: "CASE WHEN ba_id = '5002' THEN x * 2 ELSE x END"})
+    result = reconcile(cli, rounded(statement))
     assert set(causes(result, "ba_id")) == {(name, "5002")}
     assert "funding" in {each["compared_with"] for each in result.rows}
+
+
+@pytest.mark.parametrize(
+    ("name", "wrong"),
+    [
+        ("crr", NOTIONAL),
+        ("crr", "BADailySourceFinancialNodeCRRQty"),
+        ("regulation", "CAISOHourlyTotalDACongestionRegUpAmount"),
+    ],
+)
+def test_a_wrong_input_under_right_outputs_is_the_only_cause(market, reconcile, name, wrong):
+    cli, db = market(name)
+    statement = [each for each in rounded(ours(db)) if str(each["trade_date"]) == DAY]
+    next(each for each in statement if each["bill_determinant_name"] == wrong)["value"] += 10
+    result = reconcile(cli, statement)
+    assert causes(result) == [(wrong,)]
+    assert len(result.rows) > 1
 
 
 @pytest.mark.parametrize("name", ["CAISOHourlyTotalDACongestionRegUpAmount", "DACongestionRegUpQSPChargeAmount"])

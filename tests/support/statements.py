@@ -28,9 +28,10 @@ def row(name, value, day=DAY, **keys):
 
 
 def crr_market():
-    """L1 is short on the first day and has a surplus on the second. Nothing is due on L2, and L3 binds in reverse."""
-    for day, flows in ((DAY, (61.3, 110.9)), (NEXT_DAY, (190.7, 155.1))):
-        for hour, flow, price in zip((12, 13), flows, (Decimal("10.37"), Decimal("7.91")), strict=True):
+    """L1 is short on the first day and has a surplus on the second. Nothing is due on L2, and L3 has a surplus."""
+    prices = Decimal("10.37"), Decimal("6.78"), Decimal("1.13")
+    for day, flows in ((DAY, (41.3, 70.9, 170.2)), (NEXT_DAY, (190.7, 155.1, 99.9))):
+        for hour, flow, price in zip((12, 13, 14), flows, prices, strict=True):
             case = {"trade_hour": hour, "constraint_id": "L1", "contingency_id": "Base Case"}
             yield from (row("DAShadowPrice", price, day, **case), row("DAConstraintFlow", flow, day, **case))
             yield row("DAConstraintLimit", 100, day, **case)
@@ -38,14 +39,22 @@ def crr_market():
             for node, factor in (("A", Decimal("0.517")), ("B", 0), ("C", Decimal("0.233"))):
                 yield row("DAShiftFactor", factor, day, **case, node=node)
                 yield row("DAMCC", -factor * price, day, trade_hour=hour, node=node)
-        for hour in set(range(7, 23)) - {12, 13}:
+        for hour in set(range(7, 23)) - {12, 13, 14}:
             yield from (row("DAMCC", 0, day, trade_hour=hour, node=node) for node in "ABC")
         yield from (row("MeasuredDemand", mwh, day, ba_id=ba) for ba, mwh in (("8001", 3011.7), ("8002", 987.13)))
         yield row("CVRMeasuredDemand", 100, day, ba_id="8001")
         yield row("CRRBAAccruedInterest", 41.17, day)
-    idle = {"trade_hour": 14, "constraint_id": "L2", "contingency_id": "Base Case"}
+    idle = {"trade_hour": 15, "constraint_id": "L2", "contingency_id": "Base Case"}
     yield from (row("DAShadowPrice", 2, **idle), row("DAConstraintFlow", 9, **idle))
     yield row("DAShiftFactor", 1, **idle, node="Z")
+    ample = idle | {"constraint_id": "L3"}
+    yield from (row("DAShadowPrice", "0.001", **ample), row("DAConstraintFlow", 9000, **ample))
+    yield row("DAShiftFactor", "0.1", **ample, node="A")
+    yield row("TradingHubWeightingFactor", 1, apnode="HUB", node="A")
+    yield row(
+        "FMMShiftFactor", 0.4, trade_hour=12, trade_interval=1, constraint_id="L1", contingency_id="Base Case", node="A"
+    )
+    yield row("VirtualAward", 3, trade_hour=12, ba_id="5001", node="HUB")
     yield row("VirtualAward", 30, trade_hour=12, ba_id="5001", node="A")
     yield row("CircularScheduleInjection", 7, trade_hour=13, ba_id="5002", node="A")
     tie = {"trade_hour": 12, "ba_id": "5001", "resource_id": "IMP", "node": "A", "direction": "I"}
@@ -54,7 +63,8 @@ def crr_market():
     yield row("RTIntertieBidSegmentPrice", 90, **tie, segment=1)
     yield row("DALMP", 30, trade_hour=12, node="A")
     yield row("PTBChargeAdjustmentBADailyCRRSettlementAmount", 25, ba_id="5001", ptb_id=1)
-    yield row("CRRPaymentSuspendedFlag", 1, NEXT_DAY)
+    yield from (row("CRRPaymentSuspendedFlag", 1, day) for day in (DAY, MONTH_END))
+    yield row("CRRMonthlyAuctionRevenue", 500, time_of_use="OFF")
 
 
 def regulation_market():
@@ -149,10 +159,11 @@ def _spoil(db, name, fault):
     outermost, *inner = query.find_all(exp.Select, bfs=False)
     named = [item for each in (outermost, *reversed(inner)) for item in each.selects if item.alias_or_name == column]
     worked_out = [item for item in named if isinstance(item, exp.Alias) and not isinstance(item.this, exp.Cast)]
-    item = (worked_out or named)[0]
-    right = exp.paren(item.unalias().copy())
-    wrong = sqlglot.parse_one(fault, "postgres").transform(
-        lambda node: right.copy() if node == exp.column("x") else node
-    )
-    item.replace(exp.alias_(wrong, column))
+    last = (worked_out or named)[0]
+    branches = [item for item in worked_out if item.find_ancestor(exp.CTE) is last.find_ancestor(exp.CTE)]
+    for item in branches or [last]:
+        wrong = sqlglot.parse_one(fault, "postgres")
+        for x in [node for node in wrong.find_all(exp.Column) if node.name == "x"]:
+            x.replace(exp.paren(item.unalias().copy()))
+        item.replace(exp.alias_(wrong, column))
     db.execute(f"CREATE OR REPLACE VIEW {view} AS {query.sql('postgres')}".encode())

@@ -28,6 +28,7 @@ _CHANGES = """
         trade_date, later_run_id, kind <> 'setting', charge_code IS NULL, length(ba_id), ba_id, charge_code, place, name
 """
 _BRIEF = "trade_date ba_id charge_code name keys earlier_value later_value change source note"
+_MOST_IDLE = 10
 _MOST = click.IntRange(1, 2**31 - 2)
 
 
@@ -83,11 +84,13 @@ def _last_two(connection: Connection, period: Period) -> list[tuple[int, int]]:
 
 
 def _print_table(rows: Sequence[Record]) -> None:
-    """An input is set in under its line."""
+    """An input is set in under its line. Inputs that moved nothing come last, and only the first few."""
+    idle = [row for row in rows if row["kind"] != "setting" and not row["charge_code"]]
+    rows = [row for row in rows if row["kind"] == "setting" or row["charge_code"]]
     shown = []
-    for row in rows:
+    for row in [*rows, *idle]:
         places = source(row["earlier_file"], row["earlier_line"]), source(row["later_file"], row["later_line"])
         under = {"trade_date": None, "ba_id": "", "charge_code": None, "name": f"  {row['name']}"}
         is_under = row["kind"] != "line" and row["charge_code"]
         shown.append({**row, "source": " -> ".join(filter(None, places)), **(under if is_under else {})})
-    print_brief(_BRIEF, shown)
+    print_brief(_BRIEF, shown, len(rows) + _MOST_IDLE)

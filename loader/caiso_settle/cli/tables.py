@@ -14,14 +14,14 @@ _PLACES = 5
 Record = Mapping[str, Any]
 
 
-def print_brief(columns: str, rows: Sequence[Record]) -> None:
+def print_brief(columns: str, rows: Sequence[Record], most: int = MOST_ROWS) -> None:
     """Print the first rows. Of `columns`, which are names between spaces, only those that hold anything are shown."""
-    shown = rows[:MOST_ROWS]
+    shown = rows[:most]
     filled = [name for name in columns.split() if any(row[name] not in (None, "") for row in shown)]
     if shown:
         print_rows(filled, [[_short(row[name]) for name in filled] for row in shown], "table")
-    if len(rows) > MOST_ROWS:
-        note(f"And {len(rows) - MOST_ROWS:,} more rows: --format csv gives them all.")
+    if len(rows) > most:
+        note(f"And {len(rows) - most:,} more rows: --format csv gives them all.")
 
 
 def source(file: str | None, line: int | None) -> str:
