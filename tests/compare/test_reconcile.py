@@ -41,6 +41,12 @@ def causes(result, *columns):
     return sorted((each["bill_determinant_name"], *map(each.get, columns)) for each in found)
 
 
+def load_holdings_and_prices(cli, tmp_path):
+    (tmp_path / "holdings.csv").write_text(HOLDINGS)
+    prices = [each for each in crr_market() if each["bill_determinant_name"] == "DAMCC"]
+    cli.ok("load", tmp_path / "holdings.csv", write(tmp_path / "prices.csv", prices))
+
+
 def unit(name, value, crr_id="0", hedge_type="OBL", **keys):
     return row(name, value, **{"ba_id": "5001", "crr_id": crr_id, "hedge_type": hedge_type} | keys)
 
@@ -159,9 +165,7 @@ def test_a_crr_left_off_the_statement_is_found_and_named(cli, reconcile, tmp_pat
     values = {crr: (flow * Decimal("18.28")).quantize(Decimal("0.01"), ROUND_HALF_UP) for crr, flow in flows.items()}
     del values[left_off]
     statement = [unit(NOTIONAL, values.pop("7"), "7", "OPT")] if "7" in values else []
-    (tmp_path / "holdings.csv").write_text(HOLDINGS)
-    prices = [each for each in crr_market() if each["bill_determinant_name"] == "DAMCC"]
-    cli.ok("load", tmp_path / "holdings.csv", write(tmp_path / "prices.csv", prices))
+    load_holdings_and_prices(cli, tmp_path)
     result = reconcile(cli, [*statement, unit(NOTIONAL, sum(values.values()), constraint_id="L1")])
     assert causes(result, "crr_id", "dollars", "compared_with") == [(NOTIONAL, crr_id, dollars, "estimate")]
     assert f"CRR {left_off} (" in result.rows[0]["note"]
@@ -200,6 +204,25 @@ def test_an_input_that_we_also_compute_is_compared(market, reconcile, name):
     result = reconcile(cli, rounded(faulty_statement(db, {name: "x + 10"})))
     assert set(causes(result)) == {(name,)}
     assert "calculation" in {each["compared_with"] for each in result.rows}
+
+
+def test_the_statements_inputs_are_held_against_cmri(cli, reconcile):
+    """Two obligations pool to $30 on each constraint."""
+    report = [
+        unit("CMRINotionalRevenue", value, crr, trade_hour=8, constraint_id=constraint)
+        for crr, value in (("1", 10), ("2", 20))
+        for constraint in ("L1", "L2")
+    ]
+    result = reconcile(cli, [*report, unit(NOTIONAL, 30, constraint_id="L1"), unit(NOTIONAL, 26, constraint_id="L2")])
+    assert causes(result, "constraint_id", "overcharge", "compared_with") == [(NOTIONAL, "L2", "4.00", "cmri")]
+
+
+def test_an_estimate_is_compared_with_the_total_alone(cli, reconcile, tmp_path):
+    load_holdings_and_prices(cli, tmp_path)
+    pooled = row("BADailyCRRSettlementValue", -500, ba_id="5001", crr_id="0")
+    result = reconcile(cli, [pooled, row(TOTAL, -500, ba_id="5001")])
+    assert causes(result, "note") == [(TOTAL, "Ours is an estimate, which has no offsets or adjustments.")]
+    assert "BADailyCRRSettlementValue of BA 5001. Our estimate has neither" in result.stderr
 
 
 def test_with_nothing_published_it_says_so(market):
