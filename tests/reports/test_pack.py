@@ -94,6 +94,42 @@ def test_a_crr_that_was_left_off_is_claimed_with_each_hours_value(demo):
     assert sorted(map(Decimal, claim["With our values"].split(" + "))) == sorted(hourly)
 
 
+def test_claims_against_prices_alone_on_another_code_and_in_our_favour(cli, load, tmp_path):
+    """Two pooled CRRs earn 10 x 3 + 5 x -1 = 25 in hour 8. A 30 MW award at -4 $/MW is charged 120."""
+    load(
+        "holdings.csv",
+        [
+            "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date",
+            "5001,1,A,B,10,ON,OBL,AUC,2026-05-01,2026-05-01",
+            "5001,2,A,C,5,ON,OBL,AUC,2026-05-01,2026-05-01",
+        ],
+    )
+    mccs = {"A": 0, "B": 3, "C": -1}
+    prices = [f"2026-05-01,{hour},{node},{mcc * (hour == 8)}" for hour in range(1, 25) for node, mcc in mccs.items()]
+    load("prices.csv", ["trade_date,trade_hour,node,DAMCC", *prices])
+    load(
+        "statement.csv",
+        [
+            "trade_date,bill_determinant_name,trade_hour,ba_id,crr_id,hedge_type,resource_id,resource_type,value",
+            "2026-05-01,BADailyCRRNotionalValue,,5001,0,OBL,,,27",
+            "2026-05-01,DARegUpAward,18,5001,,,IMP1,ITIE,30",
+            "2026-05-01,HourlyResourceDARegUpImportShadowPrice,18,,,,IMP1,ITIE,-4",
+            "2026-05-01,DACongestionRegUpAmount,18,5001,,,IMP1,ITIE,150",
+            "2026-05-01,DACongestionRegUpAmount,19,5001,,,IMP1,ITIE,9",
+        ],
+    )
+    cli.ok("settle", "2026-05-01")
+    for name in ("pack.xlsx", "page.html"):
+        cli.ok("report", "2026-05-01", "--out", tmp_path / name)
+    claims = sheet(tmp_path / "pack.xlsx", "Claims")
+    shown = [(row["Charge code"], row["Trade hours"], row["Our value"], row["Amount claimed"]) for row in claims]
+    assert shown == [(6750, "18", 120, 30), (6750, "19", "no row", 9), (6700, "8", 25, -2)]
+    assert [Decimal(term) for term in claims[2]["With our values"].split(" + ")] == [30, -5]
+    assert all(row["Formula"] for row in claims)
+    totals = summary(tmp_path / "pack.xlsx")
+    assert (totals["Amount claimed"], totals["In your favour"]) == (39, 2)
+
+
 def test_a_stale_or_unchecked_period_gets_no_pack(cli, statement, load, demo, tmp_path):
     out = tmp_path / "pack.xlsx"
     assert "nothing to dispute" in demo.cli.error("report", "2019-03-01", "--out", out)

@@ -130,6 +130,13 @@ def test_several_bas_with_and_without_crrs(demo, visit, tmp_path, period, ba_cou
         assert by_ba == {ba: sum(Decimal(x["amount"]) for x in lines if x["ba_id"] == ba) for ba in by_ba}
 
 
+def test_a_day_whose_lines_are_all_zero(cli, load, write, visit):
+    load("zero.csv", ["trade_date,ba_id,crr_id,hedge_type,BADailyCRRNotionalValue", "2019-03-25,5001,1,OBL,0"])
+    cli.ok("settle", "2019-03-25")
+    with visit(write("2019-03-25")) as page:
+        assert page.inner_text("#net strong") == "$0.00" and table(page, "#codes") == [["Net", "0", "0.00"]]
+
+
 def test_what_cannot_be_reported_leaves_an_earlier_file_alone(cli, statement, tmp_path):
     out = tmp_path / "kept.html"
     out.write_text("earlier")

@@ -18,7 +18,7 @@ from caiso_settle.reports.trade_hours import trade_hours
 from caiso_settle.reports.workings import Working, work_out
 from caiso_settle.version import __version__
 
-MOST_WORKINGS = 500
+MOST_WORKINGS = 200
 _HOURS_OF_THE_LONG_DAY = 25
 
 _VALUES = [Column("Statement's value", 15, "value"), Column("Our value", 15, "value")]

@@ -30,7 +30,7 @@ def dollars(value: Decimal) -> str:
 
 
 def whose(ba_ids: Sequence[str]) -> str:
-    return f"BA {', '.join(ba_ids)}" if 0 < len(ba_ids) <= _MOST_NAMED_BAS else f"{len(ba_ids):,} BAs"
+    return f"BA {', '.join(ba_ids)}" if 0 < len(ba_ids) <= _MOST_NAMED_BAS else f"{len(ba_ids) or 'no'} BAs"
 
 
 def keys(values: Mapping[str, str]) -> str:

@@ -1,7 +1,8 @@
 """How our side of each difference was worked out, as `explain` shows it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 from caiso_settle.database import Connection
 from caiso_settle.explain.explainer import Explainer
@@ -40,28 +41,37 @@ def work_out(connection: Connection, causes: Sequence[Row], most: int, *, rows_p
     if connection.execute("SELECT has_schema_privilege('result', 'USAGE')").fetchone() != (True,):
         return {cause.place: Working("Workings need the owner's login: they read other BAs' rows.") for cause in causes}
     explainer = Explainer(connection, rows_per_sum)
-    later = Working(f"Only the {most} largest causes are worked out here. `caiso-settle explain` shows any other.")
-    return {cause.place: _working(explainer, cause) if cause.place <= most else later for cause in causes}
+    later = f"Only the {most} largest causes are worked out here. `caiso-settle explain` shows any other."
+    formula = cache(explainer.formula)
+    workings = {}
+    for cause in causes:
+        name = _OUR_SIDE.get(cause.bill_determinant_name, {}).get(cause.compared_with, cause.bill_determinant_name)
+        if cause.place > most:
+            workings[cause.place] = Working(later, formula(cause.run_id, name))
+        elif entries := outline(explainer.determinant(cause.run_id, name, _keys(cause), "computed")):
+            workings[cause.place] = Working("\n".join(as_lines(entries, _WIDTH)), *_top_step(entries), entries)
+        else:
+            workings[cause.place] = Working("Nothing that is loaded gives such a row.", formula(cause.run_id, name))
+    return workings
 
 
-def _working(explainer: Explainer, cause: Row) -> Working:
-    name = _OUR_SIDE.get(cause.bill_determinant_name, {}).get(cause.compared_with, cause.bill_determinant_name)
-    keys = cause._asdict()
-    if cause.compared_with != "formula":
-        # A source may be finer than the statement, or lack its constraints. It does not pool obligations as CRR 0.
-        is_pooled = cause.compared_with == "estimate" and cause.crr_id == "0"
-        keys = {key: value for key, value in keys.items() if value != "" and not (is_pooled and key == "crr_id")}
-    entries = outline(explainer.determinant(cause.run_id, name, keys, "computed"))
-    if not entries:
-        return Working(
-            "We have no such row: nothing that is loaded gives rise to it.", explainer.formula(cause.run_id, name)
-        )
-    top = next((entry.node for entry in flatten(entries) if not entry.node.derivation.is_pass_through), entries[0].node)
-    return Working("\n".join(as_lines(entries, _WIDTH)), top.derivation.formula, _with_values(top), entries)
+def _keys(cause: Row) -> dict[str, object]:
+    """A source other than the formula may be finer than the statement, and the estimate does not pool CRRs."""
+    keys: dict[str, object] = cause._asdict()
+    if cause.compared_with == "estimate" and cause.crr_id == "0":
+        del keys["crr_id"]
+    return keys if cause.compared_with == "formula" else {key: value for key, value in keys.items() if value != ""}
 
 
-def _with_values(node: Node) -> str:
-    """`explain` leaves a plain sum to the rows under it, which a single cell cannot do."""
-    if node.derivation.working or not node.derivation.formula.startswith("sum("):
-        return node.derivation.working
-    return " + ".join(shown(child.value, child.unit) for child in node.children if not child.is_condition)
+def _top_step(entries: list[Entry]) -> tuple[str, str]:
+    """The formula that gives our value, without and with the numbers."""
+    if len(entries) > 1:
+        return f"sum({entries[0].node.name})", _added(entry.node for entry in entries)
+    nodes = (entry.node for entry in flatten(entries))
+    how = next((node for node in nodes if not node.derivation.is_pass_through), entries[0].node).derivation
+    is_plain_sum = not how.working and how.formula.startswith("sum(")
+    return how.formula, _added(how.children) if is_plain_sum else how.working
+
+
+def _added(nodes: Iterable[Node]) -> str:
+    return " + ".join(shown(node.value, node.unit) for node in nodes if not node.is_condition)
