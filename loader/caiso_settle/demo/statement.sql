@@ -14,7 +14,8 @@ WITH given AS (
 crr AS (
     SELECT
         trade_date, crr_id,
-        CASE hedge_type WHEN 'OPT' THEN -greatest(0, sum(notional + deficit)) ELSE -sum(notional + deficit) END AS amount
+        CASE hedge_type WHEN 'OPT' THEN -greatest(0, sum(notional + deficit)) ELSE -sum(notional + deficit) END
+            AS amount
     FROM given
     GROUP BY trade_date, crr_id, hedge_type
 )
@@ -23,11 +24,12 @@ SELECT
     d.name AS bill_determinant_name, trade_date, $3 AS ba_id, crr_id, hedge_type, crr_type, constraint_id,
     contingency_id, d.value
 FROM given
-CROSS JOIN LATERAL (
-    VALUES
-    ('BA_DAY_CRR_NOTIONAL_AMT', notional), ('BADailyCRROffsetRevenue', offset_revenue),
-    ('BADailyCRRDeficitAmount', deficit), ('BADailyCRRConstraintSettlementValue', notional + deficit)
-) AS d (name, value)
+CROSS JOIN
+    LATERAL (
+        VALUES
+        ('BA_DAY_CRR_NOTIONAL_AMT', notional), ('BADailyCRROffsetRevenue', offset_revenue),
+        ('BADailyCRRDeficitAmount', deficit), ('BADailyCRRConstraintSettlementValue', notional + deficit)
+    ) AS d (name, value)
 UNION ALL
 SELECT 'BADailyCRRSettlementValue', trade_date, $3, crr_id, '', '', '', '', amount FROM crr
 UNION ALL

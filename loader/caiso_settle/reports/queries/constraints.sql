@@ -8,7 +8,7 @@ WITH summed AS (
         round(sum(ba_daily_crr_surplus_amount), 2) AS surplus,
         round(sum(ba_daily_crr_constraint_settlement_value), 2) AS paid
     FROM settlement.cc6700_crr_constraint_day
-    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE) AND constraint_id <> ''
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE) AND constraint_id <> ''
     GROUP BY constraint_id, contingency_id, GROUPING SETS ((), (trade_date), (ba_id, crr_id, crr_type))
 ),
 

@@ -3,7 +3,7 @@
 WITH priced AS MATERIALIZED (
     SELECT trade_date, ba_id, crr_id, hedge_type, crr_type, notional_value
     FROM settlement.cc6700_estimate_day
-    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE)
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
 ),
 
 priced_day AS MATERIALIZED (
@@ -16,7 +16,7 @@ by_day AS (
     SELECT trade_date, ba_id, crr_id, hedge_type, crr_type, sum(ba_daily_crr_notional_value) AS notional_value
     FROM settlement.cc6700_crr_constraint_day AS d
     WHERE
-        trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE)
+        trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
         AND NOT EXISTS (SELECT 1 FROM priced_day AS p WHERE p.trade_date = d.trade_date AND p.ba_id = d.ba_id)
     GROUP BY trade_date, ba_id, crr_id, hedge_type, crr_type
 ),
@@ -37,14 +37,14 @@ latest AS (
     SELECT DISTINCT ON (ba_id, crr_id, hedge_type, crr_type)
         ba_id, crr_id, hedge_type, crr_type, source, sink, time_of_use, trim_scale(mw) AS mw
     FROM settlement.cc6700_netted_crr
-    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE)
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
     ORDER BY ba_id ASC, crr_id ASC, hedge_type ASC, crr_type ASC, trade_date DESC
 ),
 
 bought AS (
     SELECT ba_id, crr_id, round(sum(charge_amount), 2) AS auction_charge
     FROM settlement.account_award_day
-    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE)
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
     GROUP BY ba_id, crr_id
 )
 

@@ -2,7 +2,7 @@
 -- Notional value that CAISO left out would have borne its share of a deficit, so that share comes off the claim.
 WITH difference AS MATERIALIZED (
     SELECT * FROM settlement.reconciliation
-    WHERE trade_date BETWEEN $1 AND $2 AND (ba_id = '' OR coalesce(ba_id = ANY($3::text []), TRUE))
+    WHERE trade_date BETWEEN $1 AND $2 AND (ba_id = '' OR coalesce(ba_id = any($3::text[]), TRUE))
 ),
 
 deadline AS MATERIALIZED (
@@ -25,11 +25,11 @@ claimed AS (
     LEFT JOIN deficit USING (run_id, keys, bill_determinant_name)
 )
 
-SELECT
+SELECT  -- noqa: AM04
     d.*, s.published_date, s.dispute_deadline, s.dispute_deadline - current_date AS days_left,
     row_number() OVER (
         PARTITION BY d.role
-        ORDER BY coalesce(abs(d.claim), d.dollars) DESC NULLS LAST, d.trade_date ASC, bill_determinant_name ASC, keys ASC
+        ORDER BY coalesce(abs(d.claim), d.dollars) DESC NULLS LAST, trade_date ASC, bill_determinant_name ASC, keys ASC
     ) AS place,
     count(*) FILTER (WHERE d.role = 'cause') OVER () AS cause_count,
     count(*) FILTER (WHERE d.role = 'effect') OVER () AS effect_count,

@@ -13,9 +13,10 @@ SELECT
     count(*) FILTER (WHERE l.is_stale) AS stale_count
 FROM settlement.statement_line AS l
 INNER JOIN settlement.charge_code AS c USING (charge_code)
-WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE)
-GROUP BY GROUPING SETS (
-    (trade_date, ba_id, charge_code), (trade_date, charge_code), (trade_date), (ba_id, charge_code), (ba_id),
-    (charge_code), ()
-)
+WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
+GROUP BY
+    GROUPING SETS (
+        (trade_date, ba_id, charge_code), (trade_date, charge_code), (trade_date), (ba_id, charge_code), (ba_id),
+        (charge_code), ()
+    )
 ORDER BY trade_date, ba_id, charge_code

@@ -4,7 +4,7 @@ SELECT
     round(sum(deficit), 2) AS deficit, round(sum(surplus), 2) AS surplus, round(sum(make_whole), 2) AS make_whole,
     count(*) AS unit_count
 FROM settlement.make_whole_to_date
-WHERE trade_month BETWEEN dim.month_of($1) AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE)
+WHERE trade_month BETWEEN dim.month_of($1) AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
 GROUP BY GROUPING SETS ((trade_month, ba_id, crr_id, crr_type), ())
 HAVING count(*) > 0
 ORDER BY grouping(ba_id) DESC, sum(make_whole) DESC, ba_id ASC, crr_id ASC

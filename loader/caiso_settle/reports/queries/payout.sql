@@ -6,7 +6,7 @@ WITH term AS (
         -ba_daily_crr_clawback_revenue AS clawback, -ba_daily_crr_circular_schedule_revenue AS circular,
         -ba_daily_crr_constraint_settlement_value AS option_floor, 0 AS held, 0 AS ptb, 0 AS paid
     FROM settlement.cc6700_crr_constraint_day
-    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE)
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
     UNION ALL
     SELECT
         trade_date, 0 AS notional, 0 AS deficit, 0 AS clawback, 0 AS circular,
@@ -14,7 +14,7 @@ WITH term AS (
         -ba_daily_ptb_charge_adjustment_crr_settlement_amount AS ptb,
         round(coalesce(ba_daily_crr_held_amount, 0) - ba_daily_crr_total_settlement_amount, 2) AS paid
     FROM settlement.cc6700_ba_day
-    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = ANY($3::text []), TRUE)
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
 ),
 
 summed AS (
@@ -24,7 +24,7 @@ summed AS (
         round(sum(circular), 2) AS circular, round(coalesce(sum(option_floor), 0), 2) AS option_floor,
         round(coalesce(sum(held), 0), 2) AS held, round(sum(ptb), 2) AS ptb, sum(paid) AS paid
     FROM term
-    GROUP BY ROLLUP (trade_date)
+    GROUP BY rollup (trade_date)
     HAVING count(*) > 0
 )
 
