@@ -1,3 +1,4 @@
+-- noqa: disable=RF05
 -- The CMRI details report that CAISO would give BA $3 for the days $1 to $2: each CRR's value on each constraint,
 -- with its share of its unit's offset. An option that is worth nothing in an hour has no unit, and so no row.
 WITH valued AS (

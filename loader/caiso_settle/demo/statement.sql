@@ -31,7 +31,11 @@ CROSS JOIN
         ('BADailyCRRDeficitAmount', deficit), ('BADailyCRRConstraintSettlementValue', notional + deficit)
     ) AS d (name, value)
 UNION ALL
-SELECT 'BADailyCRRSettlementValue', trade_date, $3, crr_id, '', '', '', '', amount FROM crr
-UNION ALL
-SELECT 'BADailyCRRTotalSettlementAmount', trade_date, $3, '', '', '', '', '', sum(amount) FROM crr GROUP BY trade_date
+SELECT
+    CASE WHEN crr_id IS NULL THEN 'BADailyCRRTotalSettlementAmount' ELSE 'BADailyCRRSettlementValue' END
+        AS bill_determinant_name,
+    trade_date, $3 AS ba_id, crr_id, '' AS hedge_type, '' AS crr_type, '' AS constraint_id, '' AS contingency_id,
+    sum(amount) AS value
+FROM crr
+GROUP BY trade_date, rollup (crr_id)
 ORDER BY trade_date, bill_determinant_name, crr_id, constraint_id

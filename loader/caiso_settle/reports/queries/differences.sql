@@ -1,3 +1,4 @@
+-- noqa: disable=AM04
 -- Differences from the statement: the causes, largest first, and then their effects.
 -- Notional value that CAISO left out would have borne its share of a deficit, so that share comes off the claim.
 WITH difference AS MATERIALIZED (
@@ -25,7 +26,7 @@ claimed AS (
     LEFT JOIN deficit USING (run_id, keys, bill_determinant_name)
 )
 
-SELECT  -- noqa: AM04
+SELECT
     d.*, s.published_date, s.dispute_deadline, s.dispute_deadline - current_date AS days_left,
     row_number() OVER (
         PARTITION BY d.role
