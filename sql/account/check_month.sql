@@ -6,12 +6,12 @@ WITH day AS (
         CASE
             WHEN m.day_run_id IS NULL THEN 'missing_days'
             WHEN engine.is_stale(m.day_run_id) THEN 'stale_days'
-            WHEN EXISTS (
-                SELECT 1 FROM result.cc6700_ba_basis AS b WHERE b.run_id = m.day_run_id AND b.basis = 'estimate'
+            WHEN (
+                SELECT bool_or(b.basis = 'estimate') FROM result.cc6700_ba_basis AS b WHERE b.run_id = m.day_run_id
             ) THEN 'estimated_days'
-            WHEN EXISTS (
-                SELECT 1 FROM result.finding AS f
-                WHERE f.run_id = m.day_run_id AND f.charge_code = 6700 AND f.severity IN ('gap', 'missing')
+            WHEN (
+                SELECT bool_or(f.charge_code = 6700 AND f.severity IN ('gap', 'missing'))
+                FROM result.finding AS f WHERE f.run_id = m.day_run_id
             ) THEN 'incomplete_days'
         END AS kind
     FROM result.run AS r
