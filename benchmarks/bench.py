@@ -1,5 +1,6 @@
 """A throw-away server with the product's own settings, and timing whole commands against it."""
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+import caiso_settle
 from caiso_settle.database import connect
 from caiso_settle.database.cluster import Cluster
 
@@ -47,6 +49,7 @@ class Bench:
         self._database = "bench"
 
     def __enter__(self) -> Self:
+        compileall.compile_dir(Path(caiso_settle.__file__).parent, quiet=1)  # as an install would have
         self.empty()
         self.server = "PostgreSQL " + self.query("SHOW server_version")[0][0].split()[0]
         return self
