@@ -76,3 +76,12 @@ def test_range_makes_do_with_the_connections_that_it_is_allowed(cli, db, tmp_pat
     cli.ok("load", notional_file(tmp_path / "a.csv", (DAY, "5001", 1), ("2019-03-26", "5001", 2)))
     db.execute(f"ALTER DATABASE {db.info.dbname} CONNECTION LIMIT 3")
     assert len(cli.rows("settle", "2019-03-21..2019-03-26", "--jobs", 6)) == 2
+
+
+def test_case_and_spaces_in_a_label_do_not_matter(settled):
+    assert amounts(settled.rows("settle", DAY, "--statement", "t+9 b")) == [(DAY, "5001", "-100.00")]
+
+
+def test_per_crr_says_which_lines_it_cannot_move(cli, tmp_path):
+    cli.ok("load", notional_file(tmp_path / "a.csv", (DAY, "5001", 1)))
+    assert "lines whose basis is determinants" in cli.ok("settle", DAY, "--method", "per-crr").stderr

@@ -167,3 +167,9 @@ def test_refusals(settled, arguments, message):
 )
 def test_usage(settled, arguments):
     assert settled("explain", *arguments.split()).exit_code == 2
+
+
+def test_a_supplied_value_is_not_said_to_equal_itself(settled):
+    tree = settled.ok("explain", "2019-03-26", "--ba", "5002", "--code", "6700").stdout
+    assert "+ BADailyCRRNotionalValue = 40.00" in tree
+    assert "= BADailyCRRNotionalValue  [" not in tree

@@ -108,3 +108,9 @@ def test_only_determinant_files_take_the_label(loads):
     assert rows.fetchall() == [("determinants", "T+9B", "2019-04-05"), ("holdings", None, None)]
     statuses = [row["status"] for row in loads.cli.rows("load", loads.folder, "--statement", "T+70B")]
     assert statuses == ["loaded", "already loaded"]
+
+
+def test_an_unlabelled_file_is_told_of_the_statement_in_force(loads):
+    for label in ("T+70B", "T+9B"):
+        loads.load(loads.notionals(f"{label}.csv", *STATEMENTS[label]), "--statement", label)
+    assert "overlaps statement T+70B (load 1)" in loads.refused(loads.notionals("more.csv", notional(5, 1)))

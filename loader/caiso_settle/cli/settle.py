@@ -12,6 +12,7 @@ from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.runs import method_option
 from caiso_settle.cli.session import connect
 from caiso_settle.database import Connection
+from caiso_settle.loading.statements import known_spelling
 from caiso_settle.period import Period, spans
 from caiso_settle.settling import MOST_JOBS, Options, Outcome, close_month, default_jobs, settle_days
 
@@ -22,6 +23,10 @@ _FINDINGS = """
     FROM settlement.run_finding
     WHERE run_id = ANY(%s)
     ORDER BY array_position('{gap,warning,note}', severity), trade_date, charge_code, ba_id, message
+"""
+_OTHER_BASES = """
+    SELECT string_agg(DISTINCT basis, ' or ') FROM settlement.run_line
+    WHERE run_id = ANY(%s) AND charge_code = 6700 AND basis <> 'funding'
 """
 
 
@@ -41,8 +46,8 @@ def settle(
 
     A month is also closed. A day that fails does not stop the others, but makes the exit status 1.
     """
-    options = Options(allow_missing, method, statement)
     with connect() as connection:
+        options = Options(allow_missing, method, statement and known_spelling(connection, statement))
         outcomes = []
         with progress(f"Settling {period}", len(period.days)) as advance:
             for outcome in settle_days(connection, connect, period.days, options, jobs or default_jobs()):
@@ -64,6 +69,8 @@ def settle(
             _tell_findings(connection, run_ids)
             if options.is_what_if:
                 note("This is a what-if: the current runs are unchanged.")
+            if method == "per-crr":
+                _tell_unfunded(connection, run_ids)
             print_lines(connection, run_ids, output_format)
     if not is_done:
         raise SystemExit(1)
@@ -83,6 +90,13 @@ def _tell_findings(connection: Connection, run_ids: list[int]) -> None:
         note(finding)
     if len(findings) > MOST_FINDINGS:
         note(f"And {len(findings) - MOST_FINDINGS:,} more findings: see the view settlement.run_finding.")
+
+
+def _tell_unfunded(connection: Connection, run_ids: list[int]) -> None:
+    """Lines that the method cannot move would otherwise pass for proof that it makes no difference."""
+    [(bases,)] = connection.execute(_OTHER_BASES, [run_ids])
+    if bases:
+        note(f"--method changes only the funding basis. It does not touch the CC 6700 lines whose basis is {bases}.")
 
 
 def _merged(messages: Iterable[tuple[date, str]]) -> list[str]:

@@ -51,8 +51,9 @@ def _lines(entry: Entry, known: dict[str, str], first: str, indent: str, width: 
     while _passes_on(entry):
         texts.append(node.derivation.note)
         (entry,) = entry.entries
-        node = entry.node
-        if node.is_listed or not _passes_on(entry):
+        above, node = node, entry.node
+        is_news = (node.name, node.section) != (above.name, above.section) or not node.keys.items() <= known.items()
+        if is_news and (node.is_listed or not _passes_on(entry)):
             text, known = _described(f"= {node.name}", node, known)
             texts.append(text)
     if entry.is_open:

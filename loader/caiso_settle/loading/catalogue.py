@@ -15,6 +15,7 @@ class InputTable:
     name: str
     period: str
     keys: tuple[str, ...]  # besides trade_date
+    required: tuple[str, ...]  # the keys that are never blank
     value_columns: tuple[str, ...]  # in the order of `lines`; none for a table of records
     determinants: tuple[str, ...]  # the name of each value column; none where `determinant` is a key
 
@@ -40,7 +41,7 @@ def read_catalogue(connection: Connection) -> Catalogue:
 def read_tables(connection: Connection) -> dict[str, InputTable]:
     rows = connection.execute(
         """
-        SELECT t.name, t.period, t.keys, t.value_columns, array(
+        SELECT t.name, t.period, t.keys, t.required, t.value_columns, array(
             SELECT d.name FROM catalog.determinant AS d
             WHERE d.relation = 'input.' || t.name
             ORDER BY array_position(t.value_columns, d.column_name)
@@ -49,6 +50,6 @@ def read_tables(connection: Connection) -> dict[str, InputTable]:
         """
     )
     return {
-        name: InputTable(name, period, tuple(keys), tuple(columns), tuple(determinants))
-        for name, period, keys, columns, determinants in rows
+        name: InputTable(name, period, tuple(keys), tuple(required), tuple(columns), tuple(determinants))
+        for name, period, keys, required, columns, determinants in rows
     }

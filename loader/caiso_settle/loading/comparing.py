@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from caiso_settle.database import Connection
-from caiso_settle.loading import messages
+from caiso_settle.loading import doubling, messages
 from caiso_settle.loading.catalogue import TIME_KEYS, InputTable
 from caiso_settle.loading.ledger import IN_FORCE
 from caiso_settle.loading.model import Changes, NewLoad
@@ -131,6 +131,21 @@ class Comparison:
             total += Changes(added, changed, dropped)
             overruled += (losers or []) + (put_out or [])
         return total, overruled
+
+    def doubles(self) -> list[str]:
+        """Warn of values that another load may give under other keys. It reads the slices that `changes` chose."""
+        names = self._connection.execute(
+            """
+            SELECT table_name FROM pg_temp.chosen WHERE is_now
+            GROUP BY 1 HAVING bool_or(load_id = %(load)s) AND bool_or(load_id <> %(load)s) ORDER BY 1
+            """,
+            {"load": self._load_id},
+        ).fetchall()
+        found = []
+        for table in filter(doubling.optional_keys, (self._tables[name] for (name,) in names)):
+            in_force = f"SELECT * FROM ({self._values(table)}) AS chosen WHERE is_now"
+            found += doubling.warnings(self._connection, table, in_force, self._load_id)
+        return found
 
     def refuse_lacking(self, load: NewLoad) -> None:
         """Refuse a changed file that lacks values it had before."""

@@ -56,7 +56,11 @@ def refuse_overlap(connection: Connection, load: NewLoad) -> None:
         CROSS JOIN input.live_slices(d.first_date, d.read_by) AS s
         INNER JOIN own ON (own.ba_id, own.period, own.first_date) = (s.ba_id, s.period, s.first_date)
         WHERE s.statement_label IS NOT NULL AND (own.is_of_guide OR own.table_name = s.table_name)
-        ORDER BY s.first_date, s.ba_id, s.load_id DESC LIMIT 1
+        ORDER BY s.first_date, s.ba_id, NOT EXISTS (  -- name the statement in force, not one that it replaced
+            SELECT FROM input.chosen_slices(d.first_date, d.read_by, NULL) AS c
+            WHERE (c.load_id, c.ba_id) = (s.load_id, s.ba_id)
+        ), s.load_id DESC
+        LIMIT 1
         """,
         [load.load_id],
     ).fetchone()

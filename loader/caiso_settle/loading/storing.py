@@ -78,7 +78,7 @@ class Store:
                 outcome.notes += statements.place_statement(connection, load)
             elif kind == "determinants":
                 statements.refuse_overlap(connection, load)
-            outcome.changes, overruled = self._apply_values(file, load, rivals, stored)
+            outcome.changes, overruled = self._apply_values(file, load, rivals, stored, outcome.notes)
         ledger.record_supersession(connection, overruled, load_id)
         ledger.add_dates(connection, outcome)
         return outcome
@@ -115,7 +115,7 @@ class Store:
         return node_ties.changes(self.connection, load.load_id)
 
     def _apply_values(
-        self, file: StagedReading, load: NewLoad, rivals: Mapping[int, str], stored: Stored
+        self, file: StagedReading, load: NewLoad, rivals: Mapping[int, str], stored: Stored, notes: list[str]
     ) -> tuple[Changes, list[int]]:
         comparison = Comparison(self.connection, self.tables, load.load_id)
         if rivals:
@@ -123,4 +123,6 @@ class Store:
         [(versions,)] = self.connection.execute("SELECT count(*) FROM input.load WHERE path = %s", [file.path])
         if self._must_choose and versions > 1:
             comparison.refuse_lacking(load)
-        return comparison.changes(stored.values)
+        result = comparison.changes(stored.values)
+        notes += comparison.doubles()
+        return result
