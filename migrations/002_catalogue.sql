@@ -19,9 +19,9 @@ CREATE TABLE catalog.input_table (
     period text NOT NULL CHECK (period IN ('day', 'month', 'quarter', 'term')),
     read_by text NOT NULL CHECK (read_by IN ('day', 'month')),
     charge_code integer,  -- the code that rows here are a reason to settle
-    keys text [] NOT NULL,
-    value_columns text [] NOT NULL,  -- in the order of the row's `lines`; none for a table of records
-    required text [] NOT NULL,
+    keys text[] NOT NULL,
+    value_columns text[] NOT NULL,  -- in the order of the row's `lines`; none for a table of records
+    required text[] NOT NULL,
     intervals smallint CHECK (intervals IN (4, 12)),
     description text NOT NULL
 );
@@ -33,10 +33,10 @@ CREATE TABLE catalog.step (
     charge_code integer,
     intervals smallint CHECK (intervals IN (4, 12)),
     is_context boolean NOT NULL,  -- runs always, and is no reason to run the steps that read it
-    needs text [] NOT NULL,  -- the step is skipped unless each of these has rows
+    needs text[] NOT NULL,  -- the step is skipped unless each of these has rows
     is_public boolean NOT NULL,  -- has a wide view in `settlement`
     description text NOT NULL,
-    sources text [] NOT NULL DEFAULT '{}',
+    sources text[] NOT NULL DEFAULT '{}',
     depth integer
 );
 
@@ -45,11 +45,11 @@ CREATE TABLE catalog.determinant (
     origin text NOT NULL CHECK (origin IN ('input', 'computed')),
     relation text NOT NULL,
     column_name text NOT NULL,
-    keys text [] NOT NULL,
+    keys text[] NOT NULL,
     unit text NOT NULL REFERENCES catalog.unit (unit),
     section text NOT NULL,
     description text NOT NULL,
-    aliases text [] NOT NULL DEFAULT '{}',
+    aliases text[] NOT NULL DEFAULT '{}',
     is_listed boolean NOT NULL DEFAULT TRUE,  -- appears in settlement.bill_determinant
     row_filter text NOT NULL DEFAULT 'TRUE',  -- which of the relation's rows appear there
     PRIMARY KEY (name, origin),

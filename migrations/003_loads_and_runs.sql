@@ -22,7 +22,7 @@ BEGIN
 END
 $$;
 
-CREATE PROCEDURE storage.make_append_only(VARIADIC tables regclass []) LANGUAGE plpgsql AS $$
+CREATE PROCEDURE storage.make_append_only(VARIADIC tables regclass[]) LANGUAGE plpgsql AS $$
 DECLARE
     target regclass;
 BEGIN
@@ -55,7 +55,7 @@ CREATE TABLE input.load (
     statement_label text,
     published_date date,
     replaces boolean NOT NULL DEFAULT FALSE,
-    notes text [] NOT NULL DEFAULT '{}',
+    notes text[] NOT NULL DEFAULT '{}',
     loaded_at timestamptz NOT NULL DEFAULT now(),
     loaded_by text NOT NULL DEFAULT current_user
 );
@@ -103,7 +103,7 @@ CREATE TABLE result.run_input (
     table_name text NOT NULL,
     load_id integer NOT NULL REFERENCES input.load (load_id),
     input_date date NOT NULL,  -- the trade_date of the rows, which for a monthly input is not the run's
-    ba_ids text [] COLLATE "C",  -- null when all of the load's BAs are in force
+    ba_ids text[] COLLATE "C",  -- null when all of the load's BAs are in force
     is_contested boolean NOT NULL,  -- another of the run's loads may hold the same keys
     PRIMARY KEY (run_id, table_name, load_id, input_date)
 );
@@ -199,5 +199,5 @@ INSERT INTO state.setting DEFAULT VALUES;
 
 CREATE TABLE access.login (
     role_name name PRIMARY KEY,
-    ba_ids text [] COLLATE "C"  -- null for all
+    ba_ids text[] COLLATE "C"  -- null for all
 );

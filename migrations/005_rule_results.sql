@@ -9,7 +9,7 @@ CALL storage.adopt('result.rule_hour');
 
 CREATE TABLE result.rule_setting (
     run_id integer NOT NULL, trade_date date NOT NULL, scope text, method text, is_dam_suspended boolean,
-    is_payment_suspended boolean, codes_with_baa integer [], weight_threshold numeric, flow_impact_share numeric,
+    is_payment_suspended boolean, codes_with_baa integer[], weight_threshold numeric, flow_impact_share numeric,
     unexplained_share numeric, mcc_tolerance numeric, share_tolerance numeric, balance_tolerance numeric
 );
 CALL storage.adopt('result.rule_setting');

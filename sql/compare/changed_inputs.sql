@@ -114,7 +114,7 @@ $$;
 CREATE OR REPLACE VIEW compare.line_source AS
 WITH RECURSIVE reached AS (
     SELECT s.charge_code, b.basis, unnest(s.sources) AS relation
-    FROM catalog.step AS s, unnest('{determinants,cmri,funding,estimate,none}'::text []) AS b (basis)
+    FROM catalog.step AS s, unnest('{determinants,cmri,funding,estimate,none}'::text[]) AS b (basis)
     WHERE s.target = 'result.line'
     UNION
     SELECT r.charge_code, r.basis, unnest(s.sources) AS relation
@@ -139,7 +139,7 @@ WHERE relation LIKE 'used.%' AND CASE relation
 END;
 
 -- The anchors of each BA's line of a code, beyond the BA itself.
-CREATE OR REPLACE FUNCTION compare.stakes(runs integer []) RETURNS TABLE (ba_id text, charge_code integer, anchor text)
+CREATE OR REPLACE FUNCTION compare.stakes(runs integer[]) RETURNS TABLE (ba_id text, charge_code integer, anchor text)
 LANGUAGE sql STABLE AS $$
     SELECT ba_id, 6700, 'node ' || unnest(ARRAY[source, sink]) FROM result.cc6700_netted_crr WHERE run_id = ANY(runs)
     UNION

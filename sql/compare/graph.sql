@@ -22,7 +22,7 @@ WHERE
     OR d.name IN (SELECT (regexp_matches(named.formula, '\{(\w+)', 'g'))[1] FROM compare.formula AS named)
 ORDER BY d.name, d.origin;
 
-CREATE OR REPLACE FUNCTION compare.common(a text [], b text []) RETURNS text [] LANGUAGE sql IMMUTABLE AS $$
+CREATE OR REPLACE FUNCTION compare.common(a text[], b text[]) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
     SELECT ARRAY(SELECT unnest(a) INTERSECT SELECT unnest(b) ORDER BY 1)
 $$;
 
@@ -64,7 +64,7 @@ joined AS (
     SELECT
         e.target, e.source, e.term, e.filter_key, e.filter_value, s.block AS source_block, t.block,
         s.alias AS source_alias, t.formula ~ '^([-+ ]|\{[^}]*\})*$' AS is_added,
-        CASE WHEN s.period = t.period THEN '{run_id}' END::text [] || coalesce(e.keys, compare.common(s.keys, t.keys))
+        CASE WHEN s.period = t.period THEN '{run_id}' END::text[] || coalesce(e.keys, compare.common(s.keys, t.keys))
             AS keys,
         s.keys @> '{ba_id}' AND NOT t.keys && '{ba_id,contract_id}' AS is_market_total
     FROM (
@@ -85,7 +85,7 @@ SELECT
 FROM joined;
 
 -- The names, and all that they feed (or, `upward`, are fed by), with the fewest steps to each.
-CREATE OR REPLACE FUNCTION compare.reach(names text [], edges compare.edge [], upward boolean)
+CREATE OR REPLACE FUNCTION compare.reach(names text[], edges compare.edge [], upward boolean)
 RETURNS TABLE (name text, steps integer) LANGUAGE sql IMMUTABLE AS $$
     WITH RECURSIVE reached (name, steps) AS (
         SELECT unnest(names), 0

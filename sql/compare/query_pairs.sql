@@ -20,7 +20,7 @@ $$;
 
 -- Only rows that meet `condition` are read. `more_keys` are queries for further rows, which neither side may have.
 CREATE OR REPLACE FUNCTION compare.pairs_sql(
-    run result.run, nodes compare.node [], stated text [], condition text, more_keys text []
+    run result.run, nodes compare.node [], stated text[], condition text, more_keys text[]
 ) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
     first compare.node := nodes[1];

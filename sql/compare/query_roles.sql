@@ -125,7 +125,7 @@ $$;
 -- One block. Its nodes are added in rounds, each as soon as those that it reads are there.
 -- OFFSET 0 keeps the planner from copying an expression into each place that reads it.
 CREATE OR REPLACE FUNCTION compare.block_sql(
-    run result.run, nodes compare.node [], edges compare.edge [], stated text [], condition text
+    run result.run, nodes compare.node [], edges compare.edge [], stated text[], condition text
 ) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
     waiting compare.node[] := nodes;
