@@ -39,28 +39,29 @@ SELECT DISTINCT run_id, trade_date, '' AS ba_id, x.charge_code, x.severity, x.ki
 FROM result.account_days_month AS m
 INNER JOIN result.account_caiso_month AS c USING (run_id, trade_date)
 LEFT JOIN result.account_ba_month AS b USING (run_id, trade_date)
-CROSS JOIN LATERAL (
-    VALUES
-    (
-        m.scope = 'participant' AND b.ba_id IS NOT NULL AND b.clearing_amount IS NULL, 6706, 'gap', 'missing_total',
-        'CC 6706 is left out: a participant needs CAISO''s published CAISOMonthlyCRRSurplusClearingAmount, and '
-        || 'CAISONetMeasuredDemand for every day.'
-    ),
-    (
-        m.scope = 'participant' AND b.ba_id IS NOT NULL AND b.interest_amount IS NULL, 6791,
-        CASE WHEN m.interest IS NULL THEN 'note' ELSE 'gap' END, 'missing_total',
-        'CC 6791 is left out: a participant needs CRRBAAccruedInterest, CAISONetMeasuredDemand for every day, and '
-        || 'CAISOCVRMeasuredDemand.'
-    ),
-    (
-        m.scope = 'participant' AND b.interest_amount <> 0 AND m.cvr_demand IS NULL, 6791, 'gap', 'no_cvr_demand',
-        'CAISOCVRMeasuredDemand is not loaded, so CC 6791 takes it as 0.'
-    ),
-    (
-        m.scope = 'market' AND rule.cents(c.unallocated_amount) <> 0, 6706, 'note', 'unallocated',
-        format('No demand is loaded, so the month''s $%s is unallocated.', rule.cents(c.unallocated_amount))
-    )
-) AS x (applies, charge_code, severity, kind, message)
+CROSS JOIN
+    LATERAL (
+        VALUES
+        (
+            m.scope = 'participant' AND b.ba_id IS NOT NULL AND b.clearing_amount IS NULL, 6706, 'gap', 'missing_total',
+            'CC 6706 is left out: a participant needs CAISO''s published CAISOMonthlyCRRSurplusClearingAmount, and '
+            || 'CAISONetMeasuredDemand for every day.'
+        ),
+        (
+            m.scope = 'participant' AND b.ba_id IS NOT NULL AND b.interest_amount IS NULL, 6791,
+            CASE WHEN m.interest IS NULL THEN 'note' ELSE 'gap' END, 'missing_total',
+            'CC 6791 is left out: a participant needs CRRBAAccruedInterest, CAISONetMeasuredDemand for every day, and '
+            || 'CAISOCVRMeasuredDemand.'
+        ),
+        (
+            m.scope = 'participant' AND b.interest_amount <> 0 AND m.cvr_demand IS NULL, 6791, 'gap', 'no_cvr_demand',
+            'CAISOCVRMeasuredDemand is not loaded, so CC 6791 takes it as 0.'
+        ),
+        (
+            m.scope = 'market' AND rule.cents(c.unallocated_amount) <> 0, 6706, 'note', 'unallocated',
+            format('No demand is loaded, so the month''s $%s is unallocated.', rule.cents(c.unallocated_amount))
+        )
+    ) AS x (applies, charge_code, severity, kind, message)
 WHERE x.applies;
 
 CALL catalog.add_check('account.check_month_totals', 6706, 'Totals that the month close lacks.', 'month');

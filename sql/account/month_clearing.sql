@@ -3,11 +3,13 @@
 -- A participant takes what is left from CAISO's published total. Grain: m.
 CREATE OR REPLACE VIEW account.caiso_month AS
 WITH paid AS (
-    SELECT run_id, trade_date, sum(amount) AS make_whole FROM result.account_make_whole_month GROUP BY run_id, trade_date
+    SELECT run_id, trade_date, sum(amount) AS make_whole
+    FROM result.account_make_whole_month GROUP BY run_id, trade_date
 ),
 
 published AS (
-    SELECT run_id, trade_date, value FROM used.published_month WHERE determinant = 'CAISOMonthlyCRRSurplusClearingAmount'
+    SELECT run_id, trade_date, value FROM used.published_month
+    WHERE determinant = 'CAISOMonthlyCRRSurplusClearingAmount'
 ),
 
 cleared AS (

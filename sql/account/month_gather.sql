@@ -7,11 +7,12 @@ SELECT
     sum(d.ba_daily_crr_surplus_amount) AS surplus, sum(d.ba_daily_crr_deficit_amount) AS deficit,
     least(sum(d.ba_daily_crr_surplus_amount), -sum(d.ba_daily_crr_deficit_amount)) AS eligible_amount
 FROM result.run_day AS m
-CROSS JOIN LATERAL (
-    SELECT c.* FROM result.cc6700_crr_constraint_day AS c
-    WHERE c.run_id = m.day_run_id AND c.trade_date = m.day_date AND c.ba_daily_crr_offset_revenue <> 0
-    OFFSET 0
-) AS d
+CROSS JOIN
+    LATERAL (
+        SELECT c.* FROM result.cc6700_crr_constraint_day AS c
+        WHERE c.run_id = m.day_run_id AND c.trade_date = m.day_date AND c.ba_daily_crr_offset_revenue <> 0
+        OFFSET 0
+    ) AS d
 GROUP BY m.run_id, m.trade_date, d.ba_id, d.crr_id, d.hedge_type, d.crr_type, d.constraint_id, d.contingency_id;
 
 CALL catalog.add_step('account.unit_constraint_month', 6701, 'Surplus and deficit per unit, case and month.', ARRAY[
@@ -20,18 +21,20 @@ CALL catalog.add_step('account.unit_constraint_month', 6701, 'Surplus and defici
     ['eligible_amount', 'BAMonthlyCRRMakeWholeEligibleAmount', '$', 'Tariff 11.2.4.4.3', 'The smaller of the two.']
 ], period => 'month');
 
--- What deficits really cost an option: a day that its floor would have zeroed anyway cost it nothing. Grain: B z H' M m.
+-- What deficits really cost an option: a day that its floor would have zeroed anyway cost it nothing.
+-- Grain: B z H' M m.
 CREATE OR REPLACE VIEW account.option_month AS
 SELECT
     m.run_id, m.trade_date, d.ba_id, d.crr_id, d.hedge_type, d.crr_type,
     sum(greatest(0, d.ba_daily_crr_interim_value - d.deficit_amount) - greatest(0, d.ba_daily_crr_interim_value))
         AS deficit_cost
 FROM result.run_day AS m
-CROSS JOIN LATERAL (
-    SELECT c.* FROM result.cc6700_crr_type_day AS c
-    WHERE c.run_id = m.day_run_id AND c.trade_date = m.day_date AND c.hedge_type = 'OPT' AND c.deficit_amount <> 0
-    OFFSET 0
-) AS d
+CROSS JOIN
+    LATERAL (
+        SELECT c.* FROM result.cc6700_crr_type_day AS c
+        WHERE c.run_id = m.day_run_id AND c.trade_date = m.day_date AND c.hedge_type = 'OPT' AND c.deficit_amount <> 0
+        OFFSET 0
+    ) AS d
 GROUP BY m.run_id, m.trade_date, d.ba_id, d.crr_id, d.hedge_type, d.crr_type;
 
 CALL catalog.add_step('account.option_month', 6701, 'What the month''s deficits cost each option.', workings => ARRAY[
@@ -60,13 +63,14 @@ SELECT
     CASE WHEN r.scope = 'market' OR count(d.surplus) = count(*) THEN sum(d.surplus) END AS surplus
 FROM result.run_day AS m
 INNER JOIN result.run AS r USING (run_id, trade_date)
-CROSS JOIN LATERAL (
-    SELECT b.net_demand, b.cvr_demand, b.interest, b.surplus, s.is_payment_suspended
-    FROM result.rule_setting AS s
-    INNER JOIN result.account_balance_day AS b USING (run_id, trade_date)
-    WHERE b.run_id = m.day_run_id
-    OFFSET 0
-) AS d
+CROSS JOIN
+    LATERAL (
+        SELECT b.net_demand, b.cvr_demand, b.interest, b.surplus, s.is_payment_suspended
+        FROM result.rule_setting AS s
+        INNER JOIN result.account_balance_day AS b USING (run_id, trade_date)
+        WHERE b.run_id = m.day_run_id
+        OFFSET 0
+    ) AS d
 GROUP BY m.run_id, m.trade_date, r.scope;
 
 CALL catalog.add_step('account.days_month', 6706, 'CAISO''s daily totals, over the month.', workings => ARRAY[

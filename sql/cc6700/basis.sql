@@ -58,12 +58,14 @@ INNER JOIN (
     SELECT run_id, trade_date, ba_id, count(DISTINCT crr_id) AS crr_count
     FROM used.cmri_detail GROUP BY run_id, trade_date, ba_id
 ) AS reported USING (run_id, trade_date, ba_id)
-WHERE abs(e.notional_value) >= 0.24 AND NOT EXISTS (  -- under a cent an hour, its rows may have rounded away
-    SELECT 1 FROM used.cmri_detail AS d
-    WHERE d.run_id = e.run_id AND d.trade_date = e.trade_date AND d.ba_id = e.ba_id AND d.crr_id = e.crr_id
-) AND NOT EXISTS (
-    SELECT 1 FROM used.cmri_summary AS s WHERE s.run_id = e.run_id AND s.trade_date = e.trade_date AND s.ba_id = e.ba_id
-)
+WHERE
+    abs(e.notional_value) >= 0.24 AND NOT EXISTS (  -- under a cent an hour, its rows may have rounded away
+        SELECT 1 FROM used.cmri_detail AS d
+        WHERE d.run_id = e.run_id AND d.trade_date = e.trade_date AND d.ba_id = e.ba_id AND d.crr_id = e.crr_id
+    ) AND NOT EXISTS (
+        SELECT 1 FROM used.cmri_summary AS s
+        WHERE s.run_id = e.run_id AND s.trade_date = e.trade_date AND s.ba_id = e.ba_id
+    )
 GROUP BY e.run_id, e.trade_date, e.ba_id;
 
 CALL catalog.add_step(
@@ -82,19 +84,21 @@ WITH candidate AS (
     UNION ALL
     SELECT f.run_id, f.trade_date, f.ba_id, 4 AS preference, 'none' AS basis
     FROM result.funding_holder AS f
-    WHERE f.has_binding_case AND NOT EXISTS (
-        SELECT 1 FROM result.cc6700_node_price AS p WHERE p.run_id = f.run_id AND p.trade_date = f.trade_date
-    )
+    WHERE
+        f.has_binding_case AND NOT EXISTS (
+            SELECT 1 FROM result.cc6700_node_price AS p WHERE p.run_id = f.run_id AND p.trade_date = f.trade_date
+        )
     UNION ALL
     SELECT run_id, trade_date, ba_id, 5 AS preference, 'estimate' AS basis FROM result.cc6700_netted_crr
 )
 
 SELECT DISTINCT ON (c.run_id, c.trade_date, c.ba_id) c.run_id, c.trade_date, c.ba_id, c.basis
 FROM (SELECT DISTINCT run_id, trade_date, ba_id, preference, basis FROM candidate) AS c
-WHERE NOT EXISTS (
-    SELECT 1 FROM result.cc6700_partial_basis AS p
-    WHERE p.run_id = c.run_id AND p.trade_date = c.trade_date AND p.basis = c.basis AND p.ba_id IN ('', c.ba_id)
-)
+WHERE
+    NOT EXISTS (
+        SELECT 1 FROM result.cc6700_partial_basis AS p
+        WHERE p.run_id = c.run_id AND p.trade_date = c.trade_date AND p.basis = c.basis AND p.ba_id IN ('', c.ba_id)
+    )
 ORDER BY c.run_id, c.trade_date, c.ba_id, c.preference;
 
 CALL catalog.add_step('cc6700.ba_basis', 6700, 'The basis of each BA''s CC 6700 line.');

@@ -37,7 +37,8 @@ SELECT
     run_id, trade_date, ba_id, 6700 AS charge_code,
     CASE WHEN o.is_guess AND b.basis = 'cmri' THEN 'gap' ELSE 'note' END AS severity, 'repeated_offset' AS kind,
     format(
-        'CMRI gives several CRRs the same offset on %s, which was counted once.%s', dim.list(array_agg(o.constraint_id)),
+        'CMRI gives several CRRs the same offset on %s, which was counted once.%s',
+        dim.list(array_agg(o.constraint_id)),
         CASE WHEN o.is_guess THEN ' Their notionals are equal too, so it may be each one''s own share.' END
     ) AS message
 FROM result.cc6700_cmri_offset_hour AS o

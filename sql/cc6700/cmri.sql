@@ -107,9 +107,10 @@ SELECT
     sum(u.notional) AS notional_value, sum(o.offset_revenue) AS offset_revenue,
     sum(u.clawback) AS clawback_revenue, sum(u.circular) AS circular_revenue
 FROM result.cc6700_cmri_unit_hour AS u
-LEFT JOIN result.cc6700_cmri_offset_hour AS o USING (
-    run_id, trade_date, trade_hour, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id, product_type
-)
+LEFT JOIN result.cc6700_cmri_offset_hour AS o
+    USING (
+        run_id, trade_date, trade_hour, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id, product_type
+    )
 GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id;
 
 CALL catalog.add_step('cc6700.cmri_day', 6700, 'The four daily inputs, from CMRI.', workings => ARRAY[

@@ -6,30 +6,32 @@ SELECT
 FROM result.cc6750_intertie_hour AS q
 LEFT JOIN used.reg_up_resource_hour AS da USING (run_id, trade_date, trade_hour, resource_id, resource_type)
 LEFT JOIN result.cc6750_resource_price_hour AS rt USING (run_id, trade_date, trade_hour, resource_id, resource_type)
-CROSS JOIN LATERAL (
-    VALUES
-    (
-        da.da_shadow_price IS NULL AND (q.da_reg_up_award_eligible_quantity <> 0 OR q.qsp_quantity <> 0),
-        'missing_shadow_price',
-        'Resource %s has an award or QSP but no day-ahead shadow price in hour %s: taken as not binding.'
-    ),
-    (
-        q.da_reg_up_undispatchable_capacity_qty <> 0 AND coalesce(rt.quarter_count, 0) < 4,
-        'missing_rt_shadow_price',
-        'The refund of resource %s lacks a real-time shadow price for some quarter of hour %s: taken as 0.'
-    ),
-    (
-        da.da_shadow_price > 0
-        OR q.da_reg_up_undispatchable_capacity_qty <> 0 AND rt.hourly_resource_average_rt_reg_up_import_shadow_price > 0,
-        'positive_shadow_price',
-        'Resource %s has a positive shadow price in hour %s. It was used, though rule 1.2 does not pay counterflow.'
-    ),
-    (
-        resource_type <> 'ITIE' AND q.da_reg_up_award_eligible_quantity <> 0,
-        'award_not_itie',
-        'Resource %s is not of type ITIE, so its award in hour %s is not charged.'
-    )
-) AS f (applies, kind, wording)
+CROSS JOIN
+    LATERAL (
+        VALUES
+        (
+            da.da_shadow_price IS NULL AND (q.da_reg_up_award_eligible_quantity <> 0 OR q.qsp_quantity <> 0),
+            'missing_shadow_price',
+            'Resource %s has an award or QSP but no day-ahead shadow price in hour %s: taken as not binding.'
+        ),
+        (
+            q.da_reg_up_undispatchable_capacity_qty <> 0 AND coalesce(rt.quarter_count, 0) < 4,
+            'missing_rt_shadow_price',
+            'The refund of resource %s lacks a real-time shadow price for some quarter of hour %s: taken as 0.'
+        ),
+        (
+            da.da_shadow_price > 0
+            OR q.da_reg_up_undispatchable_capacity_qty <> 0
+            AND rt.hourly_resource_average_rt_reg_up_import_shadow_price > 0,
+            'positive_shadow_price',
+            'Resource %s has a positive shadow price in hour %s. It was used, though rule 1.2 does not pay counterflow.'
+        ),
+        (
+            resource_type <> 'ITIE' AND q.da_reg_up_award_eligible_quantity <> 0,
+            'award_not_itie',
+            'Resource %s is not of type ITIE, so its award in hour %s is not charged.'
+        )
+    ) AS f (applies, kind, wording)
 WHERE f.applies
 GROUP BY run_id, trade_date, q.ba_id, resource_id, f.kind, f.wording;
 

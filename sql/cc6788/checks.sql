@@ -107,7 +107,8 @@ SELECT
     ) AS message
 FROM keyed
 GROUP BY run_id, trade_date, ba_id, resource_id
-HAVING NOT array_agg(resource_type) FILTER (WHERE is_schedule) && array_agg(resource_type) FILTER (WHERE NOT is_schedule);
+HAVING
+    NOT array_agg(resource_type) FILTER (WHERE is_schedule) && array_agg(resource_type) FILTER (WHERE NOT is_schedule);
 
 CALL catalog.add_check(
     'cc6788.check_energy', 6788, 'Energy that does not meet its self-schedule.',

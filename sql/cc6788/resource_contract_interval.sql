@@ -17,11 +17,15 @@ WITH matched AS (
             WHEN apnode_type IN ('DEFAULT', 'CUSTOM') THEN lap.rtm_lap_financial_node_mcc_price IS NULL
             ELSE n.fmm_financial_node_mcc_price IS NULL OR n.rt_financial_node_mcc_price IS NULL
         END AS lacks_determinant_price,
-        CASE WHEN resource_type = 'LOAD' AND apnode_type IN ('DEFAULT', 'CUSTOM') THEN
-            abs(coalesce(lap.dam_fmm_load_fnode_change_quantity, 0))
+        CASE
+            WHEN resource_type = 'LOAD' AND apnode_type IN ('DEFAULT', 'CUSTOM')
+                THEN abs(coalesce(lap.dam_fmm_load_fnode_change_quantity, 0))
         END AS dam_fmm_load_absolute_change_quantity,
-        CASE WHEN resource_type = 'LOAD' AND apnode_type IN ('DEFAULT', 'CUSTOM') THEN
-            abs(coalesce(lap.dam_fmm_load_fnode_change_quantity, 0) + coalesce(lap.fmm_rtd_lap_change_quantity, 0))
+        CASE
+            WHEN resource_type = 'LOAD' AND apnode_type IN ('DEFAULT', 'CUSTOM')
+                THEN abs(
+                    coalesce(lap.dam_fmm_load_fnode_change_quantity, 0) + coalesce(lap.fmm_rtd_lap_change_quantity, 0)
+                )
         END AS dam_rtd_load_absolute_change_quantity,
         CASE WHEN resource_type <> 'LOAD' THEN r.fmm_da_schedule_deviation_quantity END
             AS fmm_da_non_load_contract_deviation_quantity,

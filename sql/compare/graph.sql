@@ -44,7 +44,9 @@ WITH RECURSIVE link AS MATERIALIZED (
 path AS (
     SELECT name AS target, relation, column_name, keys, NULL::text AS source FROM compare.node WHERE formula IS NULL
     UNION
-    SELECT path.target, link.source_relation, link.source_column, compare.common(path.keys, link.keys), link.source
+    SELECT
+        path.target, link.source_relation, link.source_column, compare.common(path.keys, link.keys) AS keys,
+        link.source
     FROM path
     INNER JOIN link USING (relation, column_name)
     WHERE path.source IS NULL
@@ -85,7 +87,7 @@ SELECT
 FROM joined;
 
 -- The names, and all that they feed (or, `upward`, are fed by), with the fewest steps to each.
-CREATE OR REPLACE FUNCTION compare.reach(names text[], edges compare.edge [], upward boolean)
+CREATE OR REPLACE FUNCTION compare.reach(names text[], edges compare.edge[], upward boolean)
 RETURNS TABLE (name text, steps integer) LANGUAGE sql IMMUTABLE AS $$
     WITH RECURSIVE reached (name, steps) AS (
         SELECT unnest(names), 0

@@ -2,7 +2,7 @@
 
 -- The quick first pass: which determinants have a gap, and in which hours. A clean statement needs no other.
 CREATE OR REPLACE FUNCTION compare.suspects(
-    run result.run, cover compare.coverage [], least_dollars numeric, OUT names text[], OUT hours smallint[]
+    run result.run, cover compare.coverage[], least_dollars numeric, OUT names text[], OUT hours smallint[]
 ) LANGUAGE plpgsql STABLE AS $$
 DECLARE
     query text := (
@@ -24,8 +24,8 @@ END
 $$;
 
 -- The edges on the way to `wanted` that can carry anything, and the other terms of the formulas that they are in.
-CREATE OR REPLACE FUNCTION compare.edges_needed(edges compare.edge [], stated text[], wanted text[])
-RETURNS compare.edge [] LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION compare.edges_needed(edges compare.edge[], stated text[], wanted text[])
+RETURNS compare.edge[] LANGUAGE sql STABLE AS $$
     WITH may_err AS (
         SELECT name FROM compare.reach(stated, edges, FALSE)
     ),

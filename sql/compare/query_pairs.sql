@@ -20,7 +20,7 @@ $$;
 
 -- Only rows that meet `condition` are read. `more_keys` are queries for further rows, which neither side may have.
 CREATE OR REPLACE FUNCTION compare.pairs_sql(
-    run result.run, nodes compare.node [], stated text[], condition text, more_keys text[]
+    run result.run, nodes compare.node[], stated text[], condition text, more_keys text[]
 ) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
     first compare.node := nodes[1];
@@ -92,7 +92,7 @@ END
 $$;
 
 -- A query for those nodes of one block that have a gap beyond their own rounding, with the hours that they are in.
-CREATE OR REPLACE FUNCTION compare.screen_sql(run result.run, nodes compare.node []) RETURNS text
+CREATE OR REPLACE FUNCTION compare.screen_sql(run result.run, nodes compare.node[]) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT format(
         'SELECT unnest(ARRAY[%s]) AS name, %s FROM (%s) AS pairs GROUP BY 2',

@@ -7,7 +7,7 @@
 -- A published value is the last word on its row, so one that agrees stops an error. An unpublished one passes it on.
 
 -- A formula with each term written by `pattern`. The term `nudged` also gets its slack.
-CREATE OR REPLACE FUNCTION compare.fill(formula text, terms compare.edge [], pattern text, nudged text DEFAULT NULL)
+CREATE OR REPLACE FUNCTION compare.fill(formula text, terms compare.edge[], pattern text, nudged text DEFAULT NULL)
 RETURNS text LANGUAGE plpgsql IMMUTABLE AS $$
 DECLARE
     t compare.edge;
@@ -22,7 +22,7 @@ END
 $$;
 
 -- n_expected, n_leaning and n_play are the carried, drift and slack of a node's terms, put through its formula.
-CREATE OR REPLACE FUNCTION compare.incoming_sql(n compare.node, terms compare.edge []) RETURNS text
+CREATE OR REPLACE FUNCTION compare.incoming_sql(n compare.node, terms compare.edge[]) RETURNS text
 LANGUAGE sql STABLE AS $$
     WITH part AS (
         SELECT
@@ -80,7 +80,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- The terms that a block takes from others, summed to the keys that they share.
-CREATE OR REPLACE FUNCTION compare.terms_sql(pairs text, edges compare.edge []) RETURNS text LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION compare.terms_sql(pairs text, edges compare.edge[]) RETURNS text LANGUAGE sql STABLE AS $$
     WITH term AS (
         SELECT DISTINCT
             e.alias, e.source_alias, e.source_block, array_to_string(e.keys, ', ') AS keys,
@@ -125,7 +125,7 @@ $$;
 -- One block. Its nodes are added in rounds, each as soon as those that it reads are there.
 -- OFFSET 0 keeps the planner from copying an expression into each place that reads it.
 CREATE OR REPLACE FUNCTION compare.block_sql(
-    run result.run, nodes compare.node [], edges compare.edge [], stated text[], condition text
+    run result.run, nodes compare.node[], edges compare.edge[], stated text[], condition text
 ) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
     waiting compare.node[] := nodes;

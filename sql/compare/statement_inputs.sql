@@ -146,7 +146,7 @@ $$;
 
 -- A daily input is an effect where a published value that feeds it differs, for that BA and constraint. An offset is
 -- shared, so it is also the effect of any BA's wrong notional or adjustment there.
-CREATE OR REPLACE FUNCTION compare.judge_inputs(inputs compare.gap [], outputs compare.gap [])
+CREATE OR REPLACE FUNCTION compare.judge_inputs(inputs compare.gap[], outputs compare.gap[])
 RETURNS SETOF compare.gap LANGUAGE sql STABLE AS $$
     WITH feeder AS MATERIALIZED (
         SELECT i.name, r.name AS source
@@ -180,7 +180,7 @@ $$;
 
 -- Our outputs were computed from the statement's inputs. Where one of those is wrong and CAISO's outputs are right,
 -- they differ from ours by as much, and are its effects.
-CREATE OR REPLACE FUNCTION compare.judge_outputs(inputs compare.gap [], outputs compare.gap [])
+CREATE OR REPLACE FUNCTION compare.judge_outputs(inputs compare.gap[], outputs compare.gap[])
 RETURNS SETOF compare.gap LANGUAGE sql STABLE AS $$
     WITH fed AS MATERIALIZED (
         SELECT i.name AS source, r.name

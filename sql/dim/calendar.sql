@@ -47,7 +47,8 @@ LANGUAGE sql STABLE AS $$
     WHERE h.is_on_peak = (time_of_use = 'ON')
 $$;
 
-CREATE OR REPLACE FUNCTION dim.add_business_days(day date, days integer) RETURNS date LANGUAGE sql IMMUTABLE STRICT AS $$
+CREATE OR REPLACE FUNCTION dim.add_business_days(day date, days integer) RETURNS date
+LANGUAGE sql IMMUTABLE STRICT AS $$
     SELECT day + n
     FROM generate_series(0, 2 * days + 7) AS n
     WHERE n = 0 OR extract(ISODOW FROM day + n) < 6 AND NOT dim.is_holiday(day + n)

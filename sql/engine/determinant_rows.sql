@@ -5,13 +5,14 @@ CREATE OR REPLACE VIEW engine.run_determinant AS
 SELECT run_id, r.trade_date, r.period, c.period IS NOT NULL AS is_current, d.name, d.origin, d.unit, d.is_listed
 FROM result.run AS r
 LEFT JOIN state.current_run AS c USING (run_id)
-CROSS JOIN LATERAL (
-    SELECT s.target AS relation
-    FROM result.run_step AS done INNER JOIN catalog.step AS s ON done.step = s.name
-    WHERE done.run_id = r.run_id AND done.row_count > 0
-    UNION
-    SELECT 'input.' || u.table_name AS relation FROM result.run_input AS u WHERE u.run_id = r.run_id
-) AS filled
+CROSS JOIN
+    LATERAL (
+        SELECT s.target AS relation
+        FROM result.run_step AS done INNER JOIN catalog.step AS s ON done.step = s.name
+        WHERE done.run_id = r.run_id AND done.row_count > 0
+        UNION
+        SELECT 'input.' || u.table_name AS relation FROM result.run_input AS u WHERE u.run_id = r.run_id
+    ) AS filled
 INNER JOIN catalog.determinant AS d USING (relation);
 
 -- One determinant's rows, shaped like published ones. For an input, `load_id` and `lines` give its source.

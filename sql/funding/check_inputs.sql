@@ -20,21 +20,22 @@ FROM result.funding_case_hour AS c
 LEFT JOIN result.funding_fund_hour AS f USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
 LEFT JOIN market USING (run_id, trade_date)
 LEFT JOIN basis USING (run_id, trade_date)
-CROSS JOIN LATERAL (
-    VALUES
-    (
-        c.shadow_price <> 0 AND NOT c.has_shift_factors AND market.run_id IS NOT NULL, 'no_shift_factors',
-        '%s binds in hour %s but has no shift factors, so no CRR is valued on it.'
-    ),
-    (
-        f.run_id IS NOT NULL AND f.rent IS NULL, 'no_flow',
-        '%s has neither a flow nor injections in hour %s, so it collects nothing and has no offset.'
-    ),
-    (
-        f.rent < 0, 'negative_rent',
-        '%s has a negative rent in hour %s. Check that its shadow price, flow and shift factors share one direction.'
-    )
-) AS x (applies, kind, wording)
+CROSS JOIN
+    LATERAL (
+        VALUES
+        (
+            c.shadow_price <> 0 AND NOT c.has_shift_factors AND market.run_id IS NOT NULL, 'no_shift_factors',
+            '%s binds in hour %s but has no shift factors, so no CRR is valued on it.'
+        ),
+        (
+            f.run_id IS NOT NULL AND f.rent IS NULL, 'no_flow',
+            '%s has neither a flow nor injections in hour %s, so it collects nothing and has no offset.'
+        ),
+        (
+            f.rent < 0, 'negative_rent',
+            '%s has a negative rent in hour %s. Check the signs of its shadow price, flow and shift factors.'
+        )
+    ) AS x (applies, kind, wording)
 WHERE x.applies
 GROUP BY run_id, trade_date, constraint_id, contingency_id, basis.is_used, x.kind, x.wording;
 
@@ -44,8 +45,8 @@ CALL catalog.add_check(
 
 CREATE OR REPLACE VIEW funding.check_clawback AS
 SELECT
-    run_id, trade_date, ba_id, 6700 AS charge_code, CASE b.basis WHEN 'funding' THEN 'gap' ELSE 'warning' END AS severity,
-    'no_constraint_limit' AS kind,
+    run_id, trade_date, ba_id, 6700 AS charge_code,
+    CASE b.basis WHEN 'funding' THEN 'gap' ELSE 'warning' END AS severity, 'no_constraint_limit' AS kind,
     format(
         '%s has no DAConstraintLimit in hour %s, so virtual awards on it were not tested for a clawback.',
         i.constraint_id, dim.list(array_agg(i.trade_hour))

@@ -41,7 +41,11 @@ SELECT
     CASE WHEN e.sign = 1 THEN t.source ELSE t.sink END AS node, sum(e.sign * t.mw) AS mw
 FROM timed AS t
 INNER JOIN result.funding_unit AS u USING (run_id, trade_date, ba_id, crr_id, hedge_type, crr_type)
-CROSS JOIN (SELECT 1 AS sign UNION ALL SELECT -1 AS sign) AS e
+CROSS JOIN (
+    SELECT 1 AS sign
+    UNION ALL
+    SELECT -1 AS sign
+) AS e
 GROUP BY run_id, trade_date, u.unit_no, t.time_of_use, t.trade_hour, CASE WHEN e.sign = 1 THEN t.source ELSE t.sink END
 ORDER BY node, t.time_of_use;  -- the next step reads a node's rows together, and is a third faster when they lie so
 

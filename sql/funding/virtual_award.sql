@@ -55,7 +55,8 @@ SELECT
     coalesce(sum(cut_mw) FILTER (WHERE is_beyond_lmp), 0) AS priced_out_mw,
     greatest(0, da_schedule - greatest(rt_schedule, rt_self_schedule + coalesce(sum(segment_mw), 0))) AS unbid_mw
 FROM tested
-GROUP BY run_id, trade_date, trade_hour, ba_id, resource_id, node, direction, da_schedule, rt_schedule, rt_self_schedule;
+GROUP BY
+    run_id, trade_date, trade_hour, ba_id, resource_id, node, direction, da_schedule, rt_schedule, rt_self_schedule;
 
 CALL catalog.add_step('funding.intertie_cut_hour', 6700, 'Cuts of intertie schedules that count as virtual.', ARRAY[
     [

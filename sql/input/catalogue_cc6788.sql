@@ -17,7 +17,7 @@ CALL catalog.add_input('lap_price_hour', 'Hourly real-time LAP prices.', ARRAY[
     ['lap_mcc', 'HourlyRTMLAPMCCPrice', '$/MWh', 'CC 6788 3.4 row 3', 'Real-time MCC of the LAP.']
 ], required => '{apnode}');
 
-CALL catalog.add_input('contract_schedule_interval', 'Balanced contract self-schedules after the day-ahead market.', ARRAY[
+CALL catalog.add_input('contract_schedule_interval', 'Balanced contract self-schedules after day-ahead.', ARRAY[
     [
         'balanced_self_schedule', 'SettlementIntervalPostDAChangeBalancedContractSS',
         'MWh', 'CC 6788 3.5 row 1', 'Change in the valid and balanced self-schedule.'

@@ -75,7 +75,7 @@ CALL catalog.add_input('intertie_schedule_hour', 'Imports and exports, under the
     ]
 ], required => '{node,direction}');
 
-CALL catalog.add_input('intertie_bid_hour', 'Real-time economic bid segments, stacked in order above the self-schedule.', ARRAY[
+CALL catalog.add_input('intertie_bid_hour', 'Real-time bid segments, stacked above the self-schedule.', ARRAY[
     ['segment_mw', 'RTIntertieBidSegmentMW', 'MW', 'Tariff 11.2.4.6(a)', 'Width of the segment.'],
     ['segment_price', 'RTIntertieBidSegmentPrice', '$/MWh', 'Tariff 11.2.4.6(a)', 'Price of the segment.']
 ], required => '{node,direction,segment}');

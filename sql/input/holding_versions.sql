@@ -10,7 +10,7 @@ FROM state.holding_term AS t,
     LATERAL (
         SELECT i.* FROM input.holding AS i
         WHERE i.row_id = any(t.row_ids)
-        OFFSET 0  -- noqa: AM09
+        OFFSET 0
     ) AS h;
 
 -- Whether a CRR's later row under the same auction is what is left of an award after a sale or a transfer.

@@ -8,7 +8,7 @@ FROM result.run AS r,
     LATERAL (
         SELECT i.* FROM input.held AS i
         WHERE i.table_name = 'holding' AND i.versions @> r.holdings_version AND i.days @> r.trade_date
-        OFFSET 0  -- noqa: AM09
+        OFFSET 0
     ) AS h
 WHERE r.period = 'day';
 
@@ -21,7 +21,7 @@ FROM result.run AS r,
     LATERAL (
         SELECT i.* FROM input.held AS i
         WHERE i.table_name = 'auction_award' AND i.versions @> r.holdings_version AND i.days @> r.trade_date
-        OFFSET 0  -- noqa: AM09
+        OFFSET 0
     ) AS h
 WHERE r.period = 'day';
 

@@ -17,7 +17,7 @@ FROM result.run AS r
 LEFT JOIN used.suspension_day AS s USING (run_id, trade_date);
 
 CALL catalog.add_step('rule.setting', NULL, 'Options and thresholds of the run.', workings => ARRAY[
-    ['weight_threshold', 'WeightThreshold', 'MWh', 'CC 6788 3.7 output 23', 'Below this deviation the weights are 0.5.'],
+    ['weight_threshold', 'WeightThreshold', 'MWh', 'CC 6788 3.7 output 23', 'Below this the weights are 0.5.'],
     ['flow_impact_share', 'FlowImpactThreshold', 'factor', 'Tariff 11.2.4.6(b)', 'Share of the limit that counts.']
 ], is_context => TRUE, is_public => FALSE);
 

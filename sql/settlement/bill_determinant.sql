@@ -3,14 +3,14 @@
 -- login for all BAs sees it.
 CREATE OR REPLACE VIEW settlement.run_determinant WITH (security_barrier) AS
 WITH stored AS (
-    SELECT d.run_id, d.trade_date, d.name, d.origin, d.is_current, v AS v
+    SELECT d.run_id, d.trade_date, d.name, d.origin, d.is_current, v
     FROM engine.run_determinant AS d
     CROSS JOIN LATERAL engine.determinant_rows(d.run_id, d.name, d.origin) AS v
     WHERE d.is_listed
     UNION ALL
     SELECT
         run_id, r.trade_date, v.determinant::text COLLATE "default" AS name, 'published' AS origin,
-        c.period IS NOT NULL AS is_current, v AS v
+        c.period IS NOT NULL AS is_current, v
     FROM result.run AS r
     LEFT JOIN state.current_run AS c USING (run_id)
     CROSS JOIN LATERAL engine.published_rows(r.run_id) AS v
@@ -25,8 +25,8 @@ SELECT
     (s.v).contract_type::text, (s.v).chain_id::text, (s.v).udc_id::text, (s.v).entity_type::text,
     (s.v).mss_election::text, (s.v).mss_subgroup::text, (s.v).ptb_id::text, (s.v).node::text, (s.v).tie::text,
     (s.v).product_type::text, (s.v).segment::text, (s.v).sc_id::text, (s.v).auction::text, (s.v).market_term::text,
-    (s.v).term_end::text, (s.v).value, s.origin, s.run_id, dim.month_of(s.trade_date) AS trade_month,
-    (s.v).load_id, (s.v).lines[1] AS line, s.is_current
+    (s.v).term_end::text, (s.v).value::numeric, s.origin, s.run_id, dim.month_of(s.trade_date) AS trade_month,
+    (s.v).load_id::integer, (s.v).lines[1] AS line, s.is_current
 FROM stored AS s
 WHERE access.allows(
     CASE WHEN (s.v).ba_id <> '' OR (s.v).resource_id || (s.v).contract_id = '' THEN (s.v).ba_id END,

@@ -49,7 +49,7 @@ LEFT JOIN option_cost AS o USING (trade_month, ba_id, crr_id, hedge_type, crr_ty
 WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer))
 GROUP BY trade_month, ba_id, crr_id, hedge_type, crr_type, o.deficit_cost;
 
-CALL catalog.describe('settlement.make_whole_to_date', 'The make-whole that the days settled so far have earned.', ARRAY[
+CALL catalog.describe('settlement.make_whole_to_date', 'The make-whole earned by the days settled so far.', ARRAY[
     ['surplus', 'Surplus reserved so far, over all constraints.'],
     ['deficit', 'Deficits so far; negative.'],
     ['make_whole', 'What CC 6701 would pay if the month closed now; positive.']

@@ -1,7 +1,7 @@
 -- Ours against what CAISO published. Each run is compared when it is asked for, so filter by date.
 -- A row with no BA that names a resource or a contract is somebody's own, so only a login for all BAs sees it.
 CREATE OR REPLACE VIEW settlement.reconciliation WITH (security_barrier) AS
-SELECT r.trade_date, r.trade_month, r.run_id, r.is_stale, d.*
+SELECT r.trade_date, r.trade_month, r.run_id, r.is_stale, d.*  -- noqa: AM04
 FROM settlement.run AS r
 CROSS JOIN LATERAL compare.differences(r.run_id, 0.01) AS d
 WHERE r.is_current AND access.allows(
@@ -33,7 +33,7 @@ GRANT SELECT ON access.viewer TO public;
 CREATE OR REPLACE FUNCTION settlement.reconcile(first_date date, last_date date, tolerance numeric DEFAULT 0.01)
 RETURNS SETOF settlement.reconciliation LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT r.trade_date, r.trade_month, r.run_id, r.is_stale, d.*
+    SELECT r.trade_date, r.trade_month, r.run_id, r.is_stale, d.*  -- noqa: AM04
     FROM settlement.run AS r
     CROSS JOIN LATERAL compare.differences(r.run_id, tolerance) AS d
     WHERE r.is_current AND r.trade_date BETWEEN first_date AND last_date AND access.allows(

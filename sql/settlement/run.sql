@@ -9,7 +9,9 @@ SELECT
         FROM result.run_rule AS v WHERE v.run_id = r.run_id
     ) AS rule_versions,
     r.code_version,
-    array(SELECT DISTINCT u.load_id FROM result.run_input AS u WHERE u.run_id = r.run_id ORDER BY u.load_id) AS load_ids,
+    array(
+        SELECT DISTINCT u.load_id FROM result.run_input AS u WHERE u.run_id = r.run_id ORDER BY u.load_id
+    ) AS load_ids,
     r.settled_at, r.settled_by
 FROM result.run AS r
 LEFT JOIN state.current_run AS c USING (run_id);
@@ -33,14 +35,15 @@ SELECT
     covered.row_count, l.sha256, l.loaded_at, x.unloaded_at
 FROM input.load AS l
 LEFT JOIN input.unload AS x USING (load_id)
-CROSS JOIN LATERAL (
-    SELECT
-        min(s.first_date) AS first_date, max(s.last_date) AS last_date,
-        sum(s.row_count) FILTER (WHERE s.table_name <> 'auction_award') AS row_count,
-        bool_and(access.allows(s.ba_id, (SELECT ba_ids FROM access.viewer))) AS is_allowed
-    FROM input.slice AS s
-    WHERE s.load_id = l.load_id
-) AS covered
+CROSS JOIN
+    LATERAL (
+        SELECT
+            min(s.first_date) AS first_date, max(s.last_date) AS last_date,
+            sum(s.row_count) FILTER (WHERE s.table_name <> 'auction_award') AS row_count,
+            bool_and(access.allows(s.ba_id, (SELECT ba_ids FROM access.viewer))) AS is_allowed
+        FROM input.slice AS s
+        WHERE s.load_id = l.load_id
+    ) AS covered
 WHERE coalesce(covered.is_allowed, (SELECT ba_ids FROM access.viewer) IS NULL);
 
 CALL catalog.describe('settlement.load', 'Every file that was loaded.', ARRAY[
@@ -62,7 +65,9 @@ SELECT
     CASE f.severity WHEN 'missing' THEN 'gap' ELSE f.severity END AS severity, f.kind, f.message, r.is_current
 FROM settlement.run AS r
 INNER JOIN result.finding AS f USING (run_id, trade_date)
-WHERE access.allows(CASE WHEN f.ba_id <> '' OR f.charge_code <> 6788 THEN f.ba_id END, (SELECT ba_ids FROM access.viewer));
+WHERE access.allows(
+    CASE WHEN f.ba_id <> '' OR f.charge_code <> 6788 THEN f.ba_id END, (SELECT ba_ids FROM access.viewer)
+);
 
 CALL catalog.describe('settlement.run_finding', 'What any run noticed.', ARRAY[
     ['severity', 'note: for the record. warning: worth a look. gap: a line is incomplete, or left out.'],

@@ -18,7 +18,7 @@ CALL catalog.describe('settlement.run_succession', 'Each current run, with the o
 ]);
 
 CREATE OR REPLACE VIEW settlement.last_change WITH (security_barrier) AS
-SELECT r.trade_date, r.trade_month, r.earlier_run_id, r.later_run_id, c.*
+SELECT r.trade_date, r.trade_month, r.earlier_run_id, r.later_run_id, c.*  -- noqa: AM04
 FROM (SELECT * FROM settlement.run_succession WHERE earlier_run_id IS NOT NULL) AS r
 CROSS JOIN LATERAL compare.changes(r.earlier_run_id, r.later_run_id, 20) AS c
 WHERE
@@ -45,7 +45,7 @@ CALL catalog.describe('settlement.last_change', 'What moved between the last two
 CREATE OR REPLACE FUNCTION settlement.diff(earlier_run integer, later_run integer, most integer DEFAULT 20)
 RETURNS SETOF settlement.last_change LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT r.trade_date, r.trade_month, earlier_run, later_run, c.*
+    SELECT r.trade_date, r.trade_month, earlier_run, later_run, c.*  -- noqa: AM04
     FROM compare.changes(earlier_run, later_run, most) AS c
     INNER JOIN settlement.run AS r ON r.run_id = later_run
     WHERE
@@ -62,11 +62,12 @@ WITH labelled AS (
     SELECT DISTINCT ON (trade_date, r.period, ba_id, s.statement_label)
         trade_date, r.period, ba_id, s.statement_label, s.published_date, run_id, c.period IS NOT NULL AS is_current
     FROM result.run AS r
-    CROSS JOIN LATERAL (
-        SELECT l.ba_id FROM result.line AS l WHERE l.run_id = r.run_id
-        UNION
-        SELECT t.ba_id FROM result.run_statement AS t WHERE t.run_id = r.run_id
-    ) AS billed
+    CROSS JOIN
+        LATERAL (
+            SELECT l.ba_id FROM result.line AS l WHERE l.run_id = r.run_id
+            UNION
+            SELECT t.ba_id FROM result.run_statement AS t WHERE t.run_id = r.run_id
+        ) AS billed
     LEFT JOIN result.run_statement AS s USING (run_id, trade_date, ba_id)
     LEFT JOIN state.current_run AS c USING (run_id, trade_date)
     WHERE r.method = 'pooled' AND (NOT r.is_what_if OR r.as_of_statement = s.statement_label)

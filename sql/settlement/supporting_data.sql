@@ -1,4 +1,6 @@
 -- Tariff 11.29.5.3: the quantities, prices and amounts behind each BA's lines, for the codes that are settled here.
+-- The first branch names the columns for all.
+-- noqa: disable=AL03
 CREATE OR REPLACE VIEW settlement.supporting_data WITH (security_barrier) AS
 WITH item AS (
     SELECT
@@ -47,12 +49,14 @@ WITH item AS (
     FROM result.account_ba_day AS b
     INNER JOIN result.account_demand_day AS d USING (run_id, trade_date, ba_id)
     UNION ALL
-    SELECT run_id, trade_date, NULL, NULL, ba_id, x.charge_code, 'g', '', 'Share by net demand', x.demand, NULL, x.amount
+    SELECT
+        run_id, trade_date, NULL, NULL, ba_id, x.charge_code, 'g', '', 'Share by net demand', x.demand, NULL, x.amount
     FROM result.account_ba_month AS b
     INNER JOIN result.account_demand_month AS d USING (run_id, trade_date, ba_id)
-    CROSS JOIN LATERAL (
-        VALUES (6706, d.net_demand, b.clearing_amount), (6791, d.net_demand - d.cvr_demand, b.interest_amount)
-    ) AS x (charge_code, demand, amount)
+    CROSS JOIN
+        LATERAL (
+            VALUES (6706, d.net_demand, b.clearing_amount), (6791, d.net_demand - d.cvr_demand, b.interest_amount)
+        ) AS x (charge_code, demand, amount)
     WHERE x.amount IS NOT NULL
     UNION ALL
     SELECT run_id, trade_date, NULL, NULL, ba_id, 6700, 'g', ptb_id, 'Pass-through bill', NULL, NULL, ptb_amount

@@ -72,14 +72,16 @@ share AS (
 )
 
 SELECT
-    trade_date, dim.month_of(trade_date) AS trade_month, trade_hour::smallint, constraint_id::text, contingency_id::text,
-    c.da_constraint_limit AS flow_limit, share.annual * c.da_constraint_limit AS annual_capacity,
+    trade_date, dim.month_of(trade_date) AS trade_month, trade_hour::smallint, constraint_id::text,
+    contingency_id::text, c.da_constraint_limit AS flow_limit, share.annual * c.da_constraint_limit AS annual_capacity,
     share.monthly * c.da_constraint_limit AS monthly_capacity,
     share.long_term * c.da_constraint_limit AS long_term_capacity, flow.crr_flow
 FROM share
 INNER JOIN used.constraint_hour AS c USING (run_id, trade_date)
 LEFT JOIN flow USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
-WHERE (c.da_constraint_limit IS NOT NULL OR flow.crr_flow IS NOT NULL) AND access.allows('', (SELECT ba_ids FROM access.viewer));
+WHERE
+    (c.da_constraint_limit IS NOT NULL OR flow.crr_flow IS NOT NULL)
+    AND access.allows('', (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe(
     'settlement.capacity_release', 'Capacity released as CRRs (tariff 36.4.1), beside the flow that CRRs put on it.',
