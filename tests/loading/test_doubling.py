@@ -1,4 +1,4 @@
-"""One value in two files, of which only one gives some attribute."""
+"""Files that would count a value twice."""
 
 import pytest
 
@@ -44,3 +44,26 @@ def test_other_values_and_corrections_get_no_warning(loads, first, second):
 def test_a_file_that_takes_the_place_of_the_other_gets_no_warning(loads):
     assert "WARNING" not in load_both(loads, BY_CONSTRAINT, [KEYS, f"{DAY},5001,,OBL,,100"], "--replace")
     assert loads.values() == {"": 100}
+
+
+@pytest.mark.parametrize(
+    ("rows", "warning"),
+    [
+        ([(1, 10), (2, 10)], "summed to 20 from 2 rows, the first on line 2"),
+        ([(1, 4), (2, 6), ("", 10)], "seem to include their total"),
+        ([(1, 4), (2, 6), ("", 1)], None),
+        ([(1, 0), (2, 0)], None),
+    ],
+)
+def test_a_sum_of_repeats_or_of_a_total_and_its_parts_gets_a_warning(loads, rows, warning):
+    lines = [f"{DAY},5001,{crr_id},{value}" for crr_id, value in rows]
+    loads.load(loads.write("a.csv", "trade_date,ba_id,crr_id,MeasuredDemand", *lines))
+    assert warning in loads.said if warning else "WARNING" not in loads.said
+
+
+@pytest.mark.parametrize("column", ["load_id", "basis", "Statement Label", "Version", "published_date", "file"])
+def test_two_versions_of_a_value_are_not_summed(loads, column):
+    header, row = f"{KEYS},{column}", f"{DAY},5001,0,OBL,L1"
+    assert "two values for one key" in loads.refused(loads.write("a.csv", header, f"{row},10,1", f"{row},11,2"))
+    loads.load(loads.write("b.csv", header, f"{row},10,1", f"{row},10,2"))
+    assert loads.values() == {"0": 10}

@@ -144,7 +144,7 @@ class Comparison:
         found = []
         for table in filter(doubling.optional_keys, (self._tables[name] for (name,) in names)):
             in_force = f"SELECT * FROM ({self._values(table)}) AS chosen WHERE is_now"
-            found += doubling.warnings(self._connection, table, in_force, self._load_id)
+            found += doubling.across_loads(self._connection, table, in_force, self._load_id)
         return found
 
     def refuse_lacking(self, load: NewLoad) -> None:

@@ -1,10 +1,29 @@
-"""Two files that give one value under different keys, because one of them leaves an attribute out.
-
-A blank attribute is a key like any other, so neither row overrules the other, and settlement sums the two.
-"""
+"""Signs that a load of determinants counts a value twice. Each can be innocent, so none refuses the file."""
 
 from caiso_settle.database import Connection
 from caiso_settle.loading.catalogue import InputTable
+
+
+def within_sums(connection: Connection, load_id: int) -> list[str]:
+    """One warning for each determinant whose summed rows look like one value repeated, or parts and their total."""
+    rows = connection.execute(
+        """
+        SELECT DISTINCT ON (determinant) determinant, first_line, count(*), max(detail), sum(value),
+            min(value) = max(value)
+        FROM input.summand WHERE load_id = %s
+        GROUP BY determinant, first_line
+        HAVING sum(value) <> 0 AND (min(value) = max(value) OR 2 * sum(value) FILTER (WHERE detail = '') = sum(value))
+        ORDER BY determinant, first_line
+        """,
+        [load_id],
+    )
+    return [
+        f"WARNING: {name} was summed to {total:f} from {count:,} rows, the first on line {line}, that differ "
+        f"only outside its grain ({detail}) and "
+        f"{'all have one value' if are_alike else 'seem to include their total'}. "
+        f"If that counts it more than once, `unload {load_id}` and give it on one row"
+        for name, line, count, detail, total, are_alike in rows
+    ]
 
 
 def optional_keys(table: InputTable) -> list[str]:
@@ -14,8 +33,11 @@ def optional_keys(table: InputTable) -> list[str]:
     return [key for key in table.text_keys if key not in (*table.required, "ba_id", "tie")]
 
 
-def warnings(connection: Connection, table: InputTable, values: str, load_id: int) -> list[str]:
-    """One warning for each load that this one may repeat. `values` selects the table's values in force."""
+def across_loads(connection: Connection, table: InputTable, values: str, load_id: int) -> list[str]:
+    """One warning for each load that may give this one's values under other keys. `values` selects those in force.
+
+    A blank attribute is a key like any other, so a row that leaves one out overrules no row that gives it.
+    """
     optional = optional_keys(table)
     rows = connection.execute(
         f"""

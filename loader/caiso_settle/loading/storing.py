@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from caiso_settle.database import Connection
-from caiso_settle.loading import holdings, ledger, messages, node_ties, records, statements
+from caiso_settle.loading import doubling, holdings, ledger, messages, node_ties, records, statements
 from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.comparing import Comparison
 from caiso_settle.loading.model import Changes, LoadOptions, NewLoad, Outcome
@@ -66,6 +66,7 @@ class Store:
             outcome.notes.append(f"{messages.counted(stored.repeats, 'exact repeat')} counted once")
         if stored.summed:
             outcome.notes.append(f"{stored.summed:,} rows that differ only in a column outside their grain were summed")
+            outcome.notes += doubling.within_sums(connection, load_id)
         if self.options.replace:
             connection.execute("INSERT INTO input.replacement SELECT %s, * FROM input.coverage(%s)", [load_id] * 2)
 

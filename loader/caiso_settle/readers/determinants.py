@@ -27,9 +27,10 @@ _SYNONYMS = {
     _SUBINTERVAL: ("trade_subint", "subinterval"),
     "value": ("bill_determinant_value", "amount"),
 }
-# Columns that differ from row to row without making a row a different thing.
+# Columns that differ from row to row without making a row a different thing. Two versions of a value are not its parts.
 _BOOKKEEPING = re.compile(
-    r"(unnamed|level|column)\d+|index|idx|id|no|n|group|origin|runid|trademonth|"
+    r"(unnamed|level|column)\d+|index|idx|id|no|n|group|origin|runid|loadid|trademonth|basis|(source)?file(name)?|"
+    r"statement(label|type|date)?|(statement)?version|publi(shed|cation)(date)?|"
     r"(row|line|record|seq|sequence)(id|no|nr|num|number)?"
 )
 _KEY_ENDINGS = ("id", "no", "num", "number", "segment", "code", "type")
