@@ -36,3 +36,23 @@ WHERE f.applies
 GROUP BY run_id, trade_date, q.ba_id, resource_id, f.kind, f.wording;
 
 CALL catalog.add_check('cc6750.check_resources', 6750, 'Shadow prices that are missing or positive.');
+
+-- A price or flag that is keyed differently from the award would pass for one that is not there.
+CREATE OR REPLACE VIEW cc6750.check_types AS
+WITH priced AS (
+    SELECT run_id, trade_date, resource_id, resource_type FROM used.reg_up_resource_hour
+    UNION
+    SELECT run_id, trade_date, resource_id, resource_type FROM used.reg_up_resource_quarter
+)
+
+SELECT DISTINCT
+    run_id, trade_date, q.ba_id, 6750 AS charge_code, 'gap' AS severity, 'resource_type_differs' AS kind,
+    format(
+        'Resource %s is of type "%s" in its quantities but "%s" in a shadow price or flag, which was not used. '
+        || 'Give both the same resource_type.', resource_id, q.resource_type, priced.resource_type
+    ) AS message
+FROM result.cc6750_intertie_hour AS q
+INNER JOIN priced USING (run_id, trade_date, resource_id)
+WHERE q.resource_type <> priced.resource_type AND '' IN (q.resource_type, priced.resource_type);
+
+CALL catalog.add_check('cc6750.check_types', 6750, 'Prices and quantities of which one lacks its resource type.');

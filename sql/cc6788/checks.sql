@@ -54,7 +54,8 @@ SELECT
     CASE WHEN sc_count > 1 THEN 'gap' ELSE 'warning' END AS severity,
     CASE WHEN sc_count > 1 THEN 'two_billing_scs' ELSE 'no_billing_sc' END AS kind,
     format(
-        'Contract %s (%s) has a credit of $%s %s.', contract_id, trim(contract_type || ' ' || baa_id), credit,
+        'Contract %s (%s) has a credit of $%s %s.', contract_id,
+        trim(coalesce(nullif(contract_type, ''), 'no type') || ' ' || baa_id), credit,
         CASE
             WHEN contract_type NOT IN ('TOR', 'ETC') THEN 'but is not of type TOR or ETC, so no Billing SC gets it'
             WHEN sc_count = 0 THEN 'and no Billing SC, so nobody gets it'

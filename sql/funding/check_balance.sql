@@ -17,7 +17,9 @@ SELECT
 FROM result.rule_setting AS s
 INNER JOIN result.funding_fund_hour AS f USING (run_id, trade_date)
 LEFT JOIN allotted AS a USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
-WHERE abs(f.rent - coalesce(a.amount, 0) - coalesce(f.unshared_amount, 0)) > s.balance_tolerance;
+WHERE
+    coalesce(a.amount, f.positive_due) IS NOT NULL
+    AND abs(f.rent - coalesce(a.amount, 0) - coalesce(f.unshared_amount, 0)) > s.balance_tolerance;
 
 CALL catalog.add_check(
     'funding.check_balance', 6700, 'Each fund gives out what it collects.', needs => '{result.funding_fund_hour}'

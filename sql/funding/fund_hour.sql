@@ -1,5 +1,6 @@
 -- Tariff 11.2.4.1: what each case collects in an hour, against what its CRRs are due. Whole market only.
--- An adjustment reaches the fund once, through the lower due. Grain: a' e' m d h.
+-- An adjustment reaches the fund once, through the lower due. Without holdings and shift factors only the rent is
+-- known. Grain: a' e' m d h.
 CREATE OR REPLACE VIEW funding.fund_hour AS
 WITH injected AS (
     SELECT
@@ -22,12 +23,15 @@ claimed AS (
 collected AS (
     SELECT
         run_id, trade_date, trade_hour, constraint_id, contingency_id, claimed.crr_flow, claimed.notional,
-        claimed.adjustment, coalesce(claimed.positive_due, 0) AS positive_due, coalesce(claimed.debit, 0) AS debit,
+        claimed.adjustment,
+        CASE WHEN held.run_id IS NOT NULL THEN coalesce(claimed.positive_due, 0) END AS positive_due,
+        CASE WHEN held.run_id IS NOT NULL THEN coalesce(claimed.debit, 0) END AS debit,
         CASE WHEN c.shadow_price = 0 THEN 0 ELSE c.shadow_price * coalesce(
             c.supplied_flow, injected.flow, CASE WHEN c.has_shift_factors AND loaded.trade_hour IS NOT NULL THEN 0 END
         ) END AS rent
     FROM result.rule_setting AS s
     INNER JOIN result.funding_case_hour AS c USING (run_id, trade_date)
+    LEFT JOIN (SELECT DISTINCT run_id, trade_date FROM result.funding_holder) AS held USING (run_id, trade_date)
     LEFT JOIN injected USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
     LEFT JOIN claimed USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
     LEFT JOIN (SELECT DISTINCT run_id, trade_date, trade_hour FROM used.injection_hour) AS loaded
@@ -37,7 +41,8 @@ collected AS (
 
 SELECT
     collected.*, rent + debit AS hourly_crr_congestion_fund,
-    CASE WHEN positive_due > 0 THEN coalesce(rent + debit - positive_due, 0) ELSE 0 END AS offset_amount,
+    CASE WHEN positive_due > 0 THEN coalesce(rent + debit - positive_due, 0) WHEN positive_due = 0 THEN 0 END
+        AS offset_amount,
     CASE WHEN positive_due = 0 THEN rent + debit END AS unshared_amount
 FROM collected;
 

@@ -235,3 +235,15 @@ def test_a_day_that_cannot_be_settled_is_not_compared(cli, reconcile):
     result = reconcile(cli, [row(TOTAL, -100, ba_id="5001")])
     assert (result.exit_code, result.stdout) == (1, "")
     assert f"Not compared: No inputs for {DAY}" in result.stderr
+
+
+def test_what_crrs_are_due_is_not_checked_without_holdings(cli, reconcile):
+    """The rent, 10 x 55, needs no holdings. What CRRs are due from it does."""
+    cli.ok("config", "scope", "market")
+    case = {"trade_hour": 12, "constraint_id": "L1"}
+    values = {"DAShadowPrice": 10, "DAConstraintFlow": 55, "IFMCongestionCharge": 550}
+    result = reconcile(
+        cli, [row(name, value, **case) for name, value in (values | {"CAISOHourlyCRRPositiveDueAmount": 1000}).items()]
+    )
+    assert (result.exit_code, result.rows) == (0, [])
+    assert "CAISOHourlyCRRPositiveDueAmount" in result.stderr
