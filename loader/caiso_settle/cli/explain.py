@@ -1,6 +1,7 @@
 """`explain`: the tree behind a statement line or a determinant."""
 
 import shutil
+import sys
 
 import click
 
@@ -102,7 +103,8 @@ def explain(
         if output_format != "table":
             print_rows(layout.COLUMNS, layout.as_rows(entries), output_format)
             return
-        for line in layout.as_lines(entries, shutil.get_terminal_size((120, 24)).columns):
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 120
+        for line in layout.as_lines(entries, width):
             click.echo(line)
         if not all(entry.is_open or entry.is_repeat for entry in outline.flatten(entries)):
             note("To open a value marked ..., start there with --determinant and --where, or give --depth.")
