@@ -74,12 +74,11 @@ CREATE TABLE input.slice (
     ba_id dim.ba_id NOT NULL,
     first_date date NOT NULL,  -- the trade_date of its rows
     last_date date NOT NULL,
-    reach_date date NOT NULL,  -- the last day that it can affect: a holding may end one that outlasts it
     row_count bigint NOT NULL,
     PRIMARY KEY (load_id, table_name, ba_id, first_date, last_date),
-    CHECK (first_date <= last_date AND last_date <= reach_date)
+    CHECK (first_date <= last_date)
 );
-CREATE INDEX ON input.slice USING gist (daterange(first_date, reach_date, '[]'));
+CREATE INDEX ON input.slice USING gist (daterange(first_date, last_date, '[]'));
 
 CREATE TABLE result.run (
     run_id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,

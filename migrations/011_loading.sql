@@ -36,7 +36,7 @@ CREATE TABLE input.retraction (
 CALL storage.make_append_only('input.summand', 'input.replacement', 'input.supersession', 'input.retraction');
 
 CREATE INDEX ON input.load (path);
-CREATE INDEX ON input.slice USING gist (daterange(first_date, reach_date, '[]')) WHERE table_name <> 'holding';
+CREATE INDEX ON input.slice USING gist (daterange(first_date, last_date, '[]')) WHERE table_name <> 'holding';
 
 -- Saves hashing a file again while its size and times stay the same.
 CREATE TABLE state.file_hash (

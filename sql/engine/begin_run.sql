@@ -70,7 +70,7 @@ BEGIN
                 SELECT count(DISTINCT whole.ba_id) FROM input.slice AS whole
                 WHERE
                     whole.load_id = s.load_id AND whole.table_name = s.table_name
-                    AND day BETWEEN whole.first_date AND whole.reach_date
+                    AND day BETWEEN whole.first_date AND whole.last_date
             ) THEN array_agg(DISTINCT s.ba_id) END,
             bool_or(bool_or(s.is_contested)) OVER (PARTITION BY s.table_name)
         FROM (

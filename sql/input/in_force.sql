@@ -41,7 +41,7 @@ RETURNS TABLE (
     INNER JOIN input.load AS l USING (load_id)
     INNER JOIN catalog.input_table AS t ON s.table_name = t.name
     WHERE
-        daterange(s.first_date, s.reach_date, '[]') @> day AND s.table_name <> 'holding' AND t.read_by = run_period
+        daterange(s.first_date, s.last_date, '[]') @> day AND s.table_name <> 'holding' AND t.read_by = run_period
         AND s.load_id <> without_load AND NOT EXISTS (SELECT FROM input.unload AS x WHERE x.load_id = s.load_id)
         AND NOT EXISTS (  -- a later --replace is the whole truth for its kind, BAs and days
             SELECT FROM input.replacement AS r

@@ -39,7 +39,7 @@ CROSS JOIN
     LATERAL (
         SELECT
             min(s.first_date) AS first_date, max(s.last_date) AS last_date,
-            sum(s.row_count) FILTER (WHERE s.table_name <> 'auction_award') AS row_count,
+            sum(s.row_count) AS row_count,
             bool_and(access.allows(s.ba_id, (SELECT ba_ids FROM access.viewer))) AS is_allowed
         FROM input.slice AS s
         WHERE s.load_id = l.load_id

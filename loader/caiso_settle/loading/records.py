@@ -42,8 +42,8 @@ def store_records(connection: Connection, part: Staged, load_id: int, stored: St
     stored.repeats += part.row_count - count
     connection.execute(
         f"""
-        INSERT INTO input.slice (load_id, table_name, ba_id, first_date, last_date, reach_date, row_count)
-        SELECT {load_id}, '{name}', {kind.owner}, start_date, end_date, end_date, count(*)
+        INSERT INTO input.slice (load_id, table_name, ba_id, first_date, last_date, row_count)
+        SELECT {load_id}, '{name}', {kind.owner}, start_date, end_date, count(*)
         FROM input.{name} WHERE load_id = {load_id} GROUP BY 3, 4, 5
         """
     )

@@ -51,8 +51,8 @@ def store_values(
     stored.values[part.table.name] = count
     connection.execute(
         """
-        INSERT INTO input.slice (load_id, table_name, ba_id, first_date, last_date, reach_date, row_count)
-        SELECT %s, %s, ba_id, first_date, last_date, last_date, sum(row_count)
+        INSERT INTO input.slice (load_id, table_name, ba_id, first_date, last_date, row_count)
+        SELECT %s, %s, ba_id, first_date, last_date, sum(row_count)
         FROM pg_temp.stored GROUP BY ba_id, first_date, last_date
         """,
         [load_id, part.table.name],
