@@ -58,7 +58,7 @@ CALL storage.adopt('result.funding_unit');
 
 CREATE TABLE result.funding_unit_injection (
     run_id integer NOT NULL, trade_date date NOT NULL, unit_no integer, time_of_use dim.time_of_use NOT NULL,
-    trade_hour dim.trade_hour, node dim.node NOT NULL, mw numeric
+    trade_hour dim.trade_hour, node dim.node NOT NULL, mw numeric, point_no integer
 ) PARTITION BY RANGE (trade_date);
 CALL storage.adopt('result.funding_unit_injection');
 

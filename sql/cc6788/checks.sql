@@ -92,26 +92,23 @@ CALL catalog.add_check('cc6788.check_chains', 6788, 'Chain shares that do not ad
 
 -- Energy that is keyed differently from the schedule would pass for a resource that did not move.
 CREATE OR REPLACE VIEW cc6788.check_energy AS
-WITH keyed AS (
-    SELECT DISTINCT run_id, trade_date, ba_id, resource_id, resource_type, TRUE AS is_schedule
-    FROM used.contract_schedule_interval WHERE resource_type <> 'LOAD'
-    UNION ALL
-    SELECT DISTINCT run_id, trade_date, ba_id, resource_id, resource_type, FALSE AS is_schedule
-    FROM used.resource_energy_interval
+WITH unmoved AS (
+    SELECT DISTINCT run_id, trade_date, trade_hour, trade_interval, ba_id, resource_id, resource_type
+    FROM result.cc6788_resource_contract_interval
+    WHERE resource_type <> 'LOAD' AND rtd_da_non_load_deviation_quantity IS NULL
 )
 
-SELECT
+SELECT DISTINCT
     run_id, trade_date, ba_id, 6788 AS charge_code, 'warning' AS severity, 'resource_type_differs' AS kind,
     format(
         'Resource %s is of type "%s" in its self-schedule but "%s" in its energy, so it counts as not having moved.',
-        resource_id, min(resource_type) FILTER (WHERE is_schedule), min(resource_type) FILTER (WHERE NOT is_schedule)
+        resource_id, unmoved.resource_type, e.resource_type
     ) AS message
-FROM keyed
-GROUP BY run_id, trade_date, ba_id, resource_id
-HAVING
-    NOT array_agg(resource_type) FILTER (WHERE is_schedule) && array_agg(resource_type) FILTER (WHERE NOT is_schedule);
+FROM unmoved
+INNER JOIN result.cc6788_resource_interval AS e
+    USING (run_id, trade_date, trade_hour, trade_interval, ba_id, resource_id);
 
 CALL catalog.add_check(
     'cc6788.check_energy', 6788, 'Energy that does not meet its self-schedule.',
-    needs => '{used.contract_schedule_interval,used.resource_energy_interval}'
+    needs => '{result.cc6788_resource_interval}'
 );

@@ -1,6 +1,6 @@
 -- The flow that each unit's CRRs put on each binding case, and its notional value (tariff 11.2.4.2).
--- CRRs are netted to injections before they meet the shift factors, and that join, by far the largest, is grouped on
--- integers that number the run's units and cases.
+-- CRRs are netted to injections before they meet the shift factors, and that join, by far the largest, works on
+-- integers that number the run's units, cases and points (a node at a time of use, or in an hour).
 
 CREATE OR REPLACE VIEW funding.unit AS
 SELECT
@@ -34,20 +34,27 @@ WITH timed AS (
             c.run_id = d.run_id AND c.trade_date = d.trade_date AND h.trade_hour = d.trade_hour
             AND c.ba_id = d.ba_id AND c.held_crr_id = d.crr_id
     WHERE c.crr_type = 'MT_TOR'
+),
+
+netted AS (
+    SELECT
+        run_id, trade_date, u.unit_no, t.time_of_use, t.trade_hour,
+        CASE WHEN e.sign = 1 THEN t.source ELSE t.sink END AS node, sum(e.sign * t.mw) AS mw
+    FROM timed AS t
+    INNER JOIN result.funding_unit AS u USING (run_id, trade_date, ba_id, crr_id, hedge_type, crr_type)
+    CROSS JOIN (
+        SELECT 1 AS sign
+        UNION ALL
+        SELECT -1 AS sign
+    ) AS e
+    GROUP BY
+        run_id, trade_date, u.unit_no, t.time_of_use, t.trade_hour, CASE WHEN e.sign = 1 THEN t.source ELSE t.sink END
 )
 
 SELECT
-    run_id, trade_date, u.unit_no, t.time_of_use, t.trade_hour,
-    CASE WHEN e.sign = 1 THEN t.source ELSE t.sink END AS node, sum(e.sign * t.mw) AS mw
-FROM timed AS t
-INNER JOIN result.funding_unit AS u USING (run_id, trade_date, ba_id, crr_id, hedge_type, crr_type)
-CROSS JOIN (
-    SELECT 1 AS sign
-    UNION ALL
-    SELECT -1 AS sign
-) AS e
-GROUP BY run_id, trade_date, u.unit_no, t.time_of_use, t.trade_hour, CASE WHEN e.sign = 1 THEN t.source ELSE t.sink END
-ORDER BY node, t.time_of_use;  -- the next step reads a node's rows together, and is a third faster when they lie so
+    netted.*,
+    dense_rank() OVER (PARTITION BY run_id, trade_date ORDER BY node, time_of_use, trade_hour)::integer AS point_no
+FROM netted;
 
 CALL catalog.add_step('funding.unit_injection', 6700, 'Each unit''s CRRs, as injections.', workings => ARRAY[
     ['mw', 'CRRNetInjection', 'MW', 'CC 6700 rule 2.3.2', 'Megawatts sourced at the node, less those that sink there.']
@@ -55,12 +62,17 @@ CALL catalog.add_step('funding.unit_injection', 6700, 'Each unit''s CRRs, as inj
 
 -- Grain: B z H' M a' e' m d h.
 CREATE OR REPLACE VIEW funding.unit_flow_hour AS
-WITH flow AS (
+WITH point AS (
+    SELECT DISTINCT run_id, trade_date, point_no, node, time_of_use, trade_hour FROM result.funding_unit_injection
+),
+
+flow AS (
     SELECT run_id, trade_date, c.case_no, i.unit_no, sum(i.mw * f.shift_factor) AS flow
     FROM funding.da_shift_factor AS f
     INNER JOIN result.funding_case_hour AS c USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)
-    INNER JOIN result.funding_unit_injection AS i USING (run_id, trade_date, time_of_use, node)
-    WHERE c.shadow_price <> 0 AND (i.trade_hour IS NULL OR i.trade_hour = c.trade_hour)
+    INNER JOIN point AS p USING (run_id, trade_date, time_of_use, node)
+    INNER JOIN result.funding_unit_injection AS i USING (run_id, trade_date, point_no)
+    WHERE c.shadow_price <> 0 AND (p.trade_hour IS NULL OR p.trade_hour = c.trade_hour)
     GROUP BY run_id, trade_date, c.case_no, i.unit_no
 )
 
