@@ -61,19 +61,20 @@ totalled AS (
     FROM deviated
 ),
 
-fmm_weighted AS (
-    SELECT
-        t.*,
-        CASE
-            WHEN t.total_post_da_contract_deviation_quantity < s.weight_threshold THEN 0.5
-            ELSE rule.divide(t.fmm_da_contract_deviation_quantity, t.total_post_da_contract_deviation_quantity)
-        END AS fmm_energy_weight_factor
+-- OFFSET 0 keeps the quotient from being worked again for each column that uses it.
+weighted AS (
+    SELECT t.*, w.fmm_energy_weight_factor, 1 - w.fmm_energy_weight_factor AS rtd_energy_weight_factor
     FROM result.rule_setting AS s
     INNER JOIN totalled AS t USING (run_id, trade_date)
-),
-
-weighted AS (
-    SELECT fmm_weighted.*, 1 - fmm_energy_weight_factor AS rtd_energy_weight_factor FROM fmm_weighted
+    CROSS JOIN
+        LATERAL (
+            SELECT
+                CASE
+                    WHEN t.total_post_da_contract_deviation_quantity < s.weight_threshold THEN 0.5
+                    ELSE rule.divide(t.fmm_da_contract_deviation_quantity, t.total_post_da_contract_deviation_quantity)
+                END AS fmm_energy_weight_factor
+            OFFSET 0
+        ) AS w
 )
 
 SELECT

@@ -41,7 +41,7 @@ collected AS (
 
 SELECT
     collected.*, rent + debit AS hourly_crr_congestion_fund,
-    CASE WHEN positive_due > 0 THEN coalesce(rent + debit - positive_due, 0) WHEN positive_due = 0 THEN 0 END
+    CASE WHEN positive_due > 0 THEN coalesce(rent + debit - positive_due, 0) WHEN positive_due <= 0 THEN 0 END
         AS offset_amount,
     CASE WHEN positive_due = 0 THEN rent + debit END AS unshared_amount
 FROM collected;
