@@ -61,7 +61,7 @@ totalled AS (
     FROM deviated
 ),
 
--- OFFSET 0 keeps the quotient from being worked again for each column that uses it.
+-- OFFSET 0 keeps the quotient from being worked again for each column that uses it; sqlfluff wants a WHERE before it.
 weighted AS (
     SELECT t.*, w.fmm_energy_weight_factor, 1 - w.fmm_energy_weight_factor AS rtd_energy_weight_factor
     FROM result.rule_setting AS s
@@ -73,7 +73,7 @@ weighted AS (
                     WHEN t.total_post_da_contract_deviation_quantity < s.weight_threshold THEN 0.5
                     ELSE rule.divide(t.fmm_da_contract_deviation_quantity, t.total_post_da_contract_deviation_quantity)
                 END AS fmm_energy_weight_factor
-            OFFSET 0
+            WHERE TRUE OFFSET 0
         ) AS w
 )
 
