@@ -17,6 +17,11 @@ BEGIN
 END
 $$;
 
+-- Waits for whoever else is settling this day, or closing this month, and holds them off until the transaction ends.
+CREATE OR REPLACE FUNCTION engine.lock_period(day date, run_period text) RETURNS void LANGUAGE sql AS $$
+    SELECT pg_advisory_xact_lock(hashtext('caiso_settle.run.' || run_period), day - date '2000-01-01')
+$$;
+
 -- Returns a run of the inputs now in force: an earlier one if there is one, else a new one with no steps yet.
 -- The inputs are fixed by one statement, so a load that commits meanwhile is wholly in or wholly out.
 CREATE OR REPLACE FUNCTION engine.begin_run(
@@ -28,7 +33,7 @@ BEGIN
     IF method IS NULL OR method NOT IN ('pooled', 'per-crr') THEN
         RAISE EXCEPTION 'The method is pooled or per-crr, not %', method;
     END IF;
-    PERFORM pg_advisory_xact_lock(hashtext('caiso_settle.run.' || run_period), day - date '2000-01-01');
+    PERFORM engine.lock_period(day, run_period);
 
     WITH wanted AS MATERIALIZED (
         SELECT engine.fingerprint(day, run_period, as_of, day_runs) AS fingerprint, meta.current_code_version() AS code

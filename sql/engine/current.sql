@@ -1,6 +1,6 @@
 -- The pointer to each day's and each month's current run, and whether that run is still up to date.
 
--- The caller holds the lock that engine.begin_run takes.
+-- The caller holds engine.lock_period, which engine.begin_run takes.
 CREATE OR REPLACE FUNCTION engine.make_current(run result.run) RETURNS void LANGUAGE sql AS $$
     WITH moved AS (
         INSERT INTO state.current_run AS c (trade_date, period, run_id)
@@ -24,7 +24,7 @@ $$;
 -- Takes a day whose inputs have all been unloaded off the statement. Its runs are kept.
 CREATE OR REPLACE FUNCTION engine.withdraw(day date) RETURNS boolean LANGUAGE plpgsql AS $$
 BEGIN
-    PERFORM pg_advisory_xact_lock(hashtext('caiso_settle.run.day'), day - date '2000-01-01');
+    PERFORM engine.lock_period(day, 'day');
     DELETE FROM state.current_run WHERE trade_date = day AND period = 'day' AND engine.codes_with_inputs(day) IS NULL;
     RETURN found;
 END

@@ -45,7 +45,7 @@ DECLARE
     started record;
 BEGIN
     PERFORM meta.hold_code();
-    PERFORM pg_advisory_xact_lock(hashtext('caiso_settle.run.month'), last_day - date '2000-01-01');
+    PERFORM engine.lock_period(last_day, 'month');
     day_runs := CASE WHEN method = 'pooled' AND statement IS NULL THEN engine.current_day_runs(month) ELSE ARRAY(
         SELECT max(r.run_id)
         FROM result.run AS r
