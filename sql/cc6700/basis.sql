@@ -54,10 +54,8 @@ SELECT
     e.run_id, e.trade_date, e.ba_id, 'cmri' AS basis,
     format('it lacks CRR %s', dim.list(array_agg(e.crr_id))) AS reason
 FROM result.cc6700_estimate_day AS e
-INNER JOIN (
-    SELECT run_id, trade_date, ba_id, count(DISTINCT crr_id) AS crr_count
-    FROM used.cmri_detail GROUP BY run_id, trade_date, ba_id
-) AS reported USING (run_id, trade_date, ba_id)
+INNER JOIN (SELECT DISTINCT run_id, trade_date, ba_id FROM used.cmri_detail) AS reported
+    USING (run_id, trade_date, ba_id)
 WHERE
     abs(e.notional_value) >= 0.24 AND NOT EXISTS (  -- under a cent an hour, its rows may have rounded away
         SELECT 1 FROM used.cmri_detail AS d

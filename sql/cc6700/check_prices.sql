@@ -4,14 +4,14 @@
 CREATE OR REPLACE VIEW cc6700.check_missing_prices AS
 WITH needed AS (
     SELECT
-        run_id, trade_date, ba_id, b.basis, c.time_of_use, e.node, min(c.crr_id) AS example,
+        run_id, trade_date, ba_id, c.time_of_use, e.node, min(c.crr_id) AS example,
         c.crr_type, CASE WHEN c.crr_type = 'MT_TOR' THEN c.crr_id ELSE '' END AS crr_id
     FROM result.cc6700_netted_crr AS c
     INNER JOIN result.cc6700_ba_basis AS b USING (run_id, trade_date, ba_id)
     CROSS JOIN LATERAL (VALUES (c.source), (c.sink)) AS e (node)
     WHERE b.basis = 'estimate'
     GROUP BY
-        run_id, trade_date, ba_id, b.basis, c.time_of_use, e.node,
+        run_id, trade_date, ba_id, c.time_of_use, e.node,
         c.crr_type, CASE WHEN c.crr_type = 'MT_TOR' THEN c.crr_id ELSE '' END
 ),
 
