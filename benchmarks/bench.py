@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, Self
 
 import caiso_settle
-from caiso_settle.database import connect
-from caiso_settle.database.cluster import Cluster
+from caiso_settle.schema import connect
+from caiso_settle.server.cluster import Cluster
 
 
 @dataclass(frozen=True)

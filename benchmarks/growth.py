@@ -8,7 +8,7 @@ from datetime import date, timedelta
 from benchmarks import files
 from benchmarks.bench import Bench, compare, state
 from benchmarks.days import DAY
-from caiso_settle.database import connect
+from caiso_settle.schema import connect
 
 MEMORY_LIMIT = 500
 BI_QUERY = """

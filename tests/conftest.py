@@ -9,8 +9,9 @@ import psycopg
 import pytest
 from pytest_postgresql import factories
 
-from caiso_settle.database import connect
-from caiso_settle.database.cluster import OWNER, SUPERUSER, Cluster
+from caiso_settle.schema import connect
+from caiso_settle.server.cluster import OWNER, SUPERUSER, Cluster
+from caiso_settle.server.connection import open_connection
 from support.commands import ROOT, Cli
 from support.servers import scratch_root
 
@@ -88,7 +89,7 @@ def dsn(new_database):
 @pytest.fixture
 def db(dsn):
     """An autocommit connection to this test's own database."""
-    with connect(dsn, install=False) as connection:
+    with open_connection(dsn) as connection:
         yield connection
 
 

@@ -10,9 +10,9 @@ from queue import SimpleQueue
 
 import psycopg
 
-from caiso_settle.database import Connection
-from caiso_settle.database.messages import describe
 from caiso_settle.errors import UserError
+from caiso_settle.server import Connection
+from caiso_settle.server.messages import describe
 
 MOST_JOBS = 8
 

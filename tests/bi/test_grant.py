@@ -5,8 +5,8 @@ from dataclasses import replace
 import psycopg
 import pytest
 
-from caiso_settle.database.installer import install
-from caiso_settle.database.sources import read_sources
+from caiso_settle.schema.installer import install
+from caiso_settle.schema.sources import read_sources
 from support.commands import Cli
 from support.servers import free_port, open_folder, own_cluster
 

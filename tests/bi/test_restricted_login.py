@@ -9,8 +9,8 @@ import psycopg
 import pytest
 import sqlalchemy
 
-from caiso_settle.database import connect
 from caiso_settle.demo import network
+from caiso_settle.server.connection import open_connection
 from support.commands import Cli
 
 OWN, OTHER = network.TRADER, network.SOUTH_UTILITY  # one has a statement, the other contracts and demand
@@ -55,7 +55,7 @@ def survey(connection, relation):
 
 def test_every_view_and_function_shows_all_of_a_bas_rows_and_none_of_anothers(market):
     with (
-        connect(market[0], install=False) as owner,
+        open_connection(market[0]) as owner,
         psycopg.connect(market[1]) as one,
         psycopg.connect(market[2]) as another,
     ):

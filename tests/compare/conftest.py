@@ -2,7 +2,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from caiso_settle.database import connect
+from caiso_settle.schema import connect
+from caiso_settle.server.connection import open_connection
 from support import statements
 from support.commands import Cli
 
@@ -43,6 +44,6 @@ def market(markets, new_database, tmp_path):
 
         def copy(name):
             dsn = stack.enter_context(new_database(copy_of=markets[name]))
-            return Cli(dsn, tmp_path), stack.enter_context(connect(dsn, install=False))
+            return Cli(dsn, tmp_path), stack.enter_context(open_connection(dsn))
 
         yield copy

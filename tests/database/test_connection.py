@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from caiso_settle.cli import COMMANDS
-from caiso_settle.database.connection import parse_dsn
 from caiso_settle.errors import UserError
+from caiso_settle.server.connection import parse_dsn
 from support.commands import ROOT, Cli
 from support.servers import closed_port
 
@@ -72,7 +72,7 @@ from caiso_settle.cli import main
 for name in {COMMANDS}:
     main([name, "--help"], standalone_mode=False)
 main(["--dsn", {dsn!r}, "sql", "SELECT 1"], standalone_mode=False)
-unix_only = {{"caiso_settle.database.cluster", "caiso_settle.database.account", "psutil", "rattler"}}
+unix_only = {{"caiso_settle.server.cluster", "caiso_settle.server.account", "psutil", "rattler"}}
 assert not unix_only & set(sys.modules), unix_only & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT / "loader", capture_output=True, text=True)

@@ -10,9 +10,9 @@ import psutil
 import psycopg
 import pytest
 
-from caiso_settle.database import DEFAULT_DATABASE
-from caiso_settle.database.cluster import SUPERUSER, Cluster
 from caiso_settle.errors import UserError
+from caiso_settle.server import DEFAULT_DATABASE
+from caiso_settle.server.cluster import SUPERUSER, Cluster
 from support.commands import Cli, finish
 from support.servers import closed_port, free_port, open_folder, own_cluster
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import psycopg
 import pytest
 
-from caiso_settle.database import connect
-from caiso_settle.database.installer import LOCK_KEY, Upgrade, install
-from caiso_settle.database.sources import read_sources, schema_root
 from caiso_settle.errors import UserError
+from caiso_settle.schema.installer import LOCK_KEY, Upgrade, install
+from caiso_settle.schema.sources import read_sources, schema_root
+from caiso_settle.server.connection import open_connection
 from support.servers import wait_until_blocked
 
 FILES = {
@@ -117,7 +117,7 @@ def test_of_two_first_installs_one_does_the_work(db, dsn, sources):
     ours = sources()
 
     def first_use():
-        with connect(dsn, install=False) as connection:
+        with open_connection(dsn) as connection:
             connection.execute("SET default_transaction_isolation = 'repeatable read'")
             return install(connection, ours).code
 

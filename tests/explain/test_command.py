@@ -6,8 +6,8 @@ import pytest
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import dict_row
 
-from caiso_settle.database import connect
 from caiso_settle.explain.explainer import Explainer
+from caiso_settle.server.connection import open_connection
 from support.commands import Cli
 from support.loads import DAY, Loads
 
@@ -19,7 +19,7 @@ LONG = "bill_determinant_name,trade_date,ba_id,crr_id,hedge_type,value"
 def settled(new_database, tmp_path_factory):
     """BA 5001 holds 10 - 1 MW from A to B, whose MCC is the hour ending. BA 5002 has a statement's determinants."""
     folder = tmp_path_factory.mktemp("explain")
-    with new_database() as dsn, connect(dsn, install=False) as db:
+    with new_database() as dsn, open_connection(dsn) as db:
         files = Loads(Cli(dsn, folder / "home"), db, folder)
         files.holdings(
             "holdings.csv",
@@ -108,7 +108,7 @@ def test_a_what_if_is_explained_from_its_own_run(settled):
 
 
 def test_a_row_of_bill_determinant_finds_its_tree(settled):
-    with connect(settled.dsn, install=False) as db:
+    with open_connection(settled.dsn) as db:
         query = "SELECT * FROM settlement.bill_determinant WHERE trade_date = %s AND coalesce(trade_hour, 8) = 8"
         rows = db.cursor(row_factory=dict_row).execute(query, [DAY]).fetchall()
         assert len(rows) > 20

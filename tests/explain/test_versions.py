@@ -5,12 +5,12 @@ from decimal import Decimal
 
 import pytest
 
-from caiso_settle.database.installer import install
-from caiso_settle.database.sources import Migration, read_sources
 from caiso_settle.errors import UserError
 from caiso_settle.explain.explainer import Explainer
 from caiso_settle.explain.layout import as_lines
 from caiso_settle.explain.outline import outline
+from caiso_settle.schema.installer import install
+from caiso_settle.schema.sources import Migration, read_sources
 from support.loads import DAY, crr, notional
 from support.trees import audit, walk
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from caiso_settle.database import connect
-from caiso_settle.database.backup import back_up
+from caiso_settle.schema import connect
+from caiso_settle.server.backup import back_up
 from support.commands import Cli
 from support.notional import amounts, notional_file
 from support.small_market import DAY, PERIOD, settle_small_market

@@ -3,7 +3,8 @@
 import psutil
 import pytest
 
-from caiso_settle.database import DEFAULT_DATABASE, connect
+from caiso_settle.server import DEFAULT_DATABASE
+from caiso_settle.server.connection import open_connection
 from support.commands import Cli, finish
 from support.gates import DURING_LOAD, DURING_SETTLE, WAIT_AT_GATE, gate
 from support.next_release import next_release
@@ -96,5 +97,5 @@ def test_upgrade(server, cli, kill_during, tmp_path):
     assert amounts(cli.rows("statement", DAY)) == BEFORE
     assert cli.rows("sql", "SELECT to_regclass('state.trial') AS trial") == [{"trial": ""}]
     assert amounts(finish(cli.spawn("statement", DAY, "--format", "csv", checkout=release)).rows) == BEFORE
-    with connect(server.url(DEFAULT_DATABASE), install=False) as connection:
+    with open_connection(server.url(DEFAULT_DATABASE)) as connection:
         assert connection.execute("SELECT count(*) FROM state.trial").fetchone() == (0,)

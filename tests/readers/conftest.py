@@ -1,13 +1,13 @@
 import pytest
 
-from caiso_settle.database import connect
 from caiso_settle.loading.catalogue import read_catalogue
+from caiso_settle.server.connection import open_connection
 from support.reading import Reader
 
 
 @pytest.fixture(scope="session")
 def catalogue(new_database):
-    with new_database() as dsn, connect(dsn, install=False) as connection:
+    with new_database() as dsn, open_connection(dsn) as connection:
         return read_catalogue(connection)
 
 

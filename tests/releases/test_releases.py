@@ -6,8 +6,8 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from caiso_settle.database import connect, installer
-from caiso_settle.database.sources import read_sources
+from caiso_settle.schema import connect, installer
+from caiso_settle.schema.sources import read_sources
 from releases.make_fixture import answers, make_fixture
 from support.commands import Cli
 from support.next_release import next_release

@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from caiso_settle.database.binaries import fetch
+from caiso_settle.server.binaries import fetch
 
 
 def newest_postgresql():

@@ -8,7 +8,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-from caiso_settle.database.cluster import Cluster
+from caiso_settle.server.cluster import Cluster
 
 
 def scratch_root():

@@ -10,11 +10,11 @@ import psycopg
 import pytest
 from psycopg.rows import dict_row
 
-from caiso_settle.database import connect
 from caiso_settle.loading.command import load_sources
 from caiso_settle.loading.model import LoadOptions
 from caiso_settle.period import Period
 from caiso_settle.readers.sources import find_sources
+from caiso_settle.server.connection import open_connection
 
 # Most cases fall in these months. Their partitions are made once, outside the transactions.
 COMMON_MONTHS = ["2019-02-01", "2019-03-01", "2026-05-01"]
@@ -102,7 +102,7 @@ class Trial:
 
 @pytest.fixture(scope="session")
 def trial_connection(new_database):
-    with new_database() as dsn, connect(dsn, install=False) as connection:
+    with new_database() as dsn, open_connection(dsn) as connection:
         connection.execute(
             "SELECT storage.ensure_partition(oid, month) FROM pg_class, unnest(%s::date[]) AS month "
             "WHERE relkind = 'p'",

@@ -2,6 +2,7 @@
 
 import errno
 import importlib
+import importlib.util
 import io
 import sys
 from typing import Any
@@ -10,8 +11,8 @@ import click
 import psycopg
 
 from caiso_settle.cli.session import dsn_option
-from caiso_settle.database.messages import describe
 from caiso_settle.errors import UserError
+from caiso_settle.server.messages import describe
 from caiso_settle.version import __version__
 
 INTERRUPTED = 130
@@ -19,14 +20,21 @@ INTERRUPTED = 130
 # In the order of --help. The command NAME is the click command `NAME` in cli/NAME.py.
 COMMANDS = [
     "load",
+    "fetch",
     "unload",
     "settle",
+    "ledger",
     "statement",
     "status",
     "export",
     "validate",
     "reconcile",
     "diff",
+    "dispute",
+    "invoice",
+    "accrual",
+    "pnl",
+    "daily",
     "config",
     "sql",
     "explain",
@@ -35,6 +43,7 @@ COMMANDS = [
     "demo",
     "db",
 ]
+COMMANDS = [name for name in COMMANDS if importlib.util.find_spec(f"{__name__}.{name}")]
 
 
 class Commands(click.Group):

@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING
 
 import click
 
-from caiso_settle import database
 from caiso_settle.cli.db_grant import grant
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect, current_dsn
-from caiso_settle.database import backup as backups
-from caiso_settle.database.connection import embedded_cluster, home
-from caiso_settle.database.installer import install
 from caiso_settle.errors import UserError
+from caiso_settle.schema.installer import install
+from caiso_settle.schema.sources import read_sources
+from caiso_settle.server import DEFAULT_DATABASE
+from caiso_settle.server import backup as backups
+from caiso_settle.server.connection import embedded_cluster, home, open_connection
 
 if TYPE_CHECKING:
-    from caiso_settle.database.cluster import Cluster
+    from caiso_settle.server.cluster import Cluster
 
 
 @click.group()
@@ -57,13 +58,13 @@ def url() -> None:
         click.echo(dsn)
     else:
         cluster = embedded_cluster()
-        click.echo(cluster.tcp_url(database.DEFAULT_DATABASE) or cluster.url(database.DEFAULT_DATABASE))
+        click.echo(cluster.tcp_url(DEFAULT_DATABASE) or cluster.url(DEFAULT_DATABASE))
 
 
 @db.command()
 def upgrade() -> None:
     """Bring the schema up to date now. Every other command does so too."""
-    with database.connect(current_dsn(), install=False) as connection:
+    with open_connection(current_dsn()) as connection:
         done = install(connection)
         [(code_version,)] = connection.execute("SELECT meta.current_code_version()")
     for migration in done.migrations:
@@ -85,8 +86,8 @@ def backup(file: Path) -> None:
 @click.option("--replace", is_flag=True, help="Overwrite a database that is in use. What it holds is lost.")
 def restore(file: Path, replace: bool) -> None:
     """Fill a new database from a backup, wholly or not at all."""
-    with database.connect(current_dsn(), install=False) as connection, progress("Restoring"):
-        missing_roles = backups.restore(connection, file, _downloads(), replace=replace)
+    with open_connection(current_dsn()) as connection, progress("Restoring"):
+        missing_roles = backups.restore(connection, file, _downloads(), read_sources(), replace=replace)
         install(connection)
         connection.execute("ANALYZE")
     note(f"Restored {file}.")

@@ -8,8 +8,8 @@ from caiso_settle.cli.options import format_option
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect, current_dsn
-from caiso_settle.database import Connection, logins
-from caiso_settle.database.connection import embedded_cluster
+from caiso_settle.server import Connection, logins
+from caiso_settle.server.connection import embedded_cluster
 
 
 @click.command()

@@ -11,9 +11,9 @@ from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.cli.tables import Record, counted, print_brief, source
-from caiso_settle.database import Connection
 from caiso_settle.errors import UserError
 from caiso_settle.period import Period, spans
+from caiso_settle.server import Connection
 
 _LAST_TWO = """
     SELECT s.trade_date, s.earlier_run_id, s.later_run_id

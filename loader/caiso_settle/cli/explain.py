@@ -10,10 +10,10 @@ from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.runs import choose_runs, method_option, run_option
 from caiso_settle.cli.session import connect
-from caiso_settle.database import Connection
 from caiso_settle.errors import UserError
 from caiso_settle.explain.node import Node
 from caiso_settle.period import Period
+from caiso_settle.server import Connection
 
 _IS_MONTHLY = """
     SELECT coalesce(

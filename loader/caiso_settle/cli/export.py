@@ -12,10 +12,10 @@ from caiso_settle.cli.output import write_csv
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.runs import ba_option, choose_runs, method_option, run_option
 from caiso_settle.cli.session import connect
-from caiso_settle.database import Connection
 from caiso_settle.errors import UserError
 from caiso_settle.files import written_whole
 from caiso_settle.period import Period
+from caiso_settle.server import Connection
 
 _CHOSEN = sql.SQL("""
     FROM settlement.run_determinant

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from caiso_settle.cli.output import as_text, print_cursor, print_rows
 from caiso_settle.cli.progress import note
-from caiso_settle.database import Connection
+from caiso_settle.server import Connection
 
 _CHOSEN = "FROM settlement.run_line WHERE run_id = ANY(%s) AND (%s::text[] = '{}' OR ba_id = ANY(%s))"
 _LINES = f"""

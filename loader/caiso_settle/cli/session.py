@@ -4,7 +4,8 @@ import os
 
 import click
 
-from caiso_settle import database
+from caiso_settle import schema
+from caiso_settle.server import Connection
 
 _KEY = "caiso_settle.dsn"
 
@@ -28,6 +29,6 @@ def current_dsn() -> str | None:
     return click.get_current_context().meta.get(_KEY) or os.environ.get("CAISO_SETTLE_DSN") or None
 
 
-def connect() -> database.Connection:
+def connect() -> Connection:
     """An autocommit connection to the command's database. Use it in a `with` block."""
-    return database.connect(current_dsn())
+    return schema.connect(current_dsn())

@@ -11,9 +11,9 @@ from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.runs import method_option
 from caiso_settle.cli.session import connect
-from caiso_settle.database import Connection
 from caiso_settle.loading.statements import known_spelling
 from caiso_settle.period import Period, spans
+from caiso_settle.server import Connection
 from caiso_settle.settling import MOST_JOBS, Options, Outcome, close_month, default_jobs, settle_days
 
 MOST_FINDINGS = 20

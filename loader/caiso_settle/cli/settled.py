@@ -6,8 +6,8 @@ from datetime import date
 import psycopg
 
 from caiso_settle.cli.progress import note, progress
-from caiso_settle.database import Connection
 from caiso_settle.period import Period, spans
+from caiso_settle.server import Connection
 from caiso_settle.settling import Options, Outcome, close_month, settle_days
 
 DIFFERENCES_FOUND = 3

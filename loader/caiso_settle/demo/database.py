@@ -4,9 +4,9 @@ import psycopg
 from psycopg import sql
 from psycopg.conninfo import make_conninfo
 
-from caiso_settle.database import Connection, connect
-from caiso_settle.database.connection import embedded_cluster
 from caiso_settle.errors import UserError
+from caiso_settle.server import Connection
+from caiso_settle.server.connection import embedded_cluster, open_connection
 
 NAME = "caiso_settle_demo"
 _MARK = "Made by `caiso-settle demo`, which drops it each time it runs."
@@ -33,8 +33,8 @@ def remake(dsn: str | None) -> str:
 
 def _outside(dsn: str | None) -> Connection:
     """A connection to the server, but not to the demo's database: no session can drop its own."""
-    connection = connect(dsn, database="postgres", install=False)
+    connection = open_connection(dsn, database="postgres")
     if dsn and connection.info.dbname == NAME:
         connection.close()
-        return connect(make_conninfo(dsn, dbname="postgres"), install=False)
+        return open_connection(make_conninfo(dsn, dbname="postgres"))
     return connection

@@ -5,10 +5,10 @@ from importlib.resources import files
 import psycopg
 from psycopg.rows import dict_row
 
-from caiso_settle.database import Connection
 from caiso_settle.demo.network import COAST, TRADER
 from caiso_settle.demo.tables import as_csv
 from caiso_settle.period import Period
+from caiso_settle.server import Connection
 
 DAYS = Period.parse("2019-03-21..2019-03-25")
 LABEL = "T+9B"

@@ -5,12 +5,13 @@ from datetime import date
 from pathlib import Path
 
 from caiso_settle import settling
-from caiso_settle.database import Connection, connect
 from caiso_settle.demo.market import MONTH
 from caiso_settle.errors import UserError
 from caiso_settle.loading.command import load_sources
 from caiso_settle.loading.model import LoadOptions
 from caiso_settle.readers.sources import find_sources
+from caiso_settle.schema import connect
+from caiso_settle.server import Connection
 
 
 def load(connection: Connection, files: Iterable[Path], options: LoadOptions) -> int:

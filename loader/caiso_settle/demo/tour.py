@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from caiso_settle import database
+from caiso_settle import schema
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import progress
 from caiso_settle.demo import database as demo_database
@@ -18,6 +18,7 @@ from caiso_settle.demo.network import TRADER
 from caiso_settle.loading.model import LoadOptions
 from caiso_settle.reports import html, pack, wording
 from caiso_settle.reports.figures import Figures, grouped, snapshot
+from caiso_settle.server import Connection
 
 _CMRI, _STATEMENT = "statement/cmri-details.csv", "statement/bill-determinants.csv"
 _PAGE, _PACK = "report.html", "disputes.xlsx"
@@ -40,7 +41,7 @@ def run(server: str | None, wanted: Path | None) -> None:
     files = [folder.write(name, text) for name, text in texts.items()]
     with progress("Making the database"):
         dsn = demo_database.remake(server)
-        connection = database.connect(dsn)
+        connection = schema.connect(dsn)
     with connection:
         _settle_the_market(connection, dsn, files)
         _show_example(connection)
@@ -49,7 +50,7 @@ def run(server: str | None, wanted: Path | None) -> None:
     _show_next_steps(dsn)
 
 
-def _settle_the_market(connection: database.Connection, dsn: str, files: list[Path]) -> None:
+def _settle_the_market(connection: Connection, dsn: str, files: list[Path]) -> None:
     connection.execute("UPDATE state.setting SET scope = 'market'")
     with progress("Loading"):
         count = steps.load(connection, files, LoadOptions())
@@ -61,7 +62,7 @@ def _settle_the_market(connection: database.Connection, dsn: str, files: list[Pa
     print_rows(["code", "name", "lines", "amount"], connection.execute(_TOTALS), "table")
 
 
-def _check_a_statement(connection: database.Connection, dsn: str, folder: Folder) -> None:
+def _check_a_statement(connection: Connection, dsn: str, folder: Folder) -> None:
     with progress("Checking a statement") as advance:
         texts = {_CMRI: statement.cmri_details(connection), _STATEMENT: statement.bill_determinants(connection)}
         files = [folder.write(name, text) for name, text in texts.items()]
@@ -76,7 +77,7 @@ def _check_a_statement(connection: database.Connection, dsn: str, folder: Folder
     click.echo(f"{len(found['effect'])} other differences only follow from these.")
 
 
-def _write_reports(connection: database.Connection, folder: Folder) -> None:
+def _write_reports(connection: Connection, folder: Folder) -> None:
     with progress("Writing"), snapshot(connection, MONTH, [TRADER]) as figures:
         for name, write in ((_PAGE, html.write), (_PACK, pack.write)):
             with folder.writing(name) as file:
@@ -88,7 +89,7 @@ def _heading(text: str) -> None:
     click.secho(f"\n{text}", bold=True)
 
 
-def _show_example(connection: database.Connection) -> None:
+def _show_example(connection: Connection) -> None:
     [(source, sink, mw, sink_mcc, source_mcc, value)] = connection.execute(_EXAMPLE, [EXAMPLE_DAY, EXAMPLE_HOUR])
     _heading("CAISO's published example, as the SQL computed it:")
     click.echo(f"CRR 1031, {source} to {sink}, hour ending {EXAMPLE_HOUR} on {EXAMPLE_DAY}")

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from caiso_settle.database import Connection
 from caiso_settle.errors import UserError
-from caiso_settle.explain.code import LINES, Code, Determinant, Step
 from caiso_settle.explain.fetching import Fetcher
-from caiso_settle.explain.lineage import Lineage
 from caiso_settle.explain.node import Node
 from caiso_settle.explain.phrasing import Wording
 from caiso_settle.explain.tree import Grower, rest
+from caiso_settle.schema.code import LINES, Code, Determinant, Step
+from caiso_settle.schema.lineage import Lineage
+from caiso_settle.server import Connection
 
 
 class Explainer:

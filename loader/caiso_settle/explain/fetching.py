@@ -7,11 +7,11 @@ from typing import Any
 
 from psycopg import sql
 
-from caiso_settle.database import Connection
-from caiso_settle.explain.blocks import Select
-from caiso_settle.explain.code import Table
 from caiso_settle.explain.probes import Rewrite, Row, member_keys, member_probes, outer_columns, probes_of, type_of
-from caiso_settle.explain.terms import Aggregate, Formulas, Term
+from caiso_settle.schema.blocks import Select
+from caiso_settle.schema.code import Table
+from caiso_settle.schema.terms import Aggregate, Formulas, Term
+from caiso_settle.server import Connection
 
 # A step is planned here as it was when it ran.
 _PLAN_AS_SETTLED = """

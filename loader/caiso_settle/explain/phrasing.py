@@ -8,10 +8,10 @@ from decimal import Decimal
 
 from sqlglot import exp
 
-from caiso_settle.explain.blocks import Sql
-from caiso_settle.explain.code import Code, Determinant, Step
 from caiso_settle.explain.probes import Row, presence
-from caiso_settle.explain.terms import (
+from caiso_settle.schema.blocks import Sql
+from caiso_settle.schema.code import Code, Determinant, Step
+from caiso_settle.schema.terms import (
     Aggregate,
     Branches,
     Case,

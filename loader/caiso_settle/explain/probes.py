@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 from sqlglot import exp
 
-from caiso_settle.explain.blocks import Function, Select, Sql, Union, is_aggregate, own_nodes, selects_in
-from caiso_settle.explain.terms import Aggregate, Branches, Case, First, Operation, Stored, Term
+from caiso_settle.schema.blocks import Function, Select, Sql, Union, is_aggregate, own_nodes, selects_in
+from caiso_settle.schema.terms import Aggregate, Branches, Case, First, Operation, Stored, Term
 
 Probe = tuple[Select, Sql]
 

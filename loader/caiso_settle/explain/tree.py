@@ -9,12 +9,12 @@ from decimal import Decimal
 from functools import partial
 
 from caiso_settle.errors import UserError
-from caiso_settle.explain.code import LINES, Code, Determinant, Step, Table
 from caiso_settle.explain.fetching import Fetcher, Largest
 from caiso_settle.explain.node import Derivation, Kind, Node
 from caiso_settle.explain.phrasing import Wording, Working, as_value, shown
 from caiso_settle.explain.probes import Row, identity, member_keys
-from caiso_settle.explain.terms import Aggregate, Formulas, Sibling, Stored, Term, function_name
+from caiso_settle.schema.code import LINES, Code, Determinant, Step, Table
+from caiso_settle.schema.terms import Aggregate, Formulas, Sibling, Stored, Term, function_name
 
 Identity = Mapping[str, str | None]
 _DRIFTED = "The step no longer gives this value from the run's rows: a function that it calls has changed."

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from caiso_settle.database import Connection
 from caiso_settle.readers.model import Catalogue, Determinant
+from caiso_settle.server import Connection
 
 TIME_KEYS = ("trade_hour", "trade_interval")
 

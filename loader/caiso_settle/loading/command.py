@@ -8,8 +8,6 @@ from uuid import uuid4
 
 import psycopg
 
-from caiso_settle.database import Connection
-from caiso_settle.database.messages import describe
 from caiso_settle.loading import ledger, statements
 from caiso_settle.loading.catalogue import read_catalogue, read_tables
 from caiso_settle.loading.model import Disagreement, LoadOptions, Outcome
@@ -20,6 +18,8 @@ from caiso_settle.loading.values import ensure_partitions
 from caiso_settle.readers.problems import InputError, refusal
 from caiso_settle.readers.recognise import read
 from caiso_settle.readers.sources import Source
+from caiso_settle.server import Connection
+from caiso_settle.server.messages import describe
 
 
 @dataclass

@@ -6,12 +6,12 @@ Each comparison is a GROUP BY over single values. It reads rows only where anoth
 from collections.abc import Mapping
 from typing import Any
 
-from caiso_settle.database import Connection
 from caiso_settle.loading import doubling, messages
 from caiso_settle.loading.catalogue import TIME_KEYS, InputTable
 from caiso_settle.loading.ledger import IN_FORCE
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.readers import limits
+from caiso_settle.server import Connection
 
 # The slices in force on the load's days, without it and with it, for each table and BA where the two differ.
 _SHIFT = """

@@ -1,7 +1,7 @@
 """Signs that a load of determinants counts a value twice. Each can be innocent, so none refuses the file."""
 
-from caiso_settle.database import Connection
 from caiso_settle.loading.catalogue import InputTable
+from caiso_settle.server import Connection
 
 
 def within_sums(connection: Connection, load_id: int) -> list[str]:

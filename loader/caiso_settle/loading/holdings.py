@@ -1,10 +1,10 @@
 """What a holdings file changes, and the signs that it would count a megawatt twice."""
 
-from caiso_settle.database import Connection
 from caiso_settle.loading import messages
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.loading.records import HOLDING_FACTS
 from caiso_settle.readers.problems import refusal
+from caiso_settle.server import Connection
 
 _SPAN = "(SELECT days FROM input.coverage(%(load)s) WHERE ba_id IS NULL)"
 

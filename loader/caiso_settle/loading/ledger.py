@@ -4,9 +4,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from caiso_settle.database import Connection
 from caiso_settle.loading.model import Outcome
 from caiso_settle.readers.sources import Source
+from caiso_settle.server import Connection
 
 # A file this young could still change within one tick of the file system's clock.
 SETTLED_SECONDS = 3

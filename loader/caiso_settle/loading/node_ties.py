@@ -1,8 +1,8 @@
 """What a node-to-tie list changes."""
 
-from caiso_settle.database import Connection
 from caiso_settle.loading import messages
 from caiso_settle.loading.model import Changes, NewLoad
+from caiso_settle.server import Connection
 
 # Ties change only on a day when some row starts, or the day after one ends, so those days stand for all.
 _TIES = """

@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from caiso_settle.database import Connection
 from caiso_settle.loading import messages
 from caiso_settle.loading.model import NewLoad
 from caiso_settle.loading.staging import Staged
 from caiso_settle.loading.values import Stored
 from caiso_settle.readers import limits
 from caiso_settle.readers.problems import Problems
+from caiso_settle.server import Connection
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from typing import TypeVar
 import pyarrow as pa
 from pyarrow import csv
 
-from caiso_settle.database import Connection
 from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.narrowing import Narrower
 from caiso_settle.readers.model import Batch
+from caiso_settle.server import Connection
 
 T = TypeVar("T")
 

@@ -1,9 +1,9 @@
 """The rules for labelled statements."""
 
-from caiso_settle.database import Connection
 from caiso_settle.loading.ledger import record_supersession
 from caiso_settle.loading.model import NewLoad
 from caiso_settle.readers.problems import refusal
+from caiso_settle.server import Connection
 
 # The load's own statements, beside every statement of the same BA and day or month.
 _BESIDE = """

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from uuid import UUID
 
-from caiso_settle.database import Connection
 from caiso_settle.loading import doubling, holdings, ledger, messages, node_ties, records, statements
 from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.comparing import Comparison
@@ -13,6 +12,7 @@ from caiso_settle.loading.staging import Staged, respell
 from caiso_settle.loading.values import Stored, store_values
 from caiso_settle.readers.model import Catalogue, Reading
 from caiso_settle.readers.problems import Problems
+from caiso_settle.server import Connection
 
 MOST_UNKNOWN_NAMED = 10
 

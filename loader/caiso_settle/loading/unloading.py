@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from caiso_settle.database import Connection
 from caiso_settle.errors import UserError
 from caiso_settle.loading import holdings, ledger, node_ties
 from caiso_settle.loading.catalogue import read_tables
 from caiso_settle.loading.comparing import Comparison
 from caiso_settle.loading.model import Changes, Outcome
+from caiso_settle.server import Connection
 
 _MOST_DIGITS = 9
 

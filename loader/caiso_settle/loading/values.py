@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from caiso_settle.database import Connection
 from caiso_settle.loading.messages import describe_key
 from caiso_settle.loading.narrowing import MOMENT
 from caiso_settle.loading.staging import Staged
 from caiso_settle.readers import limits
 from caiso_settle.readers.model import Catalogue
 from caiso_settle.readers.problems import Problems
+from caiso_settle.server import Connection
 
 _KEY = "series, moment"
 _LAST_DATE = {

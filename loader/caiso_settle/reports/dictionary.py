@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from caiso_settle.database import Connection
+from caiso_settle.server import Connection
 
 _PREFACE = """\
 # Data dictionary

@@ -10,8 +10,8 @@ from typing import Any
 import psycopg
 from psycopg.rows import namedtuple_row
 
-from caiso_settle.database import Connection
 from caiso_settle.period import Period
+from caiso_settle.server import Connection
 
 Row = Any  # a named tuple of the query's columns
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import cache
 from itertools import groupby
 
-from caiso_settle.database import Connection
 from caiso_settle.reports.figures import Row
+from caiso_settle.server import Connection
 
 # Each way of knowing when a BA's CRRs earned, best first. CRR 0 stands for the holder's obligations.
 _EARNING = """

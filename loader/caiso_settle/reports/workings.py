@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
-from caiso_settle.database import Connection
 from caiso_settle.explain.explainer import Explainer
 from caiso_settle.explain.layout import as_lines
 from caiso_settle.explain.node import Node
 from caiso_settle.explain.outline import Entry, flatten, outline
 from caiso_settle.explain.phrasing import shown
 from caiso_settle.reports.figures import Row
+from caiso_settle.server import Connection
 
 # Where one of CAISO's inputs differs, our side of it is another determinant: by the input, then by its source.
 _OUR_SIDE = {

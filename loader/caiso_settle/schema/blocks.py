@@ -11,7 +11,7 @@ import sqlglot
 from sqlglot import exp
 
 from caiso_settle.errors import UserError
-from caiso_settle.explain.code import Code, Table
+from caiso_settle.schema.code import Code, Table
 
 Sql = Any  # a node of sqlglot's syntax tree
 _Ctes = dict[str, tuple[Sql, Any]]  # each CTE, with the CTEs that it can see

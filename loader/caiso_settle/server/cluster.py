@@ -26,9 +26,9 @@ from urllib.parse import quote
 import psycopg
 from psycopg import pq, sql
 
-from caiso_settle.database import binaries, pid_file, settings
-from caiso_settle.database.account import Account
 from caiso_settle.errors import UserError
+from caiso_settle.server import binaries, pid_file, settings
+from caiso_settle.server.account import Account
 
 SUPERUSER = "postgres"
 OWNER = "caiso_settle"

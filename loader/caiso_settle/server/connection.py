@@ -10,12 +10,11 @@ import psycopg
 from platformdirs import user_data_dir
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from caiso_settle.database import installer
-from caiso_settle.database.messages import describe
 from caiso_settle.errors import UserError
+from caiso_settle.server.messages import describe
 
 if TYPE_CHECKING:
-    from caiso_settle.database.cluster import Cluster
+    from caiso_settle.server.cluster import Cluster
 
 Connection = psycopg.Connection[tuple[Any, ...]]
 
@@ -23,8 +22,8 @@ DEFAULT_DATABASE = "caiso_settle"
 CONNECT_TIMEOUT_SECONDS = 10
 
 
-def connect(dsn: str | None = None, *, database: str = DEFAULT_DATABASE, install: bool = True) -> Connection:
-    """Return an autocommit connection to a database whose schema is up to date.
+def open_connection(dsn: str | None = None, database: str = DEFAULT_DATABASE) -> Connection:
+    """Return an autocommit connection to a database, whatever is installed in it.
 
     Without a DSN it is to `database` on the embedded server; both are made and started if need be.
     """
@@ -32,8 +31,6 @@ def connect(dsn: str | None = None, *, database: str = DEFAULT_DATABASE, install
     try:
         # Compiling a step's many numeric expressions takes longer than running them.
         connection.execute("SET jit = off; SET datestyle = 'ISO, MDY'; SET client_encoding = 'UTF8'")
-        if install:
-            installer.install(connection)
     except BaseException:
         connection.close()
         raise
@@ -44,7 +41,7 @@ def embedded_cluster() -> "Cluster":
     if sys.platform == "win32":
         raise UserError("The embedded server needs Linux, macOS or WSL. Name a PostgreSQL server with --dsn.")
     # Imported here because the cluster's code is Unix-only.
-    from caiso_settle.database.cluster import Cluster
+    from caiso_settle.server.cluster import Cluster
 
     return Cluster(home())
 

@@ -5,8 +5,8 @@ import secrets
 import psycopg
 from psycopg import sql
 
-from caiso_settle.database.connection import Connection
 from caiso_settle.errors import UserError
+from caiso_settle.server.connection import Connection
 
 _MARK = "Read-only login made by `caiso-settle db grant`."
 _LONGEST_NAME = 63  # bytes; PostgreSQL would cut a longer one short

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from caiso_settle.database.installer import OLDEST_POSTGRESQL
 from caiso_settle.errors import UserError
+from caiso_settle.server.installation import OLDEST_POSTGRESQL
 
 _PACKAGE_FOLDERS = (
     "usr/lib/postgresql/*/bin",

@@ -8,12 +8,11 @@ from typing import Any
 import psycopg
 from psycopg import sql
 
-from caiso_settle.database.messages import describe
-from caiso_settle.database.sources import Migration, Sources, read_sources
 from caiso_settle.errors import UserError
-
-LOCK_KEY = 6700_6750_6788
-OLDEST_POSTGRESQL = 15
+from caiso_settle.schema.sources import Migration, Sources, read_sources
+from caiso_settle.server.connection import DEFAULT_DATABASE, Connection, open_connection
+from caiso_settle.server.installation import LOCK_KEY, OLDEST_POSTGRESQL, is_installed
+from caiso_settle.server.messages import describe
 
 _STATE = """
     SELECT code_version, package_version, (SELECT json_object_agg(version, ARRAY[name, sha256]) FROM meta.migration)
@@ -28,6 +27,17 @@ class Upgrade:
 
     migrations: list[Migration] = field(default_factory=list)
     code: bool = False
+
+
+def connect(dsn: str | None = None, *, database: str = DEFAULT_DATABASE) -> Connection:
+    """Return an autocommit connection to a database whose schema is up to date."""
+    connection = open_connection(dsn, database)
+    try:
+        install(connection)
+    except BaseException:
+        connection.close()
+        raise
+    return connection
 
 
 def install(connection: psycopg.Connection[Any], sources: Sources | None = None) -> Upgrade:
@@ -58,11 +68,6 @@ def install(connection: psycopg.Connection[Any], sources: Sources | None = None)
                 _run(connection, f"sql/{path}", body)
             _record_lineage(connection, sources)
     return upgrade
-
-
-def is_installed(connection: psycopg.Connection[Any]) -> bool:
-    query = "SELECT 1 FROM pg_tables WHERE schemaname = 'meta' AND tablename = 'code_version'"
-    return connection.execute(query).fetchone() is not None
 
 
 def _pending(connection: psycopg.Connection[Any], sources: Sources) -> Upgrade:
@@ -120,7 +125,7 @@ def _record_code(connection: psycopg.Connection[Any], sources: Sources) -> None:
 
 def _record_lineage(connection: psycopg.Connection[Any], sources: Sources) -> None:
     if any(path.startswith("lineage/") for path in sources.code):
-        from caiso_settle.explain.lineage import record_lineage  # sqlglot is slow to import
+        from caiso_settle.schema.lineage import record_lineage  # sqlglot is slow to import
 
         record_lineage(connection, sources.code_version)
 

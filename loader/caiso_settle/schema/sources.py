@@ -34,6 +34,15 @@ class Sources:
     def code_version(self) -> str:
         return _sha256("".join(f"{path}\0{body}\0" for path, body in self.code.items()))[:16]
 
+    @property
+    def migration_hashes(self) -> set[str]:
+        return {migration.sha256 for migration in self.migrations}
+
+    @property
+    def schemas(self) -> list[str]:
+        text = "\n".join([*(migration.body for migration in self.migrations), *self.code.values()])
+        return ["meta", *re.findall(r"^CREATE SCHEMA (?:IF NOT EXISTS )?(\w+)", text, re.MULTILINE)]
+
 
 def schema_root() -> Path:
     """The folder that holds migrations/ and sql/: inside an installed package, or the top of a checkout."""

@@ -29,6 +29,6 @@ COMMENT ON TABLE meta.code_file IS 'The text of sql/ in each code version, by it
 CREATE FUNCTION meta.current_code_version() RETURNS text LANGUAGE sql STABLE PARALLEL SAFE AS 'SELECT NULL::text';
 COMMENT ON FUNCTION meta.current_code_version IS 'The code version whose views and functions are installed.';
 
--- The key is installer.LOCK_KEY.
+-- The key is LOCK_KEY in server/installation.py.
 CREATE FUNCTION meta.hold_code() RETURNS void LANGUAGE sql AS 'SELECT pg_advisory_xact_lock_shared(670067506788)';
 COMMENT ON FUNCTION meta.hold_code IS 'Makes any upgrade wait until this transaction ends.';

@@ -8,9 +8,9 @@ from sqlglot import exp
 from sqlglot.errors import SqlglotError
 
 from caiso_settle.errors import UserError
-from caiso_settle.explain.blocks import Select, Union, UnreadableError, selects_in
-from caiso_settle.explain.code import Code, Step
-from caiso_settle.explain.terms import Branches, Formulas, Sibling, Stored, Term, build
+from caiso_settle.schema.blocks import Select, Union, UnreadableError, selects_in
+from caiso_settle.schema.code import Code, Step
+from caiso_settle.schema.terms import Branches, Formulas, Sibling, Stored, Term, build
 
 _Source = tuple[str, str, bool]  # relation, column, and whether it is only a condition
 

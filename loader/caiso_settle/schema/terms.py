@@ -8,8 +8,8 @@ from functools import cached_property
 
 from sqlglot import exp
 
-from caiso_settle.explain.blocks import Function, Select, Sql, Union, own_nodes, read_view
-from caiso_settle.explain.code import Code, Step, Table
+from caiso_settle.schema.blocks import Function, Select, Sql, Union, own_nodes, read_view
+from caiso_settle.schema.code import Code, Step, Table
 
 
 @dataclass(eq=False)

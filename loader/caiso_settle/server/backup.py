@@ -8,20 +8,29 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Protocol
 
 from psycopg.conninfo import make_conninfo
 
-from caiso_settle.database import binaries
-from caiso_settle.database.connection import Connection
-from caiso_settle.database.installer import LOCK_KEY, is_installed
-from caiso_settle.database.sources import read_sources
 from caiso_settle.errors import UserError
 from caiso_settle.files import written_whole
+from caiso_settle.server import binaries
+from caiso_settle.server.connection import Connection
+from caiso_settle.server.installation import LOCK_KEY, is_installed
 
 _MAGIC = b"PGDMP"
 # The oldest pg_restore for each minor version of the archive format. Later ones need 17 or more.
 _OLDEST_READER = {14: 15, 15: 16}
+
+
+class Release(Protocol):
+    """What a restore needs to know of the release that will open the database."""
+
+    @property
+    def migration_hashes(self) -> set[str]: ...
+
+    @property
+    def schemas(self) -> list[str]: ...
 
 
 @dataclass(frozen=True)
@@ -61,11 +70,11 @@ def back_up(connection: Connection, file: Path, downloads: Path) -> None:
         client.output("pg_dump", *client.target, "--format=custom", "--file", partial)
 
 
-def restore(connection: Connection, file: Path, downloads: Path, *, replace: bool) -> list[str]:
+def restore(connection: Connection, file: Path, downloads: Path, release: Release, *, replace: bool) -> list[str]:
     """Restore in one transaction. Returns the roles whose grants were left out because the server lacks them."""
     client = _Client(binaries.find("pg_restore", downloads, major=_oldest_reader(file), or_later=True), connection)
-    _check_migrations(client, file)
-    schemas = _our_schemas(connection)
+    _check_migrations(client, file, release)
+    schemas = _our_schemas(connection, release)
     if schemas and not replace and _is_in_use(connection, schemas):
         raise UserError("This database is already in use. Restore into a new one, or give --replace to overwrite it.")
     grants, missing_roles = _grants(client, file)
@@ -115,25 +124,22 @@ def _oldest_reader(file: Path) -> int:
     return _OLDEST_READER.get(header[-1], 17)
 
 
-def _check_migrations(client: _Client, file: Path) -> None:
+def _check_migrations(client: _Client, file: Path, release: Release) -> None:
     """Refuse, before anything is replaced, a backup that this release could not open afterwards."""
     rows = client.output("pg_restore", "--data-only", "--schema=meta", "--table=migration", "--file=-", file)
     if "COPY meta.migration" not in rows:
         raise UserError(f"{file} is not a backup made by `db backup`.")
-    ours = {migration.sha256 for migration in read_sources().migrations}
     for name, sha256 in re.findall(r"^\d+\t(.+?)\t(\w+)", rows, re.MULTILINE):
-        if sha256 not in ours:
+        if sha256 not in release.migration_hashes:
             raise UserError(f"{file} has migration {name}, which this caiso-settle lacks. Upgrade caiso-settle.")
 
 
-def _our_schemas(connection: Connection) -> list[str]:
+def _our_schemas(connection: Connection, release: Release) -> list[str]:
     """The schemas in the database that caiso-settle made."""
     if not is_installed(connection):
         return []
-    sources = read_sources()
-    text = "\n".join([*(migration.body for migration in sources.migrations), *sources.code.values()])
-    names = ["meta", *re.findall(r"^CREATE SCHEMA (?:IF NOT EXISTS )?(\w+)", text, re.MULTILINE)]
-    return [name for (name,) in connection.execute("SELECT nspname FROM pg_namespace WHERE nspname = ANY(%s)", [names])]
+    query = "SELECT nspname FROM pg_namespace WHERE nspname = ANY(%s)"
+    return [name for (name,) in connection.execute(query, [release.schemas])]
 
 
 def _is_in_use(connection: Connection, schemas: list[str]) -> bool:
