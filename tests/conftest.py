@@ -15,6 +15,9 @@ from caiso_settle.server.connection import open_connection
 from support.commands import ROOT, Cli
 from support.servers import scratch_root
 
+# No test may reach CAISO, nor may a command that one starts. Tests of `fetch` put their stand-in's address here.
+os.environ["CAISO_SETTLE_OASIS_URL"] = "http://127.0.0.1:1/oasisapi"
+
 THROW_AWAY = {
     "fsync": "off",
     "full_page_writes": "off",
