@@ -5,7 +5,7 @@ CREATE OR REPLACE VIEW input.held AS
 SELECT
     t.term_id, t.versions, t.table_name, t.days, t.award_end_date, t.load_id, t.ba_id, h.row_id, h.line, h.crr_id,
     h.source, h.sink, h.mw, h.time_of_use, h.hedge_type, h.crr_type, h.start_date, h.end_date, h.constraint_id,
-    h.direction, h.auction, h.price
+    h.direction, h.auction, h.price, h.book
 FROM state.holding_term AS t,
     LATERAL (
         SELECT i.* FROM input.holding AS i

@@ -3,7 +3,7 @@
 CREATE OR REPLACE VIEW used.holding AS
 SELECT
     r.run_id, r.trade_date, h.ba_id, h.crr_id, h.source, h.sink, h.mw, h.time_of_use, h.hedge_type, h.crr_type,
-    h.start_date, h.end_date, h.constraint_id, h.direction, h.load_id, h.line
+    h.start_date, h.end_date, h.constraint_id, h.direction, h.load_id, h.line, h.book
 FROM result.run AS r,
     LATERAL (
         SELECT i.* FROM input.held AS i

@@ -16,14 +16,16 @@ CALL catalog.describe(
 CREATE OR REPLACE VIEW settlement.crr_holding WITH (security_barrier) AS
 SELECT
     h.ba_id::text, h.crr_id::text, h.source::text, h.sink::text, h.mw, h.time_of_use::text, h.hedge_type::text,
-    h.crr_type::text, lower(span.days) AS start_date, upper(span.days) - 1 AS end_date, h.auction::text, h.load_id
+    h.crr_type::text, lower(span.days) AS start_date, upper(span.days) - 1 AS end_date, h.auction::text, h.load_id,
+    h.book
 FROM input.held AS h, unnest(h.days) AS span (days)
 WHERE
     h.table_name = 'holding' AND upper_inf(h.versions)
     AND access.allows(h.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.crr_holding', 'CRR holdings by holder, before netting (tariff 6.5.1.3).', ARRAY[
-    ['mw', 'Megawatts from source to sink.']
+    ['mw', 'Megawatts from source to sink.'],
+    ['book', 'The portfolio that your holdings list puts it in, or blank.']
 ]);
 
 -- A sum over holders, so a login for some BAs gets the sum of its own.

@@ -65,22 +65,30 @@ def test_labels_that_cannot_be_ordered_are_refused(loads, first, second):
     loads.load(loads.notionals("c.csv", notional(2, 6, ba=5002)), "--statement", *second)
 
 
-def test_an_unlabelled_file_that_overlaps_a_statement_is_refused(loads):
-    loads.load(loads.notionals("a.csv", notional(1, 5)), "--statement", "T+9B")
-    path = loads.notionals("b.csv", notional(2, 6))
-    assert f"overlaps statement T+9B (load 1) for BA 5001 on {DAY}" in loads.refused(path)
-    assert "overlaps statement" in loads.refused(path, "--replace")
-    loads.load(loads.notionals("c.csv", notional(2, 6, ba=5002), notional(3, 6, day="2019-03-26")))
-    loads.load(loads.write("d.csv", "trade_date,ba_id,MeasuredDemand", f"{DAY},5001,100"))
-    loads.unload(1)
-    loads.load(path)
+@pytest.mark.parametrize(("order", "flags"), [(1, []), (-1, []), (-1, ["--replace"])])
+def test_a_statement_and_own_records_leave_each_other_alone(loads, order, flags):
+    own = [loads.notionals("own.csv", notional(1, 5), notional(2, 5))]
+    statement = [loads.notionals("statement.csv", notional(1, 6), notional(3, 6)), "--statement", "T+9B"]
+    for arguments in [own, statement][::order]:
+        assert loads.load(*arguments, *flags) == (2, 0, 0)
+        assert not loads.said
+    live = loads.db.execute("SELECT statement_label FROM input.live_slices(%s, 'day') ORDER BY 1", [DAY])
+    assert live.fetchall() == [("T+9B",), (None,)]
+    for arguments in (own, statement):
+        loads.load(*arguments, *flags)
+        assert loads.status == "already loaded"
+    assert loads.unload(1) == (0, 0, 2)
 
 
-def test_a_statement_takes_the_place_of_unlabelled_rows(loads):
-    path = loads.notionals("a.csv", notional(1, 5), notional(2, 5))
-    loads.load(path)
-    assert loads.load(loads.notionals("b.csv", notional(1, 6)), "--statement", "T+9B") == (0, 1, 1)
-    assert loads.values() == {"1": 6}
+def test_the_same_bytes_load_once_as_each_but_a_statements_own_file_stays_a_statement(loads):
+    statement, copy = (loads.notionals(name, notional(1, 5)) for name in ("statement.csv", "copy.csv"))
+    loads.load(statement, "--statement", "T+9B")
+    loads.load(statement)
+    assert loads.status == "already loaded"
+    assert loads.load(copy) == (1, 0, 0)
+    assert "checked against itself. If it came from CAISO, `unload 2`" in loads.said
+    loads.load(copy)
+    assert (loads.status, loads.load_id) == ("already loaded", "2")
 
 
 def test_replacing_an_earlier_statement_leaves_the_later_in_force(loads):
@@ -108,9 +116,3 @@ def test_only_determinant_files_take_the_label(loads):
     assert rows.fetchall() == [("determinants", "T+9B", "2019-04-05"), ("holdings", None, None)]
     statuses = [row["status"] for row in loads.cli.rows("load", loads.folder, "--statement", "T+70B")]
     assert statuses == ["loaded", "already loaded"]
-
-
-def test_an_unlabelled_file_is_told_of_the_statement_in_force(loads):
-    for label in ("T+70B", "T+9B"):
-        loads.load(loads.notionals(f"{label}.csv", *STATEMENTS[label]), "--statement", label)
-    assert "overlaps statement T+70B (load 1)" in loads.refused(loads.notionals("more.csv", notional(5, 1)))

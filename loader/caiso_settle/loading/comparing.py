@@ -29,7 +29,16 @@ _SHIFT = """
                 WHERE s.load_id = %(load)s
             ) AS d
             CROSS JOIN unnest(ARRAY[0, %(load)s]) AS side (without_load)
-            CROSS JOIN input.chosen_slices(d.first_date, d.read_by, NULL, side.without_load) AS s
+            CROSS JOIN (SELECT statement_label IS NULL AS is_own FROM input.load WHERE load_id = %(load)s) AS l
+            CROSS JOIN LATERAL (
+                SELECT load_id, table_name, ba_id, first_date, row_count
+                FROM input.live_slices(d.first_date, d.read_by, side.without_load)
+                WHERE l.is_own AND statement_label IS NULL
+                UNION ALL
+                SELECT load_id, table_name, ba_id, first_date, row_count
+                FROM input.chosen_slices(d.first_date, d.read_by, NULL, side.without_load)
+                WHERE NOT l.is_own AND statement_label IS NOT NULL
+            ) AS s
             WHERE s.first_date = d.first_date AND s.table_name <> 'node_tie'
             GROUP BY 1, 2, 3, 4, 5
         ) AS sides

@@ -62,7 +62,7 @@ def resolve(connection: Connection, crr_count: int = 0) -> tuple[Changes, list[i
             FROM moved
             GROUP BY
                 crr_id, table_name, {", ".join(HOLDING_FACTS)},
-                CASE table_name WHEN 'auction_award' THEN (auction, trim_scale(price))::text END
+                CASE table_name WHEN 'auction_award' THEN (auction, trim_scale(price))::text ELSE book END
         ),
         crr AS (
             SELECT

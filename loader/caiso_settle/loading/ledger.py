@@ -66,7 +66,10 @@ def storable(text: str) -> str:
 
 
 def already_loaded(connection: Connection, source: Source, sha256: str, label: str | None) -> list[Outcome]:
-    """Say what became of these bytes, if they were loaded before. Under a new label they are a new statement."""
+    """Say what became of these bytes, if they were loaded before. Under a new label they are a new statement.
+
+    With no label they are own records, unless this very file was loaded as a statement: its folder is being loaded.
+    """
     loads = connection.execute(
         f"""
         WITH same AS (
@@ -76,13 +79,14 @@ def already_loaded(connection: Connection, source: Source, sha256: str, label: s
         SELECT load_id, path, kind, statement_label, is_live FROM same
         WHERE command_id = (
             SELECT command_id FROM same
-            WHERE %(label)s::text IS NULL OR statement_label = %(label)s
+            WHERE kind = 'determinants' AND statement_label IS NOT DISTINCT FROM %(label)s
+                OR %(label)s::text IS NULL AND %(path)s IN (path, regexp_replace(path, '![^!]*$', ''))
                 OR NOT EXISTS (SELECT FROM same WHERE kind = 'determinants')
             ORDER BY is_live DESC, load_id DESC LIMIT 1
         )
         ORDER BY load_id
         """,
-        {"sha256": sha256, "label": label},
+        {"sha256": sha256, "label": label, "path": storable(source.path)},
     ).fetchall()
     outcomes = []
     for load_id, path, kind, statement_label, is_live in loads:
@@ -90,7 +94,7 @@ def already_loaded(connection: Connection, source: Source, sha256: str, label: s
         if not is_live:
             outcome.status = "unloaded"
             outcome.notes.append(f"already loaded as load {load_id}, which has since been unloaded")
-        elif later := _superseded_by(connection, load_id, path, sha256):
+        elif later := _superseded_by(connection, load_id, path, sha256, statement_label):
             outcome.status = "superseded"
             outcome.notes.append(
                 f"already loaded as load {load_id}, and since superseded, in whole or part, by {later}"
@@ -100,7 +104,7 @@ def already_loaded(connection: Connection, source: Source, sha256: str, label: s
     return outcomes
 
 
-def _superseded_by(connection: Connection, load_id: int, path: str, sha256: str) -> str | None:
+def _superseded_by(connection: Connection, load_id: int, path: str, sha256: str, label: str | None) -> str | None:
     """Name the loads in force that overruled this one, or overruled an unloaded one that did."""
     [(loads,)] = connection.execute(
         f"""
@@ -114,9 +118,10 @@ def _superseded_by(connection: Connection, load_id: int, path: str, sha256: str)
         WHERE {IN_FORCE} AND load_id = any(array(
             SELECT load_id FROM later WHERE load_id <> %(load)s
             UNION SELECT load_id FROM input.load WHERE path = %(path)s AND load_id > %(load)s AND sha256 <> %(sha256)s
+                AND (statement_label IS NULL) = %(is_own)s
         ))
         """,
-        {"load": load_id, "path": path, "sha256": sha256},
+        {"load": load_id, "path": path, "sha256": sha256, "is_own": label is None},
     )
     return f"load{'s' if ',' in loads else ''} {loads}" if loads else None
 
@@ -133,17 +138,35 @@ def is_whole_truth(connection: Connection, hashes: set[str], label: str | None) 
         )
         SELECT
             every(replaces AND load_id IN (SELECT load_id FROM live))
-            AND every(kind <> 'determinants' OR coalesce(coalesce(statement_label, '') = %(label)s, TRUE))
+            AND every(kind <> 'determinants' OR statement_label IS NOT DISTINCT FROM %(label)s)
             AND array_agg(sha256) @> %(hashes)s AND array_agg(sha256) <@ %(hashes)s
             AND every(NOT EXISTS (
                 SELECT FROM live WHERE live.kind = own.kind AND live.load_id > own.load_id
                     AND live.command_id <> own.command_id
+                    AND live.statement_label IS NOT DISTINCT FROM own.statement_label
             ))
         FROM own
         """,
         {"hashes": list(hashes), "label": label},
     )
     return bool(answer)
+
+
+def on_both_sides(connection: Connection, load_id: int) -> list[str]:
+    """Warn when one file is in force both as a statement and as own records."""
+    rows = connection.execute(
+        f"""
+        SELECT CASE WHEN l.statement_label IS NULL THEN l.load_id ELSE new.load_id END
+        FROM input.load AS new INNER JOIN input.load AS l USING (sha256, kind)
+        WHERE new.load_id = %s AND (l.statement_label IS NULL) <> (new.statement_label IS NULL) AND {IN_FORCE} LIMIT 1
+        """,
+        [load_id],
+    )
+    return [
+        "WARNING: the same file is now both a statement and your own records, so the statement is checked against "
+        f"itself. If it came from CAISO, `unload {own}`"
+        for (own,) in rows
+    ]
 
 
 def add_dates(connection: Connection, outcome: Outcome) -> None:

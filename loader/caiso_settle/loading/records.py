@@ -23,7 +23,9 @@ class _List:
 
 HOLDING_FACTS = ("ba_id", "source", "sink", "mw", "time_of_use", "hedge_type", "crr_type", "constraint_id", "direction")
 _LISTS = {
-    "holding": _List("CRR", "crr_id", "ba_id", (*HOLDING_FACTS, "start_date", "end_date"), ("auction", "price")),
+    "holding": _List(
+        "CRR", "crr_id", "ba_id", (*HOLDING_FACTS, "start_date", "end_date"), ("auction", "price", "book")
+    ),
     "node_tie": _List("node", "node", "''::text", ("tie",)),
 }
 

@@ -93,7 +93,9 @@ def _ahead(items: Iterator[T]) -> Iterator[T]:
 def _create(connection: Connection, part: Staged) -> None:
     table = part.table
     if not table.value_columns:
-        connection.execute(f"CREATE TABLE {part.rows} AS SELECT * FROM input.{table.name} WITH NO DATA")
+        connection.execute(f"CREATE TABLE {part.rows} (LIKE input.{table.name} INCLUDING DEFAULTS)")
+        for column in ("load_id", "row_id"):
+            connection.execute(f"ALTER TABLE {part.rows} DROP COLUMN IF EXISTS {column}")
         return
     connection.execute(
         f"""

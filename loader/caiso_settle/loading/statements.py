@@ -37,42 +37,6 @@ def _whose(ba_id: str) -> str:
     return f"BA {ba_id}" if ba_id else "CAISO-wide values"
 
 
-def refuse_overlap(connection: Connection, load: NewLoad) -> None:
-    """Refuse an unlabelled file whose BA and day have a statement. Inputs that no guide names may come beside one."""
-    [(has_statements,)] = connection.execute("SELECT count(statement_label) > 0 FROM input.load")
-    if not has_statements:
-        return
-    found = connection.execute(
-        r"""
-        WITH own AS (
-            SELECT s.*, t.period, t.read_by, t.name LIKE 'published%%' OR t.name IN (
-                SELECT substr(relation, 7) FROM catalog.determinant WHERE origin = 'input' AND section ~ '^CC \d+ \d'
-            ) AS is_of_guide
-            FROM input.slice AS s INNER JOIN catalog.input_table AS t ON s.table_name = t.name
-            WHERE s.load_id = %s
-        )
-        SELECT s.ba_id, s.first_date, s.statement_label, s.load_id
-        FROM (SELECT DISTINCT first_date, read_by FROM own) AS d
-        CROSS JOIN input.live_slices(d.first_date, d.read_by) AS s
-        INNER JOIN own ON (own.ba_id, own.period, own.first_date) = (s.ba_id, s.period, s.first_date)
-        WHERE s.statement_label IS NOT NULL AND (own.is_of_guide OR own.table_name = s.table_name)
-        ORDER BY s.first_date, s.ba_id, NOT EXISTS (  -- name the statement in force, not one that it replaced
-            SELECT FROM input.chosen_slices(d.first_date, d.read_by, NULL) AS c
-            WHERE (c.load_id, c.ba_id) = (s.load_id, s.ba_id)
-        ), s.load_id DESC
-        LIMIT 1
-        """,
-        [load.load_id],
-    ).fetchone()
-    if found:
-        ba_id, day, label, load_id = found
-        raise refusal(
-            load.name,
-            f"has no label, but overlaps statement {label} (load {load_id}) for {_whose(ba_id)} on {day}. "
-            f"Load it with --statement {label} if it is part of that statement, or with its own label",
-        )
-
-
 def place_statement(connection: Connection, load: NewLoad) -> list[str]:
     """Refuse a label that cannot be ordered among the others. Return a note if a later statement stays in force."""
     unordered = connection.execute(

@@ -77,8 +77,7 @@ class Store:
         else:
             if label:
                 outcome.notes += statements.place_statement(connection, load)
-            elif kind == "determinants":
-                statements.refuse_overlap(connection, load)
+            outcome.notes += ledger.on_both_sides(connection, load_id)
             outcome.changes, overruled = self._apply_values(file, load, rivals, stored, outcome.notes)
         ledger.record_supersession(connection, overruled, load_id)
         ledger.add_dates(connection, outcome)
