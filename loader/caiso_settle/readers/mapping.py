@@ -1,17 +1,24 @@
-"""The `--map` file, which renames a layout's columns, determinants and values to ours."""
+"""A map: the TOML file that renames a layout's columns, determinants, attributes and values to ours."""
 
+import hashlib
 import json
 import re
 import tomllib
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
+from datetime import date
 from pathlib import Path
+from typing import Any
 
 from caiso_settle.errors import UserError
 
-_SECTIONS = ("columns", "determinants", "values", "constants", "format")
-_FORMATS = {"dates": ("month-first", "day-first"), "decimal": (".", ",")}
+LABEL, PUBLISHED = "statement_label", "published_date"
+ANY = "*"  # in place of a determinant's name: every one that has no line of its own
+
+_SECTIONS = ("columns", "determinants", "attributes", "values", "constants", "format", "xml")
+_FORMATS = {"dates": ("month-first", "day-first"), "decimal": (".", ","), "intervals": ("day", "hour")}
+_XML_PARTS = ("determinant", "attribute", "data", "position", "name", "value")
 
 
 def squash(name: str) -> str:
@@ -21,22 +28,51 @@ def squash(name: str) -> str:
 
 @dataclass(frozen=True)
 class FileMap:
-    """A parsed map. Column and determinant names are squashed, and values are case-folded."""
+    """A parsed map. Column, determinant and attribute names are squashed, and values are case-folded."""
 
     columns: Mapping[str, str] = field(default_factory=dict)  # theirs to ours; '' ignores one
-    determinants: Mapping[str, str] = field(default_factory=dict)
+    determinants: Mapping[str, str] = field(default_factory=dict)  # the same
+    attributes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by determinant: a position to our key
     values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by our column
     constants: Mapping[str, str] = field(default_factory=dict)  # for columns that a file lacks
+    xml: Mapping[str, str] = field(default_factory=dict)  # a part of a statement, and its name in the file
     dates: str | None = None
     decimal: str | None = None
+    intervals: str | None = None  # whether they are numbered through the day or the hour
+    label: str | None = None  # of the statement
+    published: date | None = None
+
+    @property
+    def digest(self) -> str:
+        """Changes with what the map says, but not with its comments or order. '' if it says nothing."""
+        said = {name: value for name, value in asdict(self).items() if value}
+        return hashlib.sha256(json.dumps(said, sort_keys=True, default=str).encode()).hexdigest() if said else ""
+
+    def under(self, nearer: "FileMap") -> "FileMap":
+        """Both maps together. Where both have a line for one thing, the nearer map's holds."""
+
+        def joined(far: Any, near: Any) -> Any:
+            if isinstance(far, dict) and isinstance(near, dict):
+                return far | {key: joined(far.get(key), value) for key, value in near.items()}
+            return far if near is None else near
+
+        both = {each.name: joined(getattr(self, each.name), getattr(nearer, each.name)) for each in fields(self)}
+        if nearer.label:  # another statement's date is not this one's
+            both["published"] = nearer.published or (self.published if self.label in (None, nearer.label) else None)
+        return FileMap(**both)
 
 
 def load_map(path: str | Path) -> FileMap:
     """Read a map file. Raises UserError if it is not one."""
     try:
-        document = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+        return parse_map(Path(path).read_bytes(), str(path))
     except OSError as error:
         raise UserError(f"{path}: the map cannot be read: {error.strerror}") from error
+
+
+def parse_map(content: bytes, path: str) -> FileMap:
+    try:
+        document = tomllib.loads(content.decode("utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
         raise UserError(f"{path}: the map is not valid TOML: {error}") from error
 
@@ -47,34 +83,63 @@ def load_map(path: str | Path) -> FileMap:
 
     def pairs(name: str, content: object) -> dict[str, str]:
         for key, value in table(name, content).items():
-            if not isinstance(value, str) and type(value) is not int:
+            if type(value) not in (str, int, date):
                 raise UserError(f"{path}: in [{name}], the value of {key} must be in quotes")
         return {key: str(value) for key, value in table(name, content).items()}
 
     def section(name: str) -> dict[str, str]:
         return pairs(name, document.get(name, {}))
 
+    def subsections(name: str) -> dict[str, dict[str, str]]:
+        return {key: pairs(f"{name}.{key}", inner) for key, inner in table(name, document.get(name, {})).items()}
+
     for name in document:
         if name not in _SECTIONS:
-            raise UserError(f"{path}: a map has no [{name}]; it may have {', '.join(_SECTIONS)}")
+            about_statement = re.search("statement|label|publi", name.lower())
+            hint = f". A statement's {LABEL} and {PUBLISHED} go under [constants]" if about_statement else ""
+            raise UserError(f"{path}: a map has no [{name}]; it may have {', '.join(_SECTIONS)}{hint}")
     formats = section("format")
     for key, value in formats.items():
         if value not in _FORMATS.get(key, ()):
             choices = "; ".join(f"{k} = {' or '.join(map(repr, v))}" for k, v in _FORMATS.items())
             raise UserError(f"{path}: [format] cannot have {key} = {value!r}; it takes {choices}")
+    for key in section("xml").keys() - _XML_PARTS:
+        raise UserError(
+            f"{path}: [xml] cannot have {key}; it takes {', '.join(_XML_PARTS)}. [columns] renames the rest"
+        )
+    constants = section("constants")
+    statement = {squash(key): constants.pop(key).strip() for key in list(constants) if _is_of_statement(key)}
     return FileMap(
-        columns={squash(theirs): ours for theirs, ours in section("columns").items()},
-        determinants={squash(theirs): ours for theirs, ours in section("determinants").items()},
+        columns=_squashed(section("columns")),
+        determinants=_squashed(section("determinants")),
+        attributes=_squashed({name: _squashed(keys) for name, keys in subsections("attributes").items()}),
         values={
-            squash(column): {
-                theirs.strip().casefold(): ours for theirs, ours in pairs(f"values.{column}", content).items()
-            }
-            for column, content in table("values", document.get("values", {})).items()
+            squash(column): {theirs.strip().casefold(): ours for theirs, ours in renamed.items()}
+            for column, renamed in subsections("values").items()
         },
-        constants=section("constants"),
+        constants=constants,
+        xml=section("xml"),
         dates=formats.get("dates"),
         decimal=formats.get("decimal"),
+        intervals=formats.get("intervals"),
+        label=statement.get(squash(LABEL)) or None,
+        published=_date(statement.get(squash(PUBLISHED)), path),
     )
+
+
+def _squashed(lines: Mapping[str, Any]) -> dict[str, Any]:
+    return {name if name == ANY else squash(name): value for name, value in lines.items()}
+
+
+def _is_of_statement(column: str) -> bool:
+    return squash(column) in (squash(LABEL), squash(PUBLISHED))
+
+
+def _date(text: str | None, path: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if text else None
+    except ValueError as error:
+        raise UserError(f"{path}: {PUBLISHED} must be a date, such as 2019-04-05") from error
 
 
 def starter_map(header: Sequence[str], guesses: Mapping[str, str]) -> str:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from typing import Literal
 
 import pyarrow as pa
@@ -68,3 +68,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     unknown: Counter[str] = field(default_factory=Counter)  # rows skipped, by determinant name
     sheet: str | None = None  # of a workbook
+    # Of a determinant file, by the options, its map and its own columns. Each statement in a file is a reading.
+    statement_label: str | None = None
+    published_date: date | None = None
+    suggestions: dict[str, str] = field(default_factory=dict)  # for each unknown name, our likeliest or ''

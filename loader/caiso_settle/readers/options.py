@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import date
 
 from caiso_settle.readers.mapping import FileMap
 
@@ -13,3 +14,5 @@ class ReadOptions:
     sequential_hours: bool = False  # hours run 1-23 or 1-25 in order, not as OASIS numbers them
     map: FileMap = field(default_factory=FileMap)
     progress: Callable[[int], None] | None = None  # told how many more bytes have been read
+    statement: str | None = None  # this and `published` are for determinant files alone
+    published: date | None = None

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import lzma
+import os
 import shutil
 import tempfile
 import zipfile
@@ -19,6 +20,7 @@ from caiso_settle.readers.problems import InputError, refusal
 
 Note = Callable[[str], None]
 
+FOLDER_MAP = "caiso-settle.toml"
 PIECE_BYTES = 8 * 2**20
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -49,6 +51,7 @@ class Source:
     size: int = 0  # in bytes, unzipped
     members: tuple[str, ...] = ()  # the way down through nested zips
     fault: str | None = None
+    maps: tuple["Source", ...] = ()  # the maps of the folders that it is under, outermost first
 
     @property
     def path(self) -> str:
@@ -106,11 +109,23 @@ def find_sources(paths: Iterable[str | Path], note: Note | None = None) -> Itera
     """
     tell = note or (lambda _: None)
     for path in map(Path, paths):
+        maps = _maps_above(path)
         if _is_folder(path):
-            found = _in_folder(path, tell, {path.resolve()})
+            found = _in_folder(path, tell, {path.resolve()}, maps)
             yield from _at_least_one(found, _source(path), "the folder holds no data files")
+        elif path.name == FOLDER_MAP and _map_in(path.parent):  # as `load folder/*` names it
+            tell(f"{path}: this is the map of its folder, not a data file")
         else:
-            yield from _unpacked(_source(path), tell)
+            yield from _unpacked(replace(_source(path), maps=maps), tell)
+
+
+def _maps_above(path: Path) -> tuple[Source, ...]:
+    """A file is read alike whether it is named itself or found in a folder."""
+    return tuple(found for folder in reversed(Path(os.path.abspath(path)).parents) for found in _map_in(folder))
+
+
+def _map_in(folder: Path) -> tuple[Source, ...]:
+    return (_source(folder / FOLDER_MAP),) if os.path.lexists(folder / FOLDER_MAP) else ()
 
 
 def _at_least_one(found: Iterator[Source], container: Source, fault: str) -> Iterator[Source]:
@@ -135,21 +150,22 @@ def _printable(name: str) -> str:
     return name.encode(errors="backslashreplace").decode()
 
 
-def _in_folder(folder: Path, note: Note, seen: set[Path]) -> Iterator[Source]:
+def _in_folder(folder: Path, note: Note, seen: set[Path], maps: tuple[Source, ...]) -> Iterator[Source]:
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:
         yield replace(_source(folder), fault=_unreadable(error))
         return
+    maps += _map_in(folder)
     for entry in entries:
-        if _is_clutter(entry.name):
+        if _is_clutter(entry.name) or entry.name == FOLDER_MAP:
             continue
         if not _is_folder(entry):
             if _is_data(entry.name, _printable(str(entry)), note):
-                yield from _unpacked(_source(entry), note)
+                yield from _unpacked(replace(_source(entry), maps=maps), note)
         elif entry.resolve() not in seen:  # a link may lead back up
             seen.add(entry.resolve())
-            yield from _in_folder(entry, note, seen)
+            yield from _in_folder(entry, note, seen, maps)
 
 
 def _is_folder(path: Path) -> bool:
@@ -217,7 +233,7 @@ def _members(source: Source, budget: list[int]) -> list[Source] | None:
         raise refusal(source.name, "the zip holds two files of one name; unpack it and rename one")
     budget[0] -= size
     budget[1] -= len(entries)
-    return [
+    members = [
         Source(
             f"{source.name}!{entry.filename}",
             source.file,
@@ -227,6 +243,18 @@ def _members(source: Source, budget: list[int]) -> list[Source] | None:
         )
         for entry in sorted(entries, key=lambda entry: entry.filename)
         if not any(map(_is_clutter, PurePosixPath(entry.filename).parts))
+    ]
+    inside = {PurePosixPath(member.members[-1]): member for member in members}
+
+    def maps_over(path: PurePosixPath) -> tuple[Source, ...]:
+        places = (folder / FOLDER_MAP for folder in reversed(path.parents))
+        return (*source.maps, *(inside[place] for place in places if place in inside))
+
+    paths = (PurePosixPath(member.members[-1]) for member in members)
+    return [
+        replace(member, maps=maps_over(path))
+        for member, path in zip(members, paths, strict=True)
+        if path.name != FOLDER_MAP
     ]
 
 
