@@ -19,6 +19,7 @@ _MOST_NAMED = 5
 
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.option("--ba", metavar="ID", help="The BA of the files that name none.")
 @click.option("--statement", metavar="LABEL", help="The statement that the determinant files are, such as T+9B.")
 @click.option("--published", metavar="DATE", type=click.DateTime(["%Y-%m-%d"]), help="When CAISO published it.")
 @click.option(
@@ -35,6 +36,7 @@ _MOST_NAMED = 5
 @format_option
 def load(
     paths: tuple[str, ...],
+    ba: str | None,
     statement: str | None,
     published: datetime | None,
     hours: str,
@@ -56,9 +58,11 @@ def load(
         raise click.UsageError("Choose --replace or --keep, not both.")
     if statement is not None and not statement.strip():
         raise click.UsageError("--statement needs a label, such as T+9B.")
+    if ba is not None and not ba.strip():
+        raise click.UsageError("--ba needs an ID, such as 5001.")
     if "" in paths:
         raise click.UsageError("A PATH is empty.")
-    reading = ReadOptions(hours == "sequential", load_map(map_file) if map_file else FileMap())
+    reading = ReadOptions(hours == "sequential", load_map(map_file) if map_file else FileMap(), ba)
     options = LoadOptions(reading, statement, published.date() if published else None, replace, keep, again)
     sources = list(find_sources(paths, note))
     with connect() as connection, progress("Loading", 2 * sum(source.size for source in sources)) as advance:
@@ -71,7 +75,7 @@ def load(
             print_outcomes(outcomes, output_format)
         elif news:
             print_outcomes(news, output_format)
-    _sum_up(outcomes, has_new_options=bool(map_file or published or reading.sequential_hours))
+    _sum_up(outcomes, has_new_options=bool(ba or map_file or published or reading.sequential_hours))
     if statement and not any(outcome.statement_label or outcome.error for outcome in outcomes):
         note(f"No file holds bill determinants, so nothing was labelled {statement}.")
     if any(outcome.error for outcome in outcomes):

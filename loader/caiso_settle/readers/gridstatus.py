@@ -76,4 +76,5 @@ GRIDSTATUS = Layout(
     },
     _TIMES,
     tuple(_COMPONENTS),
+    familiar=("time", "location_type", "interval_start_local", "interval_end_local"),
 )

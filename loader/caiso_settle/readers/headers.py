@@ -8,7 +8,9 @@ from caiso_settle.readers.mapping import FileMap, squash, starter_map
 from caiso_settle.readers.model import Catalogue
 from caiso_settle.readers.problems import BadRow, InputError, refusal, shown
 from caiso_settle.readers.table import dates
-from caiso_settle.readers.table.layout import Layout, Match, header_names, match
+from caiso_settle.readers.table.block import Table
+from caiso_settle.readers.table.layout import Layout
+from caiso_settle.readers.table.match import Match, header_names, match
 from caiso_settle.readers.table.sheet import Heading, Sheet
 
 _COLUMNS_SHOWN = 60
@@ -20,15 +22,17 @@ class UnknownLayout(InputError):
     likeness = 0
 
 
-def find_header(sheet: Sheet, layouts: Sequence[Layout], file_map: FileMap) -> Match:
+def find_header(sheet: Sheet, layouts: Sequence[Layout], file_map: FileMap, ba: str | None = None) -> Match[Table]:
+    """`ba` is the BA of a table that names none."""
     headings: list[Heading] = []
-    near: list[Match] = []
+    near: list[Match[Table]] = []
     for heading in sheet.headings():
         headings.append(heading)
         # A map is given for a whole folder, and may spoil the header of a file that needs none.
         for each_map in (file_map, FileMap()) if file_map.columns else (file_map,):
             names = header_names(heading, each_map)
-            for found in filter(None, (match(layout, heading, names, each_map) for layout in layouts)):
+            constants = {**each_map.constants, "ba_id": ba} if ba else each_map.constants
+            for found in filter(None, (match(layout, heading, names, constants) for layout in layouts)):
                 if found.missing or len(found.places) < 2:
                     near.append(found)
                 elif found.repeated:
@@ -41,7 +45,7 @@ def find_header(sheet: Sheet, layouts: Sequence[Layout], file_map: FileMap) -> M
     raise _unknown(sheet.name, headings, near)
 
 
-def _check_above(name: str, found: Match, headings: Sequence[Heading]) -> None:
+def _check_above(name: str, found: Match[Table], headings: Sequence[Heading]) -> None:
     """Sorting a file can move rows above its header, where they would pass for titles."""
 
     def holds(cells: Sequence[str], column: str) -> bool:
@@ -59,11 +63,11 @@ def _check_above(name: str, found: Match, headings: Sequence[Heading]) -> None:
             raise refusal(name, cause, above.line)
 
 
-def _met(found: Match) -> int:
+def _met(found: Match[Table]) -> int:
     return len(found.layout.required) - len(found.missing)
 
 
-def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match]) -> UnknownLayout:
+def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match[Table]]) -> UnknownLayout:
     likely = [found for found in near if _met(found) >= 2 and _met(found) > len(found.missing) > 0]
     best = max(likely, key=lambda found: (len(found.places), -len(found.missing)), default=None)
     if best:
@@ -84,7 +88,7 @@ def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match]) -> U
     return error
 
 
-def _placed(found: Match) -> int:
+def _placed(found: Match[Table]) -> int:
     return len(found.places)
 
 

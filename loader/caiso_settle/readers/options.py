@@ -13,6 +13,7 @@ class ReadOptions:
 
     sequential_hours: bool = False  # hours run 1-23 or 1-25 in order, not as OASIS numbers them
     map: FileMap = field(default_factory=FileMap)
+    ba: str | None = None  # of the files that name none
     progress: Callable[[int], None] | None = None  # told how many more bytes have been read
     statement: str | None = None  # this and `published` are for determinant files alone
     published: date | None = None

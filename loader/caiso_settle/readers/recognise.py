@@ -90,7 +90,7 @@ def _text_sheet(name: str, pieces: Iterator[bytes]) -> Sheet:
 
 
 def _table(sheet: Sheet, layouts: Sequence[Layout], catalogue: Catalogue, options: ReadOptions) -> Table:
-    return Table(sheet, find_header(sheet, layouts, options.map), catalogue, options)
+    return Table(sheet, find_header(sheet, layouts, options.map, options.ba), catalogue, options)
 
 
 def _read_table(table: Table) -> Reading:

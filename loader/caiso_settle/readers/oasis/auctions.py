@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from caiso_settle.readers import holdings, trading_day
 from caiso_settle.readers.model import Batch, Reading
+from caiso_settle.readers.oasis import intervals
 from caiso_settle.readers.table import keys
 from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import Column, constant, from_list, zipped
@@ -14,6 +15,7 @@ from caiso_settle.readers.table.layout import Layout
 
 _PRICE = "CRRAuctionClearingPrice"
 _DATES = ("start_date", "end_date")
+_FAMILIAR = (*intervals.FAMILIAR, "start_date_gmt", "end_date_gmt", "xml_data_item", "mkt_type")
 _time_of_use = keys.one_of({"ON": "on_peak ON_PRC LT_ON_PRC ON_MW", "OFF": "off_peak OFF_PRC LT_OFF_PRC OFF_MW"})
 
 
@@ -100,6 +102,7 @@ CLEARING = Layout(
     {**holdings.MARKET_SYNONYMS, "time_of_use": ("tou", "xml_data_item")},
     _DATES,
     ("apnode_id_price",),
+    familiar=_FAMILIAR,
 )
 INVENTORY = Layout(
     "OASIS's CRR inventory",
@@ -117,4 +120,5 @@ INVENTORY = Layout(
     _DATES,
     ("mw", "on_mw", "off_mw"),
     holdings.MOST_MW,
+    familiar=(*_FAMILIAR, "market_term"),
 )

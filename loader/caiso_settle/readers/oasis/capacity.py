@@ -63,5 +63,6 @@ CAPACITY = Layout(
     {**intervals.SYNONYMS, "value": ("mw",), "xml_data_item": ("tr_type",)},
     intervals.DATES,
     ("value",),
+    familiar=(*intervals.FAMILIAR, "tr_type", "label"),
     excluded=("constraint_cause",),
 )

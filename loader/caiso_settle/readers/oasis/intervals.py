@@ -15,6 +15,7 @@ START, END, RUN = "intervalstarttime_gmt", "intervalendtime_gmt", "market_run_id
 REQUIRED = (f"{START}|opr_dt",)
 OPTIONAL = (END, "opr_hr", "opr_interval", "interval_num")
 DATES = (START, END, "opr_dt")
+FAMILIAR = ("group", "pos", "grp_type", "opr_type", "system", "tz", "report", "uom", "interval", "sec_per_interval")
 SYNONYMS = {START: ("interval_start_gmt",), END: ("interval_end_gmt",), "opr_dt": ("opr_date",)}
 
 

@@ -31,4 +31,5 @@ PEAK_HOURS = Layout(
     intervals.OPTIONAL,
     intervals.SYNONYMS,
     intervals.DATES,
+    familiar=intervals.FAMILIAR,
 )

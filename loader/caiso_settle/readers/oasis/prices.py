@@ -55,4 +55,5 @@ PRICES = Layout(
     },
     intervals.DATES,
     ("value",),
+    familiar=(*intervals.FAMILIAR, "node_id", "node_id_xml", "pnode_resmrid", "xml_data_item"),
 )

@@ -69,4 +69,5 @@ SHADOW_PRICES = Layout(
     {**intervals.SYNONYMS, "value": ("prc", "mw"), "nomogram_id": ("nomogram_id_xml",), "ti_id": ("ti_id_xml",)},
     intervals.DATES,
     ("value",),
+    familiar=(*intervals.FAMILIAR, "nomogram_id_xml", "ti_id_xml", "xml_data_item"),
 )

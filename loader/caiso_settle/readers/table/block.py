@@ -15,12 +15,12 @@ from caiso_settle.readers import limits
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.model import Batch, Catalogue, Reading
 from caiso_settle.readers.options import ReadOptions
-from caiso_settle.readers.problems import CellError, Problems, refusal
+from caiso_settle.readers.problems import BadRow, CellError, InputError, Problems, refusal
 from caiso_settle.readers.table import column as columns
-from caiso_settle.readers.table import keys
+from caiso_settle.readers.table import keys, unread
 from caiso_settle.readers.table.column import Column, Indices, Mask
 from caiso_settle.readers.table.dates import DateStyle
-from caiso_settle.readers.table.layout import Match
+from caiso_settle.readers.table.match import Match
 from caiso_settle.readers.table.numbers import NumberStyle
 from caiso_settle.readers.table.sheet import Log, Sheet
 
@@ -31,17 +31,22 @@ _SAMPLE = 300  # cells of a column that show its decimal mark
 
 
 class Table:
-    """A sheet under its header. A column outside the layout, where it is kept, is named by its place: `#7`."""
+    """A sheet under its header. A column outside the layout is named by its place: `#7`."""
 
-    def __init__(self, sheet: Sheet, match: Match, catalogue: Catalogue, options: ReadOptions) -> None:
+    def __init__(self, sheet: Sheet, match: Match["Table"], catalogue: Catalogue, options: ReadOptions) -> None:
         self.name, self.catalogue, self.options = sheet.name, catalogue, options
         self.log = Log(Problems(sheet.name))
         self.unknown: Counter[str] = Counter()
         self.match = match
         self.places = dict(match.places)
-        if match.layout.keeps_other_columns:
-            taken = set(match.places.values())
-            self.places |= {f"#{n}": n for n, name in enumerate(match.names) if name and n not in taken}
+        self.unread: dict[str, int] = {}  # the columns that `blocks` names and watches
+        known = {*map(squash, match.layout.familiar)}
+        for place, name in enumerate(match.names):
+            is_ignored = not name and squash(match.heading.cells[place]) in options.map.columns
+            if place not in match.places.values() and name not in known and not is_ignored:
+                (self.places if name and match.layout.keeps_other_columns else self.unread)[f"#{place}"] = place
+        if options.ba and "ba_id" in match.places:
+            self.log.note(f"the file names its BA, in column {self.heading_of('ba_id')}, so --ba was not used")
         self.dates = DateStyle(match.heading.separator, options.map.dates, self.log.note)
         self.numbers = NumberStyle(match.heading.separator, options.map.decimal, self.log.note)
         self._blocks = self._read(sheet)
@@ -51,7 +56,12 @@ class Table:
 
     def heading_of(self, name: str) -> str:
         """A column's name as the file spells it."""
-        return " ".join(self.match.heading.cells[self.places[name]].split()) if name in self.places else name
+        place = self.places.get(name, self.unread.get(name))
+        return name if place is None else unread.title(self.match, place)
+
+    def pass_over(self, *names: str) -> None:
+        """Say, before asking for `blocks`, that these columns will not be read."""
+        self.unread |= {name: self.places[name] for name in names}
 
     @cached_property
     def first(self) -> "Block":
@@ -62,7 +72,9 @@ class Table:
         return block
 
     def blocks(self) -> Iterator["Block"]:
+        self._name_unread()
         for block in chain([self.first], self._blocks):
+            self._watch(block)
             yield block
             if self.log.problems.full:
                 self.log.problems.check()
@@ -84,16 +96,47 @@ class Table:
 
     def _read(self, sheet: Sheet) -> Iterator["Block"]:
         layout = self.match.layout
-        names = sorted(self.places, key=lambda name: name not in layout.dates)
-        numbers = frozenset(self.places[name] for name in layout.numbers if name in self.places)
-        heading = replace(self.match.heading, numbers=numbers)
-        for cells in sheet.body(heading, [self.places[name] for name in names], self.log):
+        places = self.places | self.unread
+        names = sorted(places, key=lambda name: name not in layout.dates)
+        heading = replace(
+            self.match.heading,
+            numbers=frozenset(places[name] for name in layout.numbers if name in places),
+            dates=frozenset(places[name] for name in layout.dates if name in places),
+            unread=frozenset(self.unread.values()),
+        )
+        for cells in sheet.body(heading, [places[name] for name in names], self.log):
             if len(cells.lines):
                 block = Block(self, cells.lines, dict(zip(names, cells.columns, strict=True)))
                 self._learn(block)
                 yield block
             elif self.log.problems.full:
                 return
+
+    def _name_unread(self) -> None:
+        def is_worth_naming(name: str, place: int) -> bool:
+            """A column with no heading is not, if it is empty or only numbers the rows."""
+            pattern = r"\S" if place else r"[^\d\s]"
+            return bool(
+                self.match.heading.cells[place].strip() or columns.matching(self.first.cells(name), pattern).any()
+            )
+
+        in_order = sorted(self.unread.items(), key=lambda item: item[1])
+        if named := [self.heading_of(name) for name, place in in_order if is_worth_naming(name, place)]:
+            self.log.note(f"{'these columns were' if named[1:] else 'this column was'} not read: {', '.join(named)}")
+
+    def _watch(self, block: "Block") -> None:
+        for name, place in self.unread.items():
+            if not columns.matching(block.cells(name), r"[^\d\s.]").any() and not self.match.names[place]:
+                continue  # row numbers
+            cells, has_side = block.raw(name), "side" in self
+            found = unread.objection(self.match, place, cells, has_side)
+            if not found and (rival := unread.rival_of(self.match, place)):
+                mark = self.numbers.mark or "."
+                found = unread.disagreement(self.match, place, cells, rival, block.raw(rival), mark, not has_side)
+            if found:
+                value = cells.values[cells.codes[found.row]]
+                line = int(block.lines[found.row])
+                raise InputError([BadRow(self.name, line, self.heading_of(name), value, found.cause)])
 
     def _learn(self, block: "Block") -> None:
         layout = self.match.layout

@@ -12,7 +12,7 @@ import pyarrow.csv
 
 from caiso_settle.readers import limits
 from caiso_settle.readers.problems import refusal
-from caiso_settle.readers.table.column import matching
+from caiso_settle.readers.table.column import matching, strings
 from caiso_settle.readers.table.encoding import line_chunks
 from caiso_settle.readers.table.sheet import Cells, Heading, Log, Row, data_rows, gathered
 
@@ -109,7 +109,7 @@ def _split_plain(
     if not count or (b'"' in text and not _plainly_quoted(text, separator)):
         return None
     names = [str(place) for place in range(width)]
-    kept = [names[place] for place in (*wanted, *empty)]
+    kept = [names[place] for place in (*wanted, *empty) if place < width]
     try:
         table = pyarrow.csv.read_csv(
             pa.py_buffer(text),
@@ -123,11 +123,16 @@ def _split_plain(
         return None
     if table.num_rows != count:
         return None
-    columns = [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
-    if any(matching(column.unique(), ".").any() for column in columns[len(wanted) :]):
+    if any(matching(table[names[place]].unique(), ".").any() for place in empty):
         return None
+    # The header may end in separators that the rows lack.
+    columns = [_joined(table[names[place]]) if place < width else strings([""] * count) for place in wanted]
     # A row of bare separators, a total, a remark or a repeated header has no date or number here.
-    return columns[: len(wanted)] if matching(columns[0].unique(), r"^ *\d[^ ]*( +[^a-z ]+)* *$").all() else None
+    return columns if matching(columns[0].unique(), r"^ *\d[^ ]*( +[^a-z ]+)* *$").all() else None
+
+
+def _joined(column: pa.ChunkedArray) -> pa.Array:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _plainly_quoted(text: bytes, separator: str) -> bool:

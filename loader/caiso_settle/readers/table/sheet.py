@@ -34,6 +34,8 @@ class Heading:
     cells: Sequence[str]
     separator: str | None = None
     numbers: frozenset[int] = frozenset()  # the places of its number columns, once it is recognised
+    dates: frozenset[int] = frozenset()
+    unread: frozenset[int] = frozenset()  # wanted only to be watched: a cell in one does not make a row
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,13 @@ def _is_remark(filled: Sequence[str], has_figure: bool) -> bool:
     return not has_figure and len(_WORD.findall(filled[0])) >= (2 if len(filled) == 1 else 3)
 
 
+def column_letters(place: int) -> str:
+    """Name a column as a spreadsheet does: 0 is A, and 26 is AA."""
+    return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(ord("A") + place % 26)
+
+
 def gathered(rows: Sequence[Row], wanted: Sequence[int]) -> Cells:
     lines = np.array([line for line, _ in rows], np.int32)
-    return Cells(lines, [strings([cells[place] for _, cells in rows]) for place in wanted])
+    return Cells(
+        lines, [strings([cells[place] if place < len(cells) else "" for _, cells in rows]) for place in wanted]
+    )

@@ -28,7 +28,7 @@ class Worksheet:
     def body(self, heading: Heading, wanted: Sequence[int], log: Log) -> Iterator[Cells]:
         rows = data_rows((row for row in self._rows(heading.numbers) if row[0] > heading.line), heading, log)
         # A note beside the table may reach below its last row.
-        rows = (row for row in rows if any(row[1][place].strip() for place in wanted))
+        rows = (row for row in rows if any(row[1][place].strip() for place in wanted if place not in heading.unread))
         while block := list(islice(rows, _BLOCK_ROWS)):
             yield gathered(block, wanted)
 
