@@ -74,8 +74,8 @@ term AS (
 
 balanced AS (
     SELECT
-        run_id, trade_date, published_balance IS NOT NULL AS is_published, auction_share, congestion_charge,
-        crr_settlement, surplus, net_demand, cvr_demand, interest,
+        run_id, trade_date, published_balance IS NOT NULL AS is_published, published_balance, auction_share,
+        congestion_charge, crr_settlement, surplus, net_demand, cvr_demand, interest,
         CASE
             WHEN auction_share IS NULL AND published_balance IS NOT NULL THEN published_balance
             ELSE coalesce(coalesce(auction_share, 0) + congestion_charge + crr_settlement - surplus, published_balance)

@@ -14,7 +14,8 @@ published AS (
 
 cleared AS (
     SELECT
-        run_id, trade_date, m.net_demand, m.interest, m.net_demand - coalesce(m.cvr_demand, 0) AS interest_demand,
+        run_id, trade_date, m.net_demand, m.cvr_demand, m.interest,
+        m.net_demand - coalesce(m.cvr_demand, 0) AS interest_demand,
         CASE
             WHEN m.scope = 'market' THEN m.surplus + coalesce(paid.make_whole, 0)
             ELSE coalesce(published.value, CASE WHEN m.surplus = 0 THEN 0 END)
@@ -25,7 +26,7 @@ cleared AS (
 )
 
 SELECT
-    run_id, trade_date, interest_demand, clearing_amount,
+    run_id, trade_date, net_demand, cvr_demand, interest, interest_demand, clearing_amount,
     nullif(
         CASE WHEN coalesce(net_demand, 0) = 0 THEN coalesce(clearing_amount, 0) ELSE 0 END
         + CASE WHEN coalesce(interest_demand, 0) = 0 THEN coalesce(interest, 0) ELSE 0 END, 0

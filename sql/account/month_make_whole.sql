@@ -17,7 +17,7 @@ CALL catalog.add_step('account.unit_month', 6701, 'The make-whole per unit and m
 -- A suspension on the month's last day holds the make-whole too (tariff 36.2.8). Grain: B m.
 CREATE OR REPLACE VIEW account.make_whole_month AS
 SELECT
-    run_id, trade_date, u.ba_id, -1 * sum(u.monthly_crr_make_whole_payment) AS amount,
+    run_id, trade_date, u.ba_id, m.is_payment_suspended, -1 * sum(u.monthly_crr_make_whole_payment) AS amount,
     CASE WHEN m.is_payment_suspended THEN -1 * sum(u.monthly_crr_make_whole_payment) END AS held_amount
 FROM result.account_unit_month AS u
 INNER JOIN result.account_days_month AS m USING (run_id, trade_date)

@@ -1,5 +1,30 @@
 -- How the other files add themselves to the catalogue, which starts empty each time sql/ is applied.
 -- A determinant is declared as [column, name, unit, section, description].
+
+-- The steps' views, and the views that they share, are made afresh, so that their columns are free to change.
+-- One that something else depends on stays, and is replaced in place.
+DO $$
+DECLARE
+    view regclass;
+BEGIN
+    FOR view IN
+        SELECT c.oid
+        FROM pg_class AS c
+        WHERE
+            c.relkind = 'v' AND c.relnamespace::regnamespace::text IN (SELECT split_part(name, '.', 1) FROM catalog.step)
+            AND format('%s.%s', c.relnamespace::regnamespace, c.relname) IN (
+                SELECT (regexp_matches(body, 'VIEW (\w+\.\w+)', 'g'))[1] FROM meta.code_file
+            )
+        ORDER BY c.oid DESC
+    LOOP
+        BEGIN
+            EXECUTE format('DROP VIEW %s', view);
+        EXCEPTION WHEN dependent_objects_still_exist THEN NULL;
+        END;
+    END LOOP;
+END
+$$;
+
 DELETE FROM catalog.determinant;
 DELETE FROM catalog.step;
 DELETE FROM catalog.input_table;
@@ -31,15 +56,25 @@ CREATE OR REPLACE PROCEDURE catalog.add_determinants(
     FROM generate_subscripts(determinants, 1) AS n
 $$;
 
-CREATE OR REPLACE PROCEDURE catalog.add_input(
+-- Declares input.<name>, and makes it, or adds the `keys` and determinants that it lacks.
+DROP PROCEDURE IF EXISTS catalog.add_input;
+CREATE PROCEDURE catalog.add_input(
     name text, description text, determinants text[] DEFAULT '{}', charge_code integer DEFAULT NULL,
     intervals integer DEFAULT NULL, period text DEFAULT 'day', required text[] DEFAULT '{}',
-    read_by text DEFAULT 'day'
+    read_by text DEFAULT 'day', keys text[] DEFAULT '{}'
 ) LANGUAGE plpgsql AS $$
 DECLARE
     relation text := 'input.' || name;
-    keys text[] := catalog.keys_of(relation);
+    value_columns text[] := ARRAY(SELECT unnest(determinants[:][1:1]));
 BEGIN
+    IF value_columns <> '{}' THEN
+        CALL storage.fit_columns(
+            relation, '{load_id,trade_date}' || keys || value_columns || '{lines}',
+            '{integer,date}' || array_fill('text'::text, ARRAY[cardinality(keys)])
+            || array_fill('numeric'::text, ARRAY[cardinality(value_columns)]) || '{integer[]}'
+        );
+    END IF;
+    keys := catalog.keys_of(relation);
     INSERT INTO catalog.input_table VALUES (
         name, period, read_by, charge_code, keys,
         ARRAY(
@@ -68,6 +103,7 @@ CREATE OR REPLACE PROCEDURE catalog.add_step(
 BEGIN
     target := coalesce(target, 'result.' || replace(name, '.', '_'));
     keys := coalesce(keys, catalog.keys_of(name));
+    CALL storage.fit_table(target, name);
     INSERT INTO catalog.step VALUES (
         name, target, period, charge_code, intervals, is_context, needs,
         is_public AND cardinality(determinants) + cardinality(workings) > 0, description
@@ -99,4 +135,10 @@ BEGIN
         period => period, needs => needs, is_context => is_context, target => 'result.finding'
     );
 END
+$$;
+
+-- The steps in force on a trade date.
+CREATE OR REPLACE FUNCTION catalog.steps_on(day date) RETURNS SETOF catalog.step LANGUAGE sql STABLE AS $$
+    SELECT * FROM catalog.step AS s
+    WHERE s.charge_code IS NULL OR s.charge_code IN (SELECT charge_code FROM rule.version WHERE trade_dates @> day)
 $$;

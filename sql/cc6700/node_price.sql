@@ -17,9 +17,9 @@ HAVING count(p.mcc) = 4;
 -- An intertie node's tie is the listed one, else the only one that it has prices for.
 CREATE OR REPLACE VIEW cc6700.crr_node AS
 WITH held AS (
-    SELECT run_id, trade_date, source AS node FROM result.cc6700_netted_crr
-    UNION
-    SELECT run_id, trade_date, sink AS node FROM result.cc6700_netted_crr
+    SELECT DISTINCT h.run_id, h.trade_date, e.node
+    FROM used.holding AS h
+    CROSS JOIN LATERAL (VALUES (h.source), (h.sink)) AS e (node)
 ),
 
 priced AS (

@@ -30,7 +30,7 @@ quantity AS (
 )
 
 SELECT
-    q.*,
+    q.*, r.otc_reduction_flag,
     least(
         q.da_reg_up_award_eligible_quantity + q.qsp_quantity,
         q.ba_hourly_no_pay_reg_up_total_da_import_cong_quantity * coalesce(r.otc_reduction_flag, 0)

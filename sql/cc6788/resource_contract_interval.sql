@@ -63,7 +63,8 @@ totalled AS (
 
 -- OFFSET 0 keeps the quotient from being worked again for each column that uses it; sqlfluff wants a WHERE before it.
 weighted AS (
-    SELECT t.*, w.fmm_energy_weight_factor, 1 - w.fmm_energy_weight_factor AS rtd_energy_weight_factor
+    SELECT
+        t.*, s.weight_threshold, w.fmm_energy_weight_factor, 1 - w.fmm_energy_weight_factor AS rtd_energy_weight_factor
     FROM result.rule_setting AS s
     INNER JOIN totalled AS t USING (run_id, trade_date)
     CROSS JOIN

@@ -73,7 +73,7 @@ WITH flow AS (
 
 SELECT
     run_id, trade_date, trade_hour, flow.ba_id, constraint_id, contingency_id, c.time_of_use,
-    flow.flow_impact, flow.crr_flow,
+    has_shift_factors, c.shadow_price, c.flow_limit, s.flow_impact_share, flow.flow_impact, flow.crr_flow,
     CASE WHEN has_shift_factors THEN c.shadow_price * flow.crr_flow ELSE 0 END AS da_value,
     CASE
         WHEN flow.flow_impact * flow.crr_flow <= 0 THEN 0

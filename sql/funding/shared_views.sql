@@ -45,17 +45,21 @@ WHERE NOT EXISTS (
 
 -- What each unit is due on a case: its notional value less its adjustments. A unit may have either alone.
 CREATE OR REPLACE VIEW funding.unit_due AS
-SELECT
-    run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type,
-    f.flow, f.notional, a.clawback, a.circular, f.notional - coalesce(a.clawback, 0) - coalesce(a.circular, 0) AS due
-FROM funding.live_flow AS f
-LEFT JOIN result.funding_unit_adjustment_hour AS a
-    USING (run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type)
-UNION ALL
-SELECT
-    run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type,
-    NULL AS flow, NULL AS notional, a.clawback, a.circular, -coalesce(a.clawback, 0) - coalesce(a.circular, 0) AS due
-FROM result.funding_unit_adjustment_hour AS a
-LEFT JOIN result.funding_unit_flow_hour AS f
-    USING (run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type)
-WHERE f.flow IS NULL;
+WITH term AS (
+    SELECT
+        run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type,
+        f.flow, f.notional, a.clawback, a.circular
+    FROM funding.live_flow AS f
+    LEFT JOIN result.funding_unit_adjustment_hour AS a
+        USING (run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type)
+    UNION ALL
+    SELECT
+        run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type,
+        NULL AS flow, NULL AS notional, a.clawback, a.circular
+    FROM result.funding_unit_adjustment_hour AS a
+    LEFT JOIN result.funding_unit_flow_hour AS f
+        USING (run_id, trade_date, trade_hour, constraint_id, contingency_id, ba_id, crr_id, hedge_type, crr_type)
+    WHERE f.flow IS NULL
+)
+
+SELECT term.*, coalesce(notional, 0) - coalesce(clawback, 0) - coalesce(circular, 0) AS due FROM term;

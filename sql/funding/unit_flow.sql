@@ -78,7 +78,7 @@ flow AS (
 
 SELECT
     run_id, trade_date, c.trade_hour, u.ba_id, u.crr_id, u.hedge_type, u.crr_type, c.constraint_id, c.contingency_id,
-    unit_no, flow.flow, c.shadow_price * flow.flow AS notional
+    unit_no, flow.flow, c.shadow_price, c.shadow_price * flow.flow AS notional
 FROM flow
 INNER JOIN result.funding_case_hour AS c USING (run_id, trade_date, case_no)
 INNER JOIN result.funding_unit AS u USING (run_id, trade_date, unit_no)

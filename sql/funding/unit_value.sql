@@ -21,6 +21,7 @@ shared AS (
     SELECT
         run_id, trade_date, trade_hour, d.ba_id, d.crr_id, d.hedge_type, d.crr_type, constraint_id, contingency_id,
         d.flow AS modeled_flow, d.notional AS notional_crr_value, d.clawback, d.circular, d.due,
+        total.offset_amount AS fund_offset, total.positive_due AS fund_positive_due,
         CASE WHEN d.due > 0 THEN rule.divide(total.offset_amount * d.due, total.positive_due) ELSE 0 END
             AS offset_amount
     FROM funding.unit_due AS d

@@ -11,6 +11,14 @@ CALL catalog.add_input('constraint_hour', 'Day-ahead constraints.', ARRAY[
     ]
 ], charge_code => 6700, required => '{constraint_id}');
 
+-- OASIS sometimes gives one case two prices in an hour. All are kept here, and none is a DAShadowPrice.
+CALL catalog.add_input('constraint_conflict_hour', 'Day-ahead shadow prices that contradict each other.', ARRAY[
+    [
+        'da_conflicting_shadow_price', 'DAConflictingShadowPrice',
+        '$/MWh', 'OASIS', 'One of several prices given for the case and hour, numbered by segment. None is used.'
+    ]
+], keys => '{trade_hour,constraint_id,contingency_id,segment}', required => '{constraint_id,segment}');
+
 CALL catalog.add_input('shift_factor_hour', 'Day-ahead shift factors.', ARRAY[
     [
         'da_shift_factor', 'DAShiftFactor',

@@ -12,6 +12,18 @@ import pytest
 
 HERE = Path(__file__).parent
 FOLDERS = sorted(path.parent for path in HERE.glob("*/*/README.md"))
+# A step's grain is that of its determinants. With none, it is all the columns that are not values.
+STEPS_WITH_ROWS = """
+    SELECT
+        s.name, s.target,
+        (SELECT json_object_agg(column_name, expression) FROM catalog.formula WHERE step = s.name) AS formulas,
+        array_to_string('{run_id}' || coalesce(
+            (SELECT keys FROM catalog.determinant WHERE relation = s.target AND is_listed LIMIT 1),
+            ARRAY(SELECT name FROM catalog.columns_of(s.name) WHERE type_name NOT IN ('numeric', 'boolean', 'bigint'))
+        ), ', ') AS grain
+    FROM catalog.step AS s
+    WHERE s.name IN (SELECT step FROM result.run_step WHERE run_id = ANY(%s) AND row_count > 0)
+"""
 PRECISION = Decimal("1e-9")  # of a determinant, since a quotient may not end; lines are exact
 
 
@@ -72,6 +84,19 @@ def check_findings(trial, runs, expected):
         assert any(not lacking(words, message) for message in messages), f"no {kind} with {words} in: {shown}"
 
 
+def check_steps(trial, runs):
+    """Each step that stored rows has one for each key, and each of its formulas gives the stored column again."""
+    queries = []
+    for step in trial.query(STEPS_WITH_ROWS, runs):
+        rows = f"FROM {step['target']} WHERE run_id = ANY(%(runs)s)"
+        queries += [f"SELECT '{step['name']} repeats a key' {rows} GROUP BY {step['grain']} HAVING count(*) > 1"]
+        queries += [
+            f"SELECT '{step['name']}.{column} is not its formula' {rows} AND {column} IS DISTINCT FROM ({expression})"
+            for column, expression in (step["formulas"] or {}).items()
+        ]
+    assert not trial.connection.execute(" UNION ".join(queries), {"runs": runs}).fetchall()
+
+
 def check_refusal(trial, case):
     [period] = case.periods
     with pytest.raises((psycopg.errors.RaiseException, psycopg.errors.NoDataFound)) as refusal:
@@ -98,6 +123,7 @@ def test_scenario(folder, trial, request):
     if (folder / "expected.csv").exists():
         check_determinants(trial, folder / "expected.csv")
     check_findings(trial, runs, case.findings)
+    check_steps(trial, runs)
 
 
 def test_every_folder_of_data_is_run():

@@ -1,4 +1,4 @@
-"""Fills catalog.dependency: the stored or input values that each column of each step is directly computed from."""
+"""Fills catalog.dependency and catalog.formula: what each column of each step is computed from, and how."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,6 +10,7 @@ from sqlglot.errors import SqlglotError
 from caiso_settle.errors import UserError
 from caiso_settle.schema.blocks import Select, Union, UnreadableError, selects_in
 from caiso_settle.schema.code import Code, Step
+from caiso_settle.schema.row_formulas import row_formulas
 from caiso_settle.schema.terms import Branches, Formulas, Sibling, Stored, Term, build
 
 _Source = tuple[str, str, bool]  # relation, column, and whether it is only a condition
@@ -17,16 +18,23 @@ _Source = tuple[str, str, bool]  # relation, column, and whether it is only a co
 
 def record_lineage(connection: psycopg.Connection[Any], code_version: str) -> None:
     lineage = Lineage(Code(connection, code_version))
-    rows = [
-        (step.target, column, *source, step.view, is_condition)
-        for step in lineage.code.steps
-        for column in lineage.code.tables[step.target].values
-        for source, is_condition in lineage.sources(step, column).items()
-    ]
-    connection.execute("DELETE FROM catalog.dependency")
-    with connection.cursor().copy("COPY catalog.dependency FROM STDIN") as copy:
-        for row in rows:
-            copy.write_row(row)
+    rows: dict[str, list[tuple[Any, ...]]] = {"dependency": [], "formula": []}
+    for step in lineage.code.steps:
+        try:
+            rows["dependency"] += [
+                (step.target, column, *source, step.view, is_condition)
+                for column in lineage.code.tables[step.target].values
+                for source, is_condition in lineage.sources(step, column).items()
+            ]
+            formulas = row_formulas(lineage.formulas(step)) if lineage.code.tables[step.target].values else {}
+        except (UnreadableError, SqlglotError) as error:
+            raise UserError(f"Cannot follow the lineage of {step.view}, so the schema is unchanged: {error}") from error
+        rows["formula"] += [(step.view, *formula, place) for place, formula in enumerate(formulas.items(), 1)]
+    for table, found in rows.items():
+        connection.execute(f"DELETE FROM catalog.{table}")
+        with connection.cursor().copy(f"COPY catalog.{table} FROM STDIN") as copy:
+            for row in found:
+                copy.write_row(row)
 
 
 class Lineage:
@@ -35,20 +43,17 @@ class Lineage:
         self._formulas: dict[Step, Formulas] = {}
 
     def sources(self, step: Step, column: str) -> dict[tuple[str, str], bool]:
-        try:
-            formulas = self._of(step)
-            if column not in formulas.root.outputs:
-                return {}
-            term = formulas.term(column)
-            found = list(self._read(step, term, is_condition=False))
-            for block in _deciding(formulas.root, term):
-                for clause in block.filters:
-                    found += self._read(step, build(block, clause, {}), is_condition=True)
-        except (UnreadableError, SqlglotError) as error:
-            raise UserError(f"Cannot follow the lineage of {step.view}, so the schema is unchanged: {error}") from error
+        formulas = self.formulas(step)
+        if column not in formulas.root.outputs:
+            return {}
+        term = formulas.term(column)
+        found = list(self._read(step, term, is_condition=False))
+        for block in _deciding(formulas.root, term):
+            for clause in block.filters:
+                found += self._read(step, build(block, clause, {}), is_condition=True)
         return {(relation, name): is_condition for relation, name, is_condition in sorted(found, reverse=True)}
 
-    def _of(self, step: Step) -> Formulas:
+    def formulas(self, step: Step) -> Formulas:
         if step not in self._formulas:
             self._formulas[step] = Formulas(self.code, step)
         return self._formulas[step]
@@ -62,7 +67,7 @@ class Lineage:
                 yield term.table.relation, term.column, is_condition
             elif writer and (term.is_value or writer.is_context):
                 # A stored yes or no, or an hour's time of use, stands for the values that decided it.
-                yield from self._read(writer, self._of(writer).term(term.column), is_condition=True)
+                yield from self._read(writer, self.formulas(writer).term(term.column), is_condition=True)
         for operand in term.operands:
             yield from self._read(step, operand, is_condition=is_condition)
         for condition in term.conditions:

@@ -11,6 +11,8 @@ from sqlglot import exp
 from caiso_settle.schema.blocks import Function, Select, Sql, Union, own_nodes, read_view
 from caiso_settle.schema.code import Code, Step, Table
 
+Spellings = dict[tuple[Select, Sql], str]  # an expression in a SELECT, and the stored column that it is
+
 
 @dataclass(eq=False)
 class Term:
@@ -123,22 +125,24 @@ class Formulas:
     def __init__(self, code: Code, step: Step) -> None:
         self.code, self.step = code, step
         self.root = read_view(code, step.view)
-        named = [column for column in self.root.outputs if (step.target, column) in code.determinants]
-        self._spellings = {column: self._spell(column) for column in named}
+        self._named = [column for column in self.root.outputs if (step.target, column) in code.determinants]
+        self._spellings = {column: list(_spell(self.root, sql)) for column, sql in self.root.outputs.items()}
         self._terms: dict[str, Term] = {}
 
     def term(self, column: str) -> Term:
         if column not in self._terms:
-            own = self._spellings.get(column, [])
-            earlier = list(self._spellings)[: list(self._spellings).index(column)] if own else []
-            siblings = {
-                spelling: other
-                for other, spellings in reversed(self._spellings.items())
-                for spelling in spellings
-                if spelling not in own or other in earlier  # of two columns that are one value, the first stands
-            }
-            self._terms[column] = build(self.root, self.root.outputs[column], siblings)
+            self._terms[column] = build(self.root, self.root.outputs[column], self.siblings(column, self._named))
         return self._terms[column]
+
+    def siblings(self, column: str, among: list[str]) -> Spellings:
+        """The expressions that, in this column's formula, are one of the row's other columns."""
+        own, earlier = (self._spellings[column], among[: among.index(column)]) if column in among else ([], [])
+        return {
+            spelling: other
+            for other in reversed(among)
+            for spelling in self._spellings[other]
+            if spelling not in own or other in earlier  # of two columns that are one value, the first stands
+        }
 
     def with_siblings(self, column: str) -> list[str]:
         near = [term.column for term in self.term(column).walk() if isinstance(term, Sibling)]
@@ -162,21 +166,21 @@ class Formulas:
             return writer is not None and writer.is_context
         return self.code.determinant(term.table.relation, term.column).unit == "flag"
 
-    def _spell(self, column: str) -> list[tuple[Select, Sql]]:
-        """Each expression, from the outermost SELECT inward, that is this very column."""
-        block, sql = self.root, self.root.outputs[column]
-        spellings = []
-        while isinstance(sql, exp.Column):
-            block, alias = block.owner(sql)
-            spellings.append((block, exp.column(sql.name, alias)))
-            source = block.sources[alias]
-            if not isinstance(source, Select):
-                return spellings
-            block, sql = source, source.outputs[sql.name].unnest()
-        return [*spellings, (block, sql)] if sql.find(exp.Column) else spellings
+
+def _spell(block: Select, sql: Sql) -> Iterator[tuple[Select, Sql]]:
+    """Each expression, from this SELECT inward, that is this very column."""
+    if not isinstance(sql, exp.Column):
+        if sql.find(exp.Column):
+            yield block, sql
+        return
+    block, alias = block.owner(sql)
+    yield block, exp.column(sql.name, alias)
+    source = block.sources[alias]
+    for inner in source.branches if isinstance(source, Union) else [source] if isinstance(source, Select) else []:
+        yield from _spell(inner, inner.outputs[sql.name].unnest())
 
 
-def build(block: Select, sql: Sql, siblings: dict[tuple[Select, Sql], str]) -> Term:
+def build(block: Select, sql: Sql, siblings: Spellings) -> Term:
     def inner(*nodes: Sql) -> list[Term]:
         return [build(block, node, siblings) for node in nodes]
 
@@ -221,7 +225,7 @@ def _exact_share(amount: Sql, weights: Sql, _place: Sql) -> Sql:
     return exp.Div(this=exp.Mul(this=amount.copy(), expression=weight.copy()), expression=total)
 
 
-def _column(block: Select, sql: Sql, siblings: dict[tuple[Select, Sql], str]) -> Term:
+def _column(block: Select, sql: Sql, siblings: Spellings) -> Term:
     block, alias = block.owner(sql)
     name, source = sql.name, block.sources[alias]
     sql = exp.column(name, alias)
