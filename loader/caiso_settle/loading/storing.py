@@ -30,12 +30,13 @@ class StagedReading:
     @property
     def notes(self) -> list[str]:
         unknown = self.reading.unknown
+        said = [*self.reading.notes, *(f"WARNING: {doubt}" for doubt in self.reading.doubts)]
         if not unknown:
-            return list(self.reading.notes)
+            return said
         named = [f"{name} ({count:,})" for name, count in unknown.most_common(MOST_UNKNOWN_NAMED)]
         more = f" and {len(unknown) - len(named):,} more" if len(unknown) > len(named) else ""
         rows, names = messages.counted(unknown.total(), "row"), messages.counted(len(unknown), "unknown name")
-        return [*self.reading.notes, f"skipped {rows} with {names}: {', '.join(named)}{more}"]
+        return [*said, f"skipped {rows} with {names}: {', '.join(named)}{more}"]
 
 
 @dataclass(frozen=True)
