@@ -16,6 +16,10 @@ COMPONENTS = {
     "MCL": "LMP_LOSS_PRC",
     "MGHG": "LMP_GHG_PRC",
 }
+OASIS_HEADER = (
+    "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,OPR_INTERVAL,NODE_ID_XML,NODE_ID,NODE,MARKET_RUN_ID,"
+    "LMP_TYPE,XML_DATA_ITEM,PNODE_RESMRID,GRP_TYPE,POS,MW,GROUP"
+)
 
 
 def write(path: Path, header: str, rows: Iterable[str]) -> Path:
@@ -88,11 +92,7 @@ def oasis_prices(path: Path, days: Iterable[date]) -> Path:
             for span in spans:
                 yield f"{span},{node},{node},{node},DAM,{kind},{item},{node},ALL,1,{draw.uniform(-20, 60):.5f},{group}"
 
-    header = (
-        "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,OPR_INTERVAL,NODE_ID_XML,NODE_ID,NODE,MARKET_RUN_ID,"
-        "LMP_TYPE,XML_DATA_ITEM,PNODE_RESMRID,GRP_TYPE,POS,MW,GROUP"
-    )
-    return write(path, header, (row for day in days for row in rows(day)))
+    return write(path, OASIS_HEADER, (row for day in days for row in rows(day)))
 
 
 def wide_prices(path: Path, days: Iterable[date]) -> Path:
