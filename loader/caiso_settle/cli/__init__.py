@@ -93,5 +93,6 @@ def _accept_dsn(command: click.Command) -> None:
 def main() -> None:
     """Shadow settlement of California ISO congestion charges, computed in PostgreSQL.
 
-    PERIOD is a day (2019-03-25), a range (2019-03-01..2019-03-31) or a month (2019-03).
+    PERIOD is a day (2019-03-25), a range (2019-03-01..2019-03-31) or a month (2019-03). It may also be yesterday,
+    today, tomorrow, this-month or last-month, by the Pacific clock.
     """
