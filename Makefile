@@ -16,7 +16,7 @@ help:
 	@echo 'make load settle DATE=... [DATA=data] load a folder, then settle a day, a range or a month'
 	@echo 'make test [ARGS=...]                  run the tests'
 	@echo "make test-newest                      run them on conda-forge's newest PostgreSQL"
-	@echo 'make lint                             run ruff, mypy and sqlfluff'
+	@echo 'make lint                             run ruff, mypy, import-linter and sqlfluff'
 	@echo 'make bench [ARGS=...]                 run the benchmarks'
 
 demo: $(VENV)/.installed
@@ -26,7 +26,7 @@ load: $(VENV)/.installed
 	@$(BIN)/caiso-settle load "$(DATA)"
 
 settle: $(VENV)/.installed
-	$(if $(DATE),,$(error Say what to settle: DATE=2019-03-25, DATE=2019-03-01..2019-03-31 or DATE=2019-03))
+	$(if $(DATE),,$(error Say what to settle: DATE=2019-03-25, DATE=2019-03-01..2019-03-31, DATE=2019-03 or DATE=yesterday))
 	@$(BIN)/caiso-settle settle "$(DATE)"
 
 test: $(VENV)/.with-test
@@ -39,6 +39,7 @@ lint: $(VENV)/.with-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/sqlfluff lint --processes 0 --disable-progress-bar migrations sql loader
 
 bench: $(VENV)/.with-bench

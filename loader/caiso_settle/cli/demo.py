@@ -20,6 +20,6 @@ def demo(wanted: Path | None) -> None:
 
     The database, caiso_settle_demo, is made anew each time. With --dsn it is on that server, beside yours.
     """
-    from caiso_settle.demo import tour  # imported here so that --help does not wait for Arrow
+    from caiso_settle.cli import demo_tour  # imported here so that --help does not wait for Arrow
 
-    tour.run(current_dsn(), wanted)
+    demo_tour.run(current_dsn(), wanted)
