@@ -15,6 +15,7 @@ from caiso_settle.server import Connection
 from caiso_settle.server.messages import describe
 
 MOST_JOBS = 8
+MOST_DAYS_TRIED_BARE = 100
 
 
 @dataclass(frozen=True)
@@ -47,17 +48,19 @@ def settle_days(
     connection: Connection, connect: Callable[[], Connection], days: Sequence[date], options: Options, jobs: int
 ) -> Iterator[Outcome]:
     """Settle each day in a transaction of its own, on up to `jobs` connections, and yield the outcomes in order."""
-    _make_partitions(connection, days)
+    known = _foregone(connection, days, options)
     with ExitStack() as stack:
         connections = [connection]
         with suppress(UserError, psycopg.OperationalError):  # a login may be allowed only so many
-            while len(connections) < min(jobs, len(days)):
+            while len(connections) < min(jobs, len(days) - len(known)):
                 connections.append(stack.enter_context(connect()))
         idle: SimpleQueue[Connection] = SimpleQueue()
         for each in connections:
             idle.put(each)
 
         def settle(day: date) -> Outcome:
+            if day in known:
+                return known[day]
             mine = idle.get()
             try:
                 return _settle_day(mine, day, options)
@@ -80,14 +83,21 @@ def close_month(connection: Connection, last_day: date, options: Options) -> Out
     return _run(connection, "SELECT settlement.close_month(%s, %s, %s, %s)", last_day, options)
 
 
-def _make_partitions(connection: Connection, days: Sequence[date]) -> None:
-    """Left to the first run of a month, making them would hold up its other days until that run commits."""
-    months = connection.execute(
-        "SELECT DISTINCT dim.month_of(day) FROM unnest(%s) AS day WHERE engine.codes_with_inputs(day) IS NOT NULL",
-        [list(days)],
-    )
-    for (month,) in months.fetchall():
-        connection.execute("SELECT storage.ensure_results(%s)", [month])
+def _foregone(connection: Connection, days: Sequence[date], options: Options) -> dict[date, Outcome]:
+    """The outcomes of a long period's days that are not worth trying one by one: that would take minutes."""
+    if len(days) <= MOST_DAYS_TRIED_BARE:
+        return {}
+    bare = connection.execute("SELECT day, has_holdings FROM engine.bare_days(%s)", [list(days)]).fetchall()
+    known = {}
+    if empty := [day for day, has_holdings in bare if not has_holdings]:
+        first = _settle_day(connection, empty[0], options)
+        if first.is_empty:
+            known = {day: Outcome(day, None, first.reason.replace(str(first.day), str(day)), True) for day in empty}
+    unpriced = [day for day, has_holdings in bare if has_holdings]
+    if len(unpriced) > MOST_DAYS_TRIED_BARE and not options.allow_missing and options.statement is None:
+        why = "CRRs are held, but no prices or determinants are loaded. Load them, or settle a shorter period."
+        known |= {day: Outcome(day, reason=f"Cannot settle {day}: {why}") for day in unpriced}
+    return known
 
 
 def _settle_day(connection: Connection, day: date, options: Options) -> Outcome:

@@ -1,6 +1,8 @@
 -- Monthly partitions. Each is made alone and then attached, which unlike CREATE TABLE ... PARTITION OF does not
--- block readers. Call these in a short transaction of their own where possible: two attaches wait for each other.
-CREATE OR REPLACE FUNCTION storage.ensure_partition(parent regclass, day date) RETURNS void LANGUAGE plpgsql AS $$
+-- block readers. A run makes those of its month itself, so one that fails leaves none. Meanwhile, any other
+-- transaction that lacks a partition waits.
+CREATE OR REPLACE FUNCTION storage.ensure_partition(parent regclass, day date) RETURNS void LANGUAGE plpgsql
+SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     month date := dim.month_of(day);
     child text := replace(parent::text, '.', '_') || to_char(month, '_YYYY_MM');

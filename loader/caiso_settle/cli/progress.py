@@ -1,8 +1,11 @@
 """Notes and progress, on stderr."""
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+
+QUIET_SECONDS = 30
 
 
 def note(message: str) -> None:
@@ -12,10 +15,13 @@ def note(message: str) -> None:
 
 
 @contextmanager
-def progress(description: str, total: int | None = None) -> Iterator[Callable[[int], None]]:
-    """Show a bar, or with no total a pulse, and yield `advance(amount)`. Only a terminal shows anything."""
+def progress(description: str, total: int | None = None, *, in_logs: bool = False) -> Iterator[Callable[[int], None]]:
+    """Show a bar, or with no total a pulse, and yield `advance(amount)`.
+
+    Only a terminal shows that. Elsewhere, `in_logs` prints a line whenever the work has been quiet for a while.
+    """
     if not sys.stderr.isatty():
-        yield lambda _amount: None
+        yield _counter(description, total) if in_logs and total else lambda _amount: None
         return
 
     from rich.console import Console
@@ -25,3 +31,16 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[i
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(description, total=total)
         yield lambda amount: bar.advance(task, amount)
+
+
+def _counter(description: str, total: int) -> Callable[[int], None]:
+    done, last_said = 0, time.monotonic()
+
+    def advance(amount: int) -> None:
+        nonlocal done, last_said
+        done += amount
+        if time.monotonic() - last_said >= QUIET_SECONDS:
+            note(f"{description}: {done:,} of {total:,}.")
+            last_said = time.monotonic()
+
+    return advance

@@ -49,7 +49,7 @@ def settle(
     with connect() as connection:
         options = Options(allow_missing, method, statement and known_spelling(connection, statement))
         outcomes = []
-        with progress(f"Settling {period}", len(period.days)) as advance:
+        with progress(f"Settling {period}", len(period.days), in_logs=True) as advance:
             for outcome in settle_days(connection, connect, period.days, options, jobs or default_jobs()):
                 outcomes.append(outcome)
                 advance(1)
