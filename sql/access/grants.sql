@@ -26,6 +26,14 @@ BEGIN
     INSERT INTO access.login VALUES (role_name, ba_ids)
     ON CONFLICT ON CONSTRAINT login_pkey DO UPDATE SET ba_ids = excluded.ba_ids;
     EXECUTE format('GRANT CONNECT ON DATABASE %I TO %I', current_database(), role_name);
+    -- A GRANT that is not ours to give only warns.
+    IF NOT has_database_privilege(role_name, current_database(), 'CONNECT') THEN
+        RAISE EXCEPTION '% could not connect to this database, and this login may not let it.', role_name
+            USING hint = format(
+                'Nothing was granted. Have the database''s owner run this, and try again: '
+                'GRANT CONNECT ON DATABASE %I TO %I WITH GRANT OPTION', current_database(), current_user
+            );
+    END IF;
     CALL access.share_views(role_name);
 END
 $$;

@@ -161,3 +161,29 @@ def test_no_postgresql_and_no_way_to_fetch_it(monkeypatch):
     with open_folder() as folder:
         message = Cli(None, folder).error("db", "start")
     assert "could not be fetched (error sending request). Install it, or name a server with --dsn." in message
+
+
+def test_pg_variables_meant_for_another_server_are_ignored(cli, server, tmp_path, monkeypatch):
+    cli.ok("db", "stop")
+    variables = {
+        "PGSERVICE": "absent",
+        "PGGSSENCMODE": "require",
+        "PGHOSTADDR": "not an address",
+        "PGOPTIONS": "-c no_such_setting=1",
+        "PGTARGETSESSIONATTRS": "standby",
+        "PGREQUIREPEER": "somebody",
+        "PGCHANNELBINDING": "require",
+    }
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    assert cli.rows("sql", "SELECT 1 AS n") == [{"n": "1"}]
+    cli.ok("db", "backup", tmp_path / "settle.dump")
+    cli.ok("db", "backup", tmp_path / "settle.dump", "--dsn", server.url(DEFAULT_DATABASE))
+    assert os.environ["PGSERVICE"] == "absent"
+
+
+def test_dsn_of_the_embedded_server_stops_and_starts_it(cli, server):
+    exported = Cli(server.url(DEFAULT_DATABASE), server.home)
+    assert "Stopped" in exported.ok("db", "stop").stderr
+    assert server.server_pid() is None
+    assert exported.rows("sql", "SELECT 1 AS n") == [{"n": "1"}]

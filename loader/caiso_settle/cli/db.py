@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from caiso_settle import schema
 from caiso_settle.cli.db_grant import grant
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect, current_dsn
@@ -13,7 +14,7 @@ from caiso_settle.schema.installer import install
 from caiso_settle.schema.sources import read_sources
 from caiso_settle.server import DEFAULT_DATABASE
 from caiso_settle.server import backup as backups
-from caiso_settle.server.connection import embedded_cluster, home, open_connection
+from caiso_settle.server.connection import embedded_cluster, home, open_connection, parse_dsn
 
 if TYPE_CHECKING:
     from caiso_settle.server.cluster import Cluster
@@ -37,7 +38,7 @@ def start(port: int | None, no_tcp: bool) -> None:
     cluster = _embedded()
     if port or no_tcp:
         cluster.listen(port)
-    with connect() as connection:
+    with schema.connect() as connection:
         version = connection.info.server_version // 10_000
     note(f"PostgreSQL {version} is running, with its data in {cluster.data}.")
     if cluster.tcp:
@@ -46,7 +47,7 @@ def start(port: int | None, no_tcp: bool) -> None:
 
 @db.command()
 def stop() -> None:
-    """Stop the embedded server. The next command starts it again."""
+    """Stop the embedded server. The next command that needs it starts it again."""
     note("Stopped the server." if _embedded().stop() else "The server is not running.")
 
 
@@ -101,6 +102,7 @@ def _downloads() -> Path:
 
 
 def _embedded() -> "Cluster":
-    if current_dsn():
+    dsn = current_dsn()
+    if dsn and not embedded_cluster().is_named_by(parse_dsn(dsn)):
         raise UserError("This command is for the embedded server, but --dsn or CAISO_SETTLE_DSN names another.")
     return embedded_cluster()

@@ -29,6 +29,7 @@ def sql(query: str, output_format: str) -> None:
     with connect() as connection, connection.transaction(force_rollback=True):
         set_json_loads(partial(json.loads, parse_float=Decimal), connection)
         connection.execute("SET TRANSACTION READ ONLY")
+        connection.execute("SET LOCAL search_path TO DEFAULT")
         connection.execute("SELECT set_config('search_path', current_setting('search_path') || ', settlement', true)")
         try:
             # The server prepares only a single statement, so "COMMIT; DELETE ..." cannot leave the transaction.

@@ -44,6 +44,7 @@ class _Client:
     def target(self) -> list[str]:
         # psycopg's libpq may be newer than these programs, and reports this default as if it had been chosen.
         parameters = self.connection.info.get_parameters() | {"client_encoding": "UTF8"}
+        parameters.pop("service", None)
         if parameters.get("sslcertmode") == "allow":
             del parameters["sslcertmode"]
         return ["--no-password", "--dbname", make_conninfo(**parameters)]
@@ -51,7 +52,9 @@ class _Client:
     @property
     def environment(self) -> dict[str, str]:
         # The password goes here because anyone on the machine can read a command line.
-        return os.environ | {"PGPASSWORD": self.connection.info.password, "LC_MESSAGES": "C"}
+        ours = {"PGPASSWORD": self.connection.info.password, "LC_MESSAGES": "C"}
+        # `target` has whatever the PG* variables did to the connection.
+        return {name: value for name, value in os.environ.items() if not name.startswith("PG")} | ours
 
     def output(self, program: str, *arguments: str | Path) -> str:
         command = [self.folder / program, *arguments]

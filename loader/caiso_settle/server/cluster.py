@@ -29,6 +29,8 @@ from psycopg import pq, sql
 from caiso_settle.errors import UserError
 from caiso_settle.server import binaries, pid_file, settings
 from caiso_settle.server.account import Account
+from caiso_settle.server.environment import without_pg_variables
+from caiso_settle.server.session import Session
 
 SUPERUSER = "postgres"
 OWNER = "caiso_settle"
@@ -85,7 +87,14 @@ class Cluster:
         tcp = self.tcp
         return f"postgresql://{OWNER}:{tcp['password']}@127.0.0.1:{tcp['port']}/{quote(database)}" if tcp else None
 
-    def connect(self, database: str) -> psycopg.Connection[Any]:
+    def is_named_by(self, dsn: Mapping[str, Any]) -> bool:
+        """Whether a DSN's parameters lead to this server, as those that `db url` and the demo print do."""
+        host, port = str(dsn.get("host", "")), str(dsn.get("port", DEFAULT_PORT))
+        if host.startswith("/"):
+            return Path(host).resolve() == self.socket_folder.resolve()
+        return host in ("127.0.0.1", "localhost") and bool(self.tcp) and port == str(self.port)
+
+    def connect(self, database: str) -> Session:
         """Connect as the owner, first making whatever is missing: the cluster, its server or the database."""
         if pid_file.says_ready(self.data) and self.socket_folder.exists():
             self.account.check_owns(self.socket_folder)
@@ -107,6 +116,10 @@ class Cluster:
     def start(self) -> None:
         with self._locked():
             self._start()
+
+    def start_if_stopped(self) -> None:
+        if self._ping() != pq.Ping.OK:
+            self.start()
 
     def stop(self) -> bool:
         """Return whether there was a server to stop."""
@@ -146,8 +159,13 @@ class Cluster:
         process = pid_file.named_process(self.data)
         return process.pid if process and pid_file.is_server(process, self.data) else None
 
-    def _connect(self, database: str, user: str) -> psycopg.Connection[Any]:
-        return psycopg.connect(self.url(database, user), autocommit=True, application_name="caiso-settle")
+    def _connect(self, database: str, user: str) -> Session:
+        with without_pg_variables():
+            return Session.connect(self.url(database, user), autocommit=True, application_name="caiso-settle")
+
+    def _ping(self) -> int:
+        with without_pg_variables():
+            return pq.PGconn.ping(self.url("postgres", SUPERUSER).encode())
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
@@ -190,9 +208,11 @@ class Cluster:
     def _start(self) -> None:
         self._create()
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while (state := pq.PGconn.ping(self.url("postgres", SUPERUSER).encode())) != pq.Ping.OK:
+        while (state := self._ping()) != pq.Ping.OK:
             if time.monotonic() > deadline:
                 raise UserError(f"The database server does not answer. See {self.log}.")
+            if state == pq.Ping.NO_ATTEMPT:
+                raise UserError(f"Cannot try to connect to the database server in {self.socket_folder}.")
             if self.server_pid() is None:
                 self._launch()
             elif state == pq.Ping.NO_RESPONSE and self._lost_its_socket():

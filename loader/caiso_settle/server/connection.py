@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,9 @@ from platformdirs import user_data_dir
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from caiso_settle.errors import UserError
+from caiso_settle.server.environment import without_pg_variables
 from caiso_settle.server.messages import describe
+from caiso_settle.server.session import Session
 
 if TYPE_CHECKING:
     from caiso_settle.server.cluster import Cluster
@@ -29,8 +32,7 @@ def open_connection(dsn: str | None = None, database: str = DEFAULT_DATABASE) ->
     """
     connection = _connect_to_dsn(dsn) if dsn else embedded_cluster().connect(database)
     try:
-        # Compiling a step's many numeric expressions takes longer than running them.
-        connection.execute("SET jit = off; SET datestyle = 'ISO, MDY'; SET client_encoding = 'UTF8'")
+        connection.apply_settings()
     except BaseException:
         connection.close()
         raise
@@ -68,11 +70,20 @@ def parse_dsn(dsn: str) -> dict[str, Any]:
     return parameters
 
 
-def _connect_to_dsn(dsn: str) -> Connection:
+def _is_embedded_socket(parameters: dict[str, Any]) -> bool:
+    """The demo's DSN names the embedded server, which `db stop` or a reboot may have stopped since."""
+    might_be = sys.platform != "win32" and str(parameters.get("host")).startswith("/") and (home() / "server").exists()
+    return might_be and embedded_cluster().is_named_by(parameters)
+
+
+def _connect_to_dsn(dsn: str) -> Session:
     parameters = {"fallback_application_name": "caiso-settle"} | parse_dsn(dsn)
+    if is_embedded := _is_embedded_socket(parameters):
+        embedded_cluster().start_if_stopped()
     if "PGCONNECT_TIMEOUT" not in os.environ:
         parameters.setdefault("connect_timeout", str(CONNECT_TIMEOUT_SECONDS))
     try:
-        return psycopg.connect(make_conninfo(**parameters), autocommit=True)
+        with without_pg_variables() if is_embedded else nullcontext():
+            return Session.connect(make_conninfo(**parameters), autocommit=True)
     except psycopg.Error as error:
         raise UserError(f"Cannot connect to the database: {describe(error)}") from None

@@ -1,0 +1,70 @@
+"""A connection that works under our settings, whatever the server's defaults and whatever pooler is in between."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+import psycopg
+from psycopg.pq import TransactionStatus
+
+_SETTINGS = {
+    "jit": "off",  # compiling a step's many numeric expressions takes longer than running them
+    "datestyle": "'ISO, MDY'",
+    "intervalstyle": "postgres",
+    "client_encoding": "'UTF8'",
+    "standard_conforming_strings": "on",
+    "search_path": "public",  # so that a name of ours is always printed with its schema
+}
+
+
+class Session(psycopg.Connection[tuple[Any, ...]]):
+    """Transactions are read committed: whoever waited for a lock has to see what its holder committed.
+
+    A pooler such as PgBouncer may give each transaction to another server process, which other clients share.
+    Behind one, nothing is left in that process: settings last for a transaction, and no statement is prepared.
+    """
+
+    is_pooled = False
+
+    def apply_settings(self) -> None:
+        self.isolation_level = psycopg.IsolationLevel.READ_COMMITTED
+        # A pooler announces a process number of its own making.
+        [(pid,)] = self.execute("SELECT pg_backend_pid()")
+        self.is_pooled = pid != self.info.backend_pid
+        if self.is_pooled:
+            self.prepare_threshold = None
+            # psycopg encodes a query before its transaction starts. Poolers keep this one setting for each client.
+            self.execute("SET client_encoding = 'UTF8'")
+        else:
+            self.execute(f"{_set('SESSION')}; SET default_transaction_isolation = 'read committed'")
+
+    @contextmanager
+    def transaction(
+        self, savepoint_name: str | None = None, force_rollback: bool = False
+    ) -> Iterator[psycopg.Transaction]:
+        needs_settings = self._lacks_settings
+        with super().transaction(savepoint_name, force_rollback) as transaction:
+            if needs_settings:
+                super().execute(_set("LOCAL").encode())
+            yield transaction
+
+    def execute(self, query: Any, params: Any = None, *, prepare: bool | None = None, binary: bool = False) -> Any:
+        if not self.is_pooled:
+            return super().execute(query, params, prepare=prepare, binary=binary)
+        if self._lacks_settings:
+            try:
+                with self.transaction():
+                    return self.execute(query, params, prepare=prepare, binary=binary)
+            except psycopg.errors.ActiveSqlTransaction:
+                pass  # it cannot run in a transaction, like CREATE DATABASE
+        # A caller that asks to prepare counts on the server taking only one statement. So it does in a pipeline.
+        with self.pipeline() if prepare else nullcontext():
+            return super().execute(query, params, binary=binary)
+
+    @property
+    def _lacks_settings(self) -> bool:
+        return self.is_pooled and self.info.transaction_status == TransactionStatus.IDLE
+
+
+def _set(scope: str) -> str:
+    return "; ".join(f"SET {scope} {name} = {value}" for name, value in _SETTINGS.items())
