@@ -47,14 +47,6 @@ LANGUAGE sql STABLE AS $$
     WHERE h.is_on_peak = (time_of_use = 'ON')
 $$;
 
-CREATE OR REPLACE FUNCTION dim.add_business_days(day date, days integer) RETURNS date
-LANGUAGE sql IMMUTABLE STRICT AS $$
-    SELECT day + n
-    FROM generate_series(0, 2 * days + 7) AS n
-    WHERE n = 0 OR extract(ISODOW FROM day + n) < 6 AND NOT dim.is_holiday(day + n)
-    ORDER BY n OFFSET days LIMIT 1
-$$;
-
 -- The twelve five minutes of an hour (f), each with its quarter (c) and its place in that quarter (i).
 CREATE OR REPLACE VIEW dim.five_minutes AS
 SELECT f::smallint AS f, ((f + 2) / 3)::smallint AS c, ((f - 1) % 3 + 1)::smallint AS i

@@ -1,5 +1,7 @@
 """`config`: the database's settings."""
 
+from datetime import datetime
+
 import click
 from psycopg import sql
 
@@ -38,6 +40,31 @@ def dispute_window(business_days: int | None) -> None:
     """How many business days after its publication a statement can be disputed."""
     with connect() as connection:
         _show_or_set(connection, "dispute_window", business_days)
+
+
+@config.command("business-day")
+@click.argument("day", type=click.DateTime(["%Y-%m-%d"]), metavar="DAY")
+@click.argument("answer", type=click.Choice(["yes", "no", "default"]))
+@click.option("--note", "reason", default="", help="Why, for whoever reads the calendar next.")
+def business_day(day: datetime, answer: str, reason: str) -> None:
+    """Say whether DAY is one of CAISO's business days. Deadlines follow at once; `default` undoes the correction."""
+    with connect() as connection:
+        is_working = None if answer == "default" else answer == "yes"
+        connection.execute("CALL dispute.correct_calendar(%s, %s, %s)", [day.date(), is_working, reason])
+    state = {"yes": "a business day", "no": "not a business day", "default": "as the usual calendar has it"}[answer]
+    note(f"{day:%Y-%m-%d} is {state}.")
+
+
+@config.command()
+@click.argument("year", type=click.IntRange(2018, 9998), required=False)
+@format_option
+def holidays(year: int | None, output_format: str) -> None:
+    """List a year's holidays, with your corrections. Default: this year."""
+    with connect() as connection:
+        [(today,)] = connection.execute("SELECT dim.today()")
+        query = "SELECT * FROM settlement.holiday WHERE extract(YEAR FROM day) = %s ORDER BY day"
+        print_cursor(connection.execute(query, [year or today.year]), output_format)
+    note("A blank is in doubt, and counts towards a deadline. To correct a day: config business-day DAY yes|no.")
 
 
 def _show_or_set(connection: Connection, name: str, value: str | int | None) -> None:

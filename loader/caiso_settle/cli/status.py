@@ -14,7 +14,10 @@ _COLUMNS = "trade_date, period, loaded, missing, run_id, is_stale, statement_lab
 _KNOWN_DAYS = f"SELECT {_COLUMNS} FROM settlement.status WHERE trade_date BETWEEN %s AND %s ORDER BY 1, 2"
 _CHOSEN_DAYS = f"""
     SELECT {_COLUMNS}
-    FROM unnest(%s::date[], %s::text[]) AS chosen (trade_date, period), engine.status(trade_date, period, NULL)
+    FROM
+        unnest(%s::date[], %s::text[]) AS chosen (trade_date, period),
+        engine.input_status(trade_date, period, NULL),
+        engine.statement_status(trade_date, period, NULL)
     ORDER BY 1, 2
 """
 
@@ -26,7 +29,7 @@ def status(period: Period | None, output_format: str) -> None:
     """Show what is loaded, missing, settled and stale.
 
     One row for each day of PERIOD, or without it for each day that has dated inputs or a run, and one for a month's
-    close. The dispute deadline follows from `load --published` and `config dispute-window`.
+    close. Of several BAs' dispute deadlines the earliest is shown; `dispute deadlines` has each one.
     """
     with connect() as connection:
         [(is_owner,)] = connection.execute("SELECT has_schema_privilege('engine', 'USAGE')")
