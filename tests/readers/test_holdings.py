@@ -55,7 +55,7 @@ def test_an_unnamed_auction_is_named_after_its_term(read):
 
 
 def test_auction_results_need_a_holder(read):
-    assert 'ba_id = "..." under [constants]' in read.refusal(RESULTS)
+    assert "--ba 5001" in read.refusal(RESULTS)
 
 
 def test_an_award_needs_both_its_id_and_its_megawatts(read):

@@ -85,6 +85,7 @@ CMRI = Layout(
     ("crr_id", "crr_type", "contingency_id", "product_type", *_REVENUES, *_DETAILS),
     {
         **synonyms.KEYS,
+        "ba_id": (*synonyms.KEYS["ba_id"], "sc"),
         "start_date": ("start_date_time", "start_time", "interval_start"),
         "end_date": ("end_date_time", "end_time", "interval_end"),
         "notional_revenue": ("notional_value",),

@@ -8,7 +8,7 @@ from caiso_settle.readers.mapping import FileMap, squash, starter_map
 from caiso_settle.readers.model import Catalogue
 from caiso_settle.readers.problems import BadRow, InputError, refusal, shown
 from caiso_settle.readers.table import dates
-from caiso_settle.readers.table.block import Table
+from caiso_settle.readers.table.block import NAME_THE_BA, Table
 from caiso_settle.readers.table.layout import Layout
 from caiso_settle.readers.table.match import Match, header_names, match
 from caiso_settle.readers.table.sheet import Heading, Sheet
@@ -69,10 +69,14 @@ def _met(found: Match[Table]) -> int:
 
 def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match[Table]]) -> UnknownLayout:
     likely = [found for found in near if _met(found) >= 2 and _met(found) > len(found.missing) > 0]
-    best = max(likely, key=lambda found: (len(found.places), -len(found.missing)), default=None)
+    best = max(likely, key=lambda found: (len(found.places) - len(found.missing), -len(found.missing)), default=None)
     if best:
-        lacks = ", ".join(entry.replace("|", " or ") for entry in best.missing)
+        lacks = ", ".join(entry.partition("|")[0] for entry in best.missing)
         cause = f"this looks like {best.layout.title}, but has no column for {lacks}."
+        if "ba_id" in best.missing:
+            cause += f" The BA is missing: {NAME_THE_BA}."
+        if best.missing == ["ba_id"] and len(best.places) == _width(best.heading):
+            return _unknown_layout(name, best.heading, cause, len(best.places))  # no column is left to rename
     else:
         cause = "the layout is not known; a determinant file has bill_determinant_name, trade_date and value."
         best = max((found for found in near if "trade_date" in found.layout.required), key=_placed, default=None)
@@ -83,8 +87,12 @@ def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match[Table]
     if 1 < _width(heading) <= _COLUMNS_SHOWN and all(len(cell) < 100 for cell in heading.cells):
         cause += "\nTo rename its columns, finish this map, save it, and give it to --map:\n\n"
         cause += starter_map(heading.cells, guesses) + "\n"
+    return _unknown_layout(name, heading, cause, len(guesses))
+
+
+def _unknown_layout(name: str, heading: Heading, cause: str, known_columns: int) -> UnknownLayout:
     error = UnknownLayout([BadRow(name, heading.line, None, None, cause)])
-    error.likeness = len(guesses) + 1
+    error.likeness = known_columns + 1
     return error
 
 

@@ -1,158 +1,209 @@
-"""CRR holdings: our own layout, and a holder's auction results."""
+"""CRR holdings: our own layout, the sheets that holders keep, and a holder's auction results."""
 
 from collections.abc import Iterator, Mapping
-from datetime import date
 from decimal import Decimal
 
 import pyarrow as pa
 
-from caiso_settle.readers import synonyms
+from caiso_settle.readers import sides, synonyms, terms
+from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.model import Batch, Reading
-from caiso_settle.readers.problems import CellError, refusal
+from caiso_settle.readers.problems import CellError
 from caiso_settle.readers.table import column as columns
-from caiso_settle.readers.table import keys
+from caiso_settle.readers.table import keys, numbers
 from caiso_settle.readers.table.block import Block, Table
-from caiso_settle.readers.table.column import Column
+from caiso_settle.readers.table.column import Column, Mask
 from caiso_settle.readers.table.layout import Layout
 
-LAST_DAY = date(9998, 12, 31)  # an open end; the day after it must exist too
 INVENTORY_DATES = ("inventory_date", "inventory_date_time", "inventory_date_gmt")
 MOST_MW = 10_000  # more than any path carries
+_NODE_WORDS = ("node", "name", "id", "apnode", "apnode_id", "location", "pnode", "point")
 SYNONYMS = {
     **synonyms.KEYS,
-    "source": ("source_node", "source_name", "source_id", "source_apnode", "source_apnode_id"),
-    "sink": ("sink_node", "sink_name", "sink_id", "sink_apnode", "sink_apnode_id"),
-    "mw": ("crr_mw", "awarded_mw", "megawatts", "quantity"),
-    "start_date": ("start", "start_date_time", "term_start"),
-    "end_date": ("end", "end_date_time", "term_end"),
+    "ba_id": (*synonyms.KEYS["ba_id"], "ba_number", "sc", "scheduling_coordinator", "market_participant"),
+    "crr_id": (*synonyms.KEYS["crr_id"], "crr_no", "crr_num"),
+    "source": (*(f"source_{word}" for word in _NODE_WORDS), "src", "from_node"),
+    "sink": (*(f"sink_{word}" for word in _NODE_WORDS), "snk", "to_node"),
+    "time_of_use": ("tou", "tou_period", "peak_type", "on_off_peak", "on_off", "peak_off_peak", "peak"),
+    "hedge_type": (*synonyms.KEYS["hedge_type"], "obligation_option", "option_obligation", "obl_opt", "opt_obl"),
+    "mw": ("crr_mw", "megawatts", "quantity", "volume", "qty", "mw_quantity", "quantity_mw", "volume_mw", "held_mw"),
+    "start_date": ("start", "start_date_time", "term_start", "begin_date", "begin", "from_date", "effective_date"),
+    "end_date": ("end", "end_date_time", "term_end", "stop_date", "to_date", "through", "expiration_date"),
     "auction": ("auction_name",),
     "price": ("clearing_price",),
 }
-# Outside an auction's own files, a market name may be that of an allocation, which is not charged.
-MARKET_SYNONYMS = {**SYNONYMS, "auction": ("auction_name", "market_name", "crr_market_name")}
+MARKET_NAMES = ("market_name", "crr_market_name")
 _SALE = "-SALE-"
-_side = keys.one_of({"BUY": "b bought purchase", "SELL": "s sold sale offer"})
+_CRR_TYPES = {"auc", "lse", "lselmt", "mt", "mttor"}
 
 Content = dict[str, Column[str] | pa.Array]
 
 
-def term(block: Block, start: Column[date], end: Column[date]) -> Content:
-    """Check a first and a last day against each other."""
-
-    def last(first: date, day: date) -> str:
-        if day < first:
-            raise CellError(f"is before the start, {first}")
-        return min(day, LAST_DAY).isoformat()
-
-    return {"start_date": start.map(date.isoformat), "end_date": block.combine("end_date", last, start, end)}
-
-
 def holding_columns(block: Block, given: Mapping[str, Column[str] | pa.Array]) -> Content:
     """Clean the columns of `input.holding` that the caller has not worked out itself."""
-    dates = block.table.dates
     content = dict(given)
     for name in ("ba_id", "crr_id", "source", "sink", "time_of_use", "hedge_type"):
         if name not in content:
             content[name] = block.key(name, required=True)
-    for name in ("crr_type", "constraint_id", "direction", "auction"):
+    if "crr_type" not in content and "crr_type" not in block.table:
+        block.table.log.note("there is no crr_type column, so no CRR is taken for MT_TOR or AUC")
+    for name in ("crr_type", "constraint_id", "direction", "auction", "book"):
         if name not in content:
             content[name] = block.key(name)
-    if "crr_type" not in block.table:
-        block.table.log.note("there is no crr_type column, so no CRR is taken for MT_TOR or AUC")
     content["price"] = block.numbers("price", optional=True)
-    return content | term(block, block.clean("start_date", dates.day), block.clean("end_date", dates.day))
+    return content | terms.of_crrs(block)
 
 
-class _Sales:
-    """Gives each sale an ID of its own. Under the ID of the CRR sold, it would replace that CRR."""
+class _Holdings:
+    """One table of holdings. It is taken for auction results if it has `Bid Type`, or a side beside `Awarded MW`."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        self._seen: dict[str, dict[object, int]] = {}
+        self._sides = sides.Sides(table)
+        has_side = self._sides.column is not None
+        self._mw = "awarded_mw" if "awarded_mw" in table and (has_side or "mw" not in table) else "mw"
+        self._is_results = squash(table.heading_of("bid_type")) == "bidtype" and "bid_type" in table
+        self._is_results |= has_side and self._mw == "awarded_mw"
+        self._type = None if "crr_type" in table else self._type_column()
+        self._sales: dict[str, dict[object, int]] = {}
+        self._uncleared = 0
 
-    def renamed(self, block: Block, content: Content) -> Content:
+        idle = {
+            "awarded_mw": self._mw == "mw",
+            "month": "start_date" in table and "end_date" in table,
+            "market_name": "auction" in table or not has_side,
+        }
+        table.pass_over(*(name for name, is_idle in idle.items() if is_idle and name in table.places))
+        if self._mw == "awarded_mw" and "mw" in table:
+            bid, award = table.heading_of("mw"), table.heading_of("awarded_mw")
+            table.log.note(f"column {bid} was taken for the bid and was not read; the megawatts are those of {award}")
+        table.known_sales = self._known_sales
+
+    def _type_column(self) -> str | None:
+        found = sides.column_by_cells(self._table, list(self._table.unread), lambda _, words: words <= _CRR_TYPES)
+        if found:
+            self._table.log.note(f"column {self._table.heading_of(found)} was read as the CRR type")
+        return found
+
+    def _known_sales(self, block: Block) -> Mask:
+        negative = block.raw(self._mw).where(lambda text: (numbers.parse(text[:100], ".") or text).startswith("-"))
+        return self._sides.say_sale(block) | negative
+
+    def batches(self) -> Iterator[Batch]:
+        for every in self._table.blocks():
+            if len(block := self._cleared(sides.standing(every))):
+                yield block.batch("holding", self._content(block))
+        if self._uncleared:
+            self._table.log.note(f"bids that did not clear were passed over: {self._uncleared:,}")
+
+    def _cleared(self, bids: Block) -> Block:
+        """A bid that did not clear has no megawatts and no ID; a row with only an ID is refused later."""
+        if not len(bids) or not (self._is_results or self._mw == "awarded_mw" or "bid_type" in self._table):
+            return bids
+        sizes = bids.clean(self._mw, lambda text: self._table.numbers.read(text) if text.strip() else "")
+        kept = sizes.where(lambda mw: not mw or not self._sides.column) & bids.key("crr_id").where(bool)
+        cleared = bids.take(sizes.where(lambda mw: mw and Decimal(mw)) | kept)
+        self._uncleared += len(bids) - len(cleared)
+        return cleared
+
+    def _content(self, block: Block) -> Content:
+        side = self._sides.of(block)
+        given: Content = {"mw": self._megawatts(block, side)}
+        if self._sides.column == "direction":
+            given["direction"] = columns.constant("", len(block))
+        if self._type:
+            given["crr_type"] = block.key(self._type, clean=keys.type_code)
+        content = holding_columns(block, given)
         if self._table.log.problems:
             return content
-        sold = content["auction"].where(bool) & columns.matching(content["mw"], "^-.*[1-9]")
-        if not sold.any():
-            return content
-        self._table.log.note(f"a sale is stored under an ID of its own: the CRR's, then {_SALE} and the auction")
-        ids, auctions = content["crr_id"].tolist(), content["auction"].tolist()
+        named = content["auction"]
+        market = block.key("market_name") if "market_name" not in self._table.unread else named
+        term = columns.zipped(content["start_date"], content["end_date"]).map("..".join)
+        # What the row's auction would be called, if it is an award.
+        label = columns.zipped(named, market, term).map(lambda names: next(filter(None, names)))
+        has_price = columns.from_list(block.filled("price").tolist())
+        content["auction"] = block.combine("auction", self._auction, content["crr_type"], named, label, has_price)
+        sold = (named.where(bool) | side.equals("SELL")) & columns.matching(content["mw"], "^-.*[1-9]")
+        return content | {"crr_id": self._sale_ids(block, content, sold, label)} if sold.any() else content
+
+    def _megawatts(self, block: Block, side: Column[str]) -> pa.Array:
+        def signed(mw: str, side: str) -> str:
+            if side == "BUY" and Decimal(mw) < 0:
+                raise CellError("is negative, but the row is a purchase")
+            return "-" + mw.lstrip("-") if side == "SELL" else mw
+
+        if self._sides.column is None:
+            return block.numbers(self._mw)
+        sizes = block.clean(self._mw, self._table.numbers.read)
+        return columns.to_arrow(block.combine(self._mw, signed, sizes, side)).dictionary_decode()
+
+    def _auction(self, crr_type: str, named: str, label: str, has_price: bool) -> str:
+        """Give the auction in which a row was bought or sold, or blank if CC 6798 does not charge it."""
+        note = self._table.log.note
+        if crr_type.startswith(("LSE", "MT")):
+            if named or has_price:
+                note(
+                    "LSE and MT rows are allocations, so they are not charged for an auction or a price that they name"
+                )
+            return ""
+        if named:
+            return named
+        if self._sides.column and (self._is_results or has_price or crr_type == "AUC"):
+            return label
+        if has_price:
+            note("a row with a price but no auction is not charged; add an auction column if it is an award")
+        return ""
+
+    def _sale_ids(self, block: Block, content: Content, sold: Mask, label: Column[str]) -> Column[str]:
+        """Give each sale an ID of its own. Under the ID of the CRR sold, it would replace that CRR."""
+        self._table.log.note(
+            f"a sale is stored under an ID of its own: the CRR's, then {_SALE} and its auction or term"
+        )
+        ids, labels = content["crr_id"].tolist(), label.tolist()
         facts = [content[name].tolist() for name in sorted(content)] + [block.raw("bid_id").tolist()]
         for row in sold.nonzero()[0].tolist():
             if _SALE not in (ids[row] or _SALE):
-                sale = f"{ids[row]}{_SALE}{auctions[row]}"
-                earlier = self._seen.setdefault(sale, {})
+                sale = f"{ids[row]}{_SALE}{labels[row]}"
+                earlier = self._sales.setdefault(sale, {})
                 number = earlier.setdefault(tuple(fact[row] for fact in facts), len(earlier) + 1)
                 ids[row] = sale if number == 1 else f"{sale}-{number}"
-        return content | {"crr_id": columns.from_list(ids)}
+        return columns.from_list(ids)
 
 
-def _read_holdings(table: Table) -> Reading:
-    sales = _Sales(table)
-
-    def batches() -> Iterator[Batch]:
-        for block in table.blocks():
-            yield block.batch("holding", sales.renamed(block, holding_columns(block, {"mw": block.numbers("mw")})))
-
-    return table.reading("holdings", batches())
+def _read(table: Table) -> Reading:
+    return table.reading(
+        "holdings", _Holdings(table).batches(), "every row is cancelled or did not clear, so there is no CRR to load"
+    )
 
 
-def _read_results(table: Table) -> Reading:
-    if "ba_id" not in table:
-        cause = 'auction results do not name their holder; give --map a file with ba_id = "..." under [constants]'
-        raise refusal(table.name, cause, table.match.heading.line)
-    sales = _Sales(table)
-
-    def signed(mw: str, side: str) -> str:
-        if side == "BUY" and Decimal(mw) < 0:
-            raise CellError("is negative, but the bid is a purchase")
-        return "-" + mw.lstrip("-") if side == "SELL" else mw
-
-    def batches() -> Iterator[Batch]:
-        awards = bids = 0
-        for every in table.blocks():
-            has_id = every.key("crr_id").where(bool)
-            sizes = every.clean("awarded_mw", lambda text: table.numbers.read(text) if text.strip() else "")
-            # A bid that did not clear has no ID and no megawatts; a row with only one of them is refused.
-            cleared = sizes.where(lambda mw: mw and Decimal(mw)) | (has_id & sizes.where(lambda mw: not mw))
-            block = every.take(cleared)
-            awards, bids = awards + len(block), bids + len(every)
-            if len(block):
-                sides = block.key("bid_type", required=True, clean=_side)
-                mw = block.combine("awarded_mw", signed, block.clean("awarded_mw", table.numbers.read), sides)
-                content = holding_columns(block, {"mw": columns.to_arrow(mw).dictionary_decode()})
-                named = [content[name] for name in ("auction", "start_date", "end_date")]
-                content["auction"] = block.combine("auction", lambda name, a, b: name or f"{a}..{b}", *named)
-                yield block.batch("holding", sales.renamed(block, content))
-        if bids > awards:
-            table.log.note(f"bids that did not clear were passed over: {bids - awards:,}")
-
-    return table.reading("holdings", batches(), "none of the bids cleared, so there is no CRR to load")
-
-
-_PATH = ("crr_id", "source", "sink", "time_of_use", "hedge_type", "start_date", "end_date")
-_OPTIONAL = ("crr_type", "constraint_id", "direction", "auction", "price")
-_DATES = ("start_date", "end_date")
-
-AUCTION_RESULTS = Layout(
-    "auction results",
-    _read_results,
-    (*_PATH, "awarded_mw", "bid_type"),
-    (*_OPTIONAL, "ba_id", "bid_id"),
-    {**MARKET_SYNONYMS, "awarded_mw": ("cleared_mw", "mw"), "bid_type": ("buy_sell",)},
-    _DATES,
-    ("awarded_mw", "price"),
-    MOST_MW,
-)
 HOLDINGS = Layout(
     "holdings",
-    _read_holdings,
-    ("ba_id", *_PATH, "mw"),
-    _OPTIONAL,
-    SYNONYMS,
-    _DATES,
-    ("mw", "price"),
+    _read,
+    (
+        "ba_id",
+        "crr_id",
+        "source",
+        "sink",
+        "mw|awarded_mw",
+        "time_of_use",
+        "hedge_type",
+        "start_date|month",
+        "end_date|month",
+    ),
+    ("crr_type", "constraint_id", "direction", "auction", "market_name", "price", "book", "bid_id", *sides.SYNONYMS),
+    {
+        **SYNONYMS,
+        **sides.SYNONYMS,
+        "start_date": (*SYNONYMS["start_date"], "start_date_gmt", "start_gmt", "start_utc"),
+        "end_date": (*SYNONYMS["end_date"], "end_date_gmt", "end_gmt", "end_utc"),
+        "month": ("delivery_month", "contract_month", "trade_month", "season", "quarter", "term", "period"),
+        "awarded_mw": ("cleared_mw", "award_mw", "mw_awarded", "mw_cleared", "awarded_quantity", "cleared_quantity"),
+        "market_name": MARKET_NAMES,
+        "book": ("portfolio", "book_name", "portfolio_name"),
+        "bid_id": ("trade_id", "deal_id"),
+    },
+    ("start_date", "end_date", "month"),
+    ("mw", "awarded_mw", "price"),
     MOST_MW,
     excluded=INVENTORY_DATES,
 )

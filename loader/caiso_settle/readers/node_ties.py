@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from caiso_settle.readers import holdings
+from caiso_settle.readers import holdings, terms
 from caiso_settle.readers.model import Batch, Reading
 from caiso_settle.readers.table.block import Table
 from caiso_settle.readers.table.layout import Layout
@@ -21,7 +21,7 @@ def _read(table: Table) -> Reading:
                 start = block.clean("start_date", lambda text: table.dates.day(text) if text.strip() else _FIRST_DAY)
                 end = block.clean("end_date", lambda text: table.dates.day(text) if text.strip() else date.max)
                 content = {"node": block.key("node", required=True), "tie": block.key("tie")}
-                yield block.batch("node_tie", content | holdings.term(block, start, end))
+                yield block.batch("node_tie", content | terms.checked(block, start, end))
 
     return table.reading("node_tie", batches(), "no node in the list has a tie")
 

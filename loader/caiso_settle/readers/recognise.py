@@ -11,11 +11,12 @@ from caiso_settle.readers import determinants
 from caiso_settle.readers.cmri import CMRI
 from caiso_settle.readers.gridstatus import GRIDSTATUS
 from caiso_settle.readers.headers import UnknownLayout, check_map, find_header
-from caiso_settle.readers.holdings import AUCTION_RESULTS, HOLDINGS
+from caiso_settle.readers.holdings import HOLDINGS
 from caiso_settle.readers.model import Catalogue, Reading
 from caiso_settle.readers.node_ties import NODE_TIES
 from caiso_settle.readers.oasis.auctions import CLEARING, INVENTORY
 from caiso_settle.readers.oasis.capacity import CAPACITY
+from caiso_settle.readers.oasis.lap_prices import LAP_PRICES
 from caiso_settle.readers.oasis.peak_hours import PEAK_HOURS
 from caiso_settle.readers.oasis.prices import PRICES
 from caiso_settle.readers.oasis.shadow_prices import SHADOW_PRICES
@@ -42,9 +43,9 @@ _REPORTS = (
     CLEARING,
     CMRI,
     GRIDSTATUS,
-    AUCTION_RESULTS,
     HOLDINGS,
     INVENTORY,
+    LAP_PRICES,
 )
 _WORKBOOK_STARTS = (*ZIP_STARTS, b"\xd0\xcf\x11\xe0")
 _OTHER_FILES = {
@@ -80,6 +81,8 @@ def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator
 def _text_sheet(name: str, pieces: Iterator[bytes]) -> Sheet:
     first = next(pieces, b"")
     start = first[:4096].lstrip()
+    if start.startswith((b"<", b"MIME-Version")) and (form := _saved_as_markup(name, first)):
+        raise refusal(name, f"this is {form}, not a workbook; open it in a spreadsheet and save it as .xlsx or CSV", 1)
     if not start.startswith(b"<"):
         return DelimitedSheet(name, chain([first], pieces))
     if _HTML.search(start) and not _OASIS.search(start):
@@ -87,6 +90,18 @@ def _text_sheet(name: str, pieces: Iterator[bytes]) -> Sheet:
         titled = f" titled {title[1].decode()!r}" if title else ""
         raise refusal(name, f"this is an HTML web page{titled}, not data; download the file again", 1)
     return XmlSheet(name, chain([first], pieces))
+
+
+def _saved_as_markup(name: str, first: bytes) -> str | None:
+    """Name the kind of a table that a web site or an old spreadsheet wrote as markup, often under the name .xls."""
+    start = first[: 2**16].lower()
+    if b"<workbook" in start and b"office:spreadsheet" in start:
+        return "an XML Spreadsheet 2003 file"
+    if b"opendocument.spreadsheet" in start:
+        return "a flat OpenDocument file"
+    is_for_excel = b"office:excel" in start or (b"<table" in start and name.lower().endswith((".xls", ".xlsx")))
+    has_columns = re.search(rb"<table\b", start) and len(re.findall(rb"<t[dh]\b", start)) >= 8
+    return "a table in HTML" if (is_for_excel or has_columns) and not _OASIS.search(first[:4096]) else None
 
 
 def _table(sheet: Sheet, layouts: Sequence[Layout], catalogue: Catalogue, options: ReadOptions) -> Table:

@@ -76,8 +76,10 @@ class Source:
                 if progress:
                     progress(max(0, min(len(piece), self.size - done)))
                 done += len(piece)
-                if done > max(self.size, limits.UNPACKED_BYTES):  # a gzip file does not state its size
-                    raise refusal(self.name, _too_large(limits.UNPACKED_BYTES))
+                if isinstance(stream, gzip.GzipFile) and stream.fileobj:  # which does not state its size
+                    _check_packing(self.name, done, cast(IO[bytes], stream.fileobj).tell())
+                    if done > limits.UNPACKED_BYTES:
+                        raise refusal(self.name, _too_large(limits.UNPACKED_BYTES))
                 yield piece
 
     @contextmanager
@@ -219,14 +221,17 @@ def _members(source: Source, budget: list[int]) -> list[Source] | None:
             entries = [entry for entry in archive.infolist() if entry.filename and not entry.is_dir()]
     names = {entry.filename for entry in entries}
     size = sum(entry.file_size for entry in entries)
+    packed = sum(entry.compress_size for entry in entries)
     if names & _WORKBOOK_PARTS:
         if size > limits.WORKBOOK_BYTES:
             raise refusal(source.name, _too_large(limits.WORKBOOK_BYTES) + "; save it as CSV")
+        _check_packing(source.name, size, packed)
         return None
     if len(source.members) >= limits.ZIP_DEPTH:
         raise refusal(source.name, f"zips are nested more than {limits.ZIP_DEPTH} deep")
     if size > budget[0]:
         raise refusal(source.name, _too_large(limits.UNPACKED_BYTES))
+    _check_packing(source.name, size, packed)
     if len(entries) > budget[1]:
         raise refusal(source.name, f"the zip holds more than {limits.ZIP_MEMBERS:,} files")
     if len(names) < len(entries):
@@ -267,6 +272,13 @@ def _archive(stream: IO[bytes]) -> Iterator[zipfile.ZipFile]:
             shutil.copyfileobj(stream, copy)
             stream = copy
         yield stack.enter_context(zipfile.ZipFile(stream))
+
+
+def _check_packing(name: str, unpacked: int, packed: int) -> None:
+    """Only endless repetition packs so tightly, and this shows it long before the limit on size is reached."""
+    if unpacked > max(limits.PACKED_FREELY, limits.PACKING_RATIO * packed):
+        cause = f"unpacks to more than the limit of {limits.PACKING_RATIO} times its size, as no real data does"
+        raise refusal(name, f"{cause}; if it is sound, unpack it first")
 
 
 def _damaged(error: Exception) -> str:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from decimal import Decimal
 
-from caiso_settle.readers import holdings, trading_day
+from caiso_settle.readers import holdings, terms, trading_day
 from caiso_settle.readers.model import Batch, Reading
 from caiso_settle.readers.oasis import intervals
 from caiso_settle.readers.table import keys
@@ -16,6 +16,8 @@ from caiso_settle.readers.table.layout import Layout
 _PRICE = "CRRAuctionClearingPrice"
 _DATES = ("start_date", "end_date")
 _FAMILIAR = (*intervals.FAMILIAR, "start_date_gmt", "end_date_gmt", "xml_data_item", "mkt_type")
+_SYNONYMS = {**holdings.SYNONYMS, "auction": ("auction_name", *holdings.MARKET_NAMES)}
+_offer_type = keys.one_of({"OWNER": "", "SELLER": ""})
 _time_of_use = keys.one_of({"ON": "on_peak ON_PRC LT_ON_PRC ON_MW", "OFF": "off_peak OFF_PRC LT_OFF_PRC OFF_MW"})
 
 
@@ -23,7 +25,7 @@ def _read_clearing(table: Table) -> Reading:
     def batches() -> Iterator[Batch]:
         for block in table.blocks():
             start = block.clean("start_date", lambda text: trading_day.checked(table.dates.day(text)))
-            term = holdings.term(block, start, block.clean("end_date", table.dates.day))
+            term = terms.checked(block, start, block.clean("end_date", table.dates.day))
             content = {
                 "trade_date": term["start_date"],
                 "term_end": term["end_date"],
@@ -82,16 +84,22 @@ def _read_inventory(table: Table) -> Reading:
         return market
 
     def batches() -> Iterator[Batch]:
+        sellers = 0
         for every in table.blocks():
-            for block, given in _by_time_of_use(every):
+            # An owner's row already shows what is left after a sale.
+            owners = every.take(~every.key("offer_type", clean=_offer_type).equals("SELLER"))
+            sellers += len(every) - len(owners)
+            for block, given in _by_time_of_use(owners) if len(owners) else ():
                 given["auction"] = block.combine("auction", award, block.key("auction"), block.key("crr_type"))
                 given["crr_id"] = block.key("crr_id", required="crr_id" in table)
                 content = holdings.holding_columns(block, given)
                 if "crr_id" not in table:
                     content["crr_id"] = _made_up_ids(block, content, seen)
                 yield block.batch("holding", content)
+        if sellers:
+            table.log.note(f"SELLER rows, which record a sale and not a holding, were passed over: {sellers:,}")
 
-    return table.reading("holdings", batches())
+    return table.reading("holdings", batches(), "the inventory has only SELLER rows, so there is no CRR to load")
 
 
 CLEARING = Layout(
@@ -99,7 +107,7 @@ CLEARING = Layout(
     _read_clearing,
     ("auction", "time_of_use", *_DATES, "apnode_id", "apnode_id_price"),
     ("market_term",),
-    {**holdings.MARKET_SYNONYMS, "time_of_use": ("tou", "xml_data_item")},
+    {**_SYNONYMS, "time_of_use": ("tou", "xml_data_item")},
     _DATES,
     ("apnode_id_price",),
     familiar=_FAMILIAR,
@@ -108,12 +116,13 @@ INVENTORY = Layout(
     "OASIS's CRR inventory",
     _read_inventory,
     ("inventory_date|crr_category", "ba_id", "source", "sink", "mw|on_mw|off_mw", "hedge_type", *_DATES),
-    ("crr_id", "crr_type", "time_of_use", "auction", "crr_nsr", "crr_segment"),
+    ("crr_id", "crr_type", "time_of_use", "auction", "crr_nsr", "crr_segment", "offer_type"),
     {
-        **holdings.MARKET_SYNONYMS,
+        **_SYNONYMS,
         "inventory_date": holdings.INVENTORY_DATES,
         "ba_id": ("owner_name", "crr_owner", "owner", "market_participant", "resource_name"),
         "crr_type": ("status_type",),
+        "offer_type": ("crr_offer_type",),
         "time_of_use": ("tou", "xml_data_item"),
         "mw": ("crr_mw", "value"),
     },

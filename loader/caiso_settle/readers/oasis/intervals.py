@@ -61,6 +61,15 @@ def by_market(table: Table, runs: Mapping[str, Market | str], column: str = RUN)
         table.log.note(f"{count:,} rows were passed over: {reason}")
 
 
+def real_time_minutes(table: Table) -> list[int]:
+    """The lengths of the first rows of run RTM, which names reports of 5, 15 and 60 minutes."""
+    block = table.first.take(table.first.raw(RUN).where(lambda run: run.strip().upper() == "RTM"))
+    if not len(block) or START not in table or END not in table:
+        return []
+    ends = (block.clean(name, table.dates.instant) for name in (START, END))
+    return block.combine(END, lambda start, end: round((end - start).total_seconds() / 60), *ends).distinct()
+
+
 def slot_of(start: datetime, market: Market) -> Slot:
     day, hour, minute = trading_day.locate(start)
     if minute % market.minutes or start.second:

@@ -4,17 +4,12 @@ from collections.abc import Iterator, Mapping
 
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.model import Batch, Reading
-from caiso_settle.readers.oasis import intervals
+from caiso_settle.readers.oasis import intervals, lap_prices
 from caiso_settle.readers.oasis.intervals import DAY_AHEAD, FMM, RTD, Market
-from caiso_settle.readers.table import keys
 from caiso_settle.readers.table.block import Table
 from caiso_settle.readers.table.layout import Layout
 
 RUNS: Mapping[str, Market | str] = {"DAM": DAY_AHEAD, "RTPD": FMM, "RTM": RTD, "RTD": RTD, **intervals.NOT_SETTLED}
-
-_component = keys.one_of(
-    {"LMP": "LMP_PRC", "MCE": "LMP_ENE_PRC", "MCC": "LMP_CONG_PRC", "MCL": "LMP_LOSS_PRC", "MGHG": "LMP_GHG_PRC"}
-)
 
 
 def price_table(table: Table, market: Market) -> str:
@@ -29,13 +24,18 @@ def price_kind(table: Table, runs: Mapping[str, Market | str], column: str) -> s
 
 
 def _read(table: Table) -> Reading:
+    if intervals.real_time_minutes(table) == [60] and "tie" not in table:  # no other real-time price is hourly
+        return lap_prices.read(table, "node", "lmp_type")
+
     def batches() -> Iterator[Batch]:
         for block, market in intervals.by_market(table, RUNS):
             content = intervals.time_columns(block, market)
             content["node"] = block.key("node", required=True)
             if "tie" in table:
                 content["tie"] = block.key("tie", required=True)
-            content["determinant"] = block.key("lmp_type", required=True, clean=_component).map(market.name.__add__)
+            content["determinant"] = block.key("lmp_type", required=True, clean=lap_prices.component).map(
+                market.name.__add__
+            )
             yield block.batch(price_table(table, market), content | {"value": block.numbers("value")})
 
     return table.reading(price_kind(table, RUNS, intervals.RUN), batches())

@@ -1,5 +1,6 @@
 """Shadow prices of branches and nomograms (PRC_NOMOGRAM) and of interties (PRC_CNSTR)."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
@@ -10,55 +11,74 @@ from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import Column, constant, zipped
 from caiso_settle.readers.table.layout import Layout
 
+_Key = tuple[str, ...]
+
 _FIVE_MINUTE = "no charge code here uses five-minute shadow prices"
 _RUNS: Mapping[str, Market | str] = {"DAM": DAY_AHEAD, "RTPD": FMM, "RTD": _FIVE_MINUTE, **intervals.NOT_SETTLED}
 
 
-def _real_time_market(table: Table) -> Market | str:
-    """Run RTM names both the 15-minute and the 5-minute shadow prices; the interval's length tells which."""
-    block = table.first.take(table.first.raw(intervals.RUN).where(lambda run: run.strip().upper() == "RTM"))
-    if not len(block) or intervals.START not in table or intervals.END not in table:
-        return _FIVE_MINUTE
-    ends = (block.clean(name, table.dates.instant) for name in (intervals.START, intervals.END))
-    lengths = block.combine(intervals.END, lambda start, end: (end - start).total_seconds(), *ends)
-    return _FIVE_MINUTE if lengths.distinct() == [300] else FMM
-
-
 def _read(table: Table) -> Reading:
-    runs = {**_RUNS, "RTM": _real_time_market(table)}
-    constraint = "nomogram_id" if "nomogram_id" in table else "ti_id"
+    runs = {**_RUNS, "RTM": _FIVE_MINUTE if intervals.real_time_minutes(table) in ([], [5]) else FMM}
+    is_tie = "nomogram_id" not in table
     found = [runs.get(run.strip().upper()) for run in table.first.raw(intervals.RUN).distinct()]
-    kind = "_".join(["da" if DAY_AHEAD in found else "fmm", "intertie" if constraint == "ti_id" else "nomogram"])
+    kind = "_".join(["da" if DAY_AHEAD in found else "fmm", "intertie" if is_tie else "nomogram"])
+    parts = intervals.by_market(table, runs)
+    return table.reading(f"{kind}_shadow_price", _of_ties(table, parts) if is_tie else _of_nomograms(parts))
 
-    def content_of(block: Block, market: Market) -> dict[str, Column[str]]:
-        return intervals.time_columns(block, market) | {
-            "constraint_id": block.key(constraint, required=True),
-            "contingency_id": block.key("constraint_cause"),
-            "determinant": constant(f"{market.name}ShadowPrice", len(block)),
-        }
 
-    def batch(block: Block, market: Market) -> Batch:
-        target = table.catalogue.determinants[f"{market.name}ShadowPrice"].table
-        return block.batch(target, content_of(block, market) | {"value": block.numbers("value")})
+def _keys(block: Block, market: Market, constraint: str) -> dict[str, Column[str]]:
+    return intervals.time_columns(block, market) | {
+        "constraint_id": block.key(constraint, required=True),
+        "contingency_id": block.key("constraint_cause"),
+    }
 
-    def batches() -> Iterator[Batch]:
-        # A tie has one shadow price, whichever way it binds; a 0 for the other way must not contradict it.
-        binding: set[tuple[str, ...]] = set()
-        zeros: list[tuple[Block, Market]] = []
-        for block, market in intervals.by_market(table, runs):
-            if "ti_direction" in table:
-                zero = block.clean("value", table.numbers.read).where(lambda price: not Decimal(price))
-                binding.update(zipped(*content_of(block, market).values()).take(~zero).distinct())
-                zeros += [(block.take(zero), market)] if zero.any() else []
-                block = block.take(~zero)
-            if len(block):
-                yield batch(block, market)
-        for block, market in zeros:
-            alone = zipped(*content_of(block, market).values()).where(lambda key: key not in binding)
-            if alone.any():
-                yield batch(block.take(alone), market)
 
-    return table.reading(f"{kind}_shadow_price", batches())
+def _batch(block: Block, name: str, keys: Mapping[str, Column[str]]) -> Batch:
+    own = {"determinant": constant(name, len(block)), "value": block.numbers("value")}
+    return block.batch(block.table.catalogue.determinants[name].table, {**keys, **own})
+
+
+def _of_nomograms(parts: Iterator[tuple[Block, Market]]) -> Iterator[Batch]:
+    for block, market in parts:
+        yield _batch(block, f"{market.name}ShadowPrice", _keys(block, market, "nomogram_id"))
+
+
+def _of_ties(table: Table, parts: Iterator[tuple[Block, Market]]) -> Iterator[Batch]:
+    """A tie has one shadow price, whichever way it binds, so a 0 yields to a price in the other direction.
+
+    OASIS does give some keys several prices. Each is then stored as a conflicting price, and none as the price.
+    """
+    read = []
+    given: defaultdict[_Key, set[tuple[str, Decimal]]] = defaultdict(set)
+    for block, market in parts:
+        keys = _keys(block, market, "ti_id")
+        prices = block.clean("value", table.numbers.read).map(Decimal)
+        rows = zipped(zipped(*keys.values()), block.raw("ti_direction"), prices)
+        for key, direction, price in rows.distinct():
+            given[key].add((direction, price))
+        read.append((block, market, keys, rows))
+    standing = {key: _standing(prices) for key, prices in given.items()}
+    # 0 for a key's only price, 1, 2, ... for one of several, and None for a 0 that yields.
+    places = {
+        (key, price): n if prices[1:] else 0 for key, prices in standing.items() for n, price in enumerate(prices, 1)
+    }
+    for block, market, keys, rows in read:
+        place = rows.map(lambda row: places.get((row[0], row[2])))
+        for name, chosen in (("ShadowPrice", place.equals(0)), ("ConflictingShadowPrice", place.where(bool))):
+            if chosen.any():
+                content = keys if name == "ShadowPrice" else keys | {"segment": place.map(str)}
+                part = {column: cells.take(chosen) for column, cells in content.items()}
+                yield _batch(block.take(chosen), market.name + name, part)
+    if several := sum(len(prices) > 1 for prices in standing.values()):
+        table.log.note(
+            f"intervals in which a constraint has more than one price: {several:,}. All the prices are kept and "
+            "none is used; a run that needs one records a gap"
+        )
+
+
+def _standing(given: set[tuple[str, Decimal]]) -> list[Decimal]:
+    binding = {direction for direction, price in given if price}
+    return sorted({price for direction, price in given if direction in binding or not binding})
 
 
 SHADOW_PRICES = Layout(

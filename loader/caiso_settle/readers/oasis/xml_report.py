@@ -29,6 +29,7 @@ _REPORTS = {
     **dict.fromkeys(("PRC_LMP", "PRC_RTPD_LMP", "PRC_INTVL_LMP", "PRC_HASP_LMP", "PRC_SPTIE_LMP"), _PRICES),
     **dict.fromkeys(("PRC_NOMOGRAM", "PRC_RTM_NOMOGRAM"), _NOMOGRAMS),
     **dict.fromkeys(("PRC_CNSTR", "TRNS_USAGE"), _INTERTIES),
+    "PRC_RTM_LAP": {},
     "ATL_PEAK_ON_OFF": {"VALUE": "PEAK_FLAG"},
     "CRR_CLEARING": _CRRS | {"RESOURCE_NAME": "APNODE_ID", "VALUE": "APNODE_ID_PRICE"},
     "CRR_INVENTORY": _CRRS,

@@ -27,6 +27,8 @@ from caiso_settle.readers.table.sheet import Log, Sheet
 T = TypeVar("T", bound=Hashable)
 
 NO_ROWS = "there is a header but no rows"
+NAME_THE_BA = "if every row is one BA's, give its ID with --ba, as in --ba 5001"
+_LACKING = "is needed, but the file lacks it"
 _SAMPLE = 300  # cells of a column that show its decimal mark
 
 
@@ -35,6 +37,7 @@ class Table:
 
     def __init__(self, sheet: Sheet, match: Match["Table"], catalogue: Catalogue, options: ReadOptions) -> None:
         self.name, self.catalogue, self.options = sheet.name, catalogue, options
+        self.sheet = sheet
         self.log = Log(Problems(sheet.name))
         self.unknown: Counter[str] = Counter()
         self.match = match
@@ -45,8 +48,9 @@ class Table:
             is_ignored = not name and squash(match.heading.cells[place]) in options.map.columns
             if place not in match.places.values() and name not in known and not is_ignored:
                 (self.places if name and match.layout.keeps_other_columns else self.unread)[f"#{place}"] = place
-        if options.ba and "ba_id" in match.places:
-            self.log.note(f"the file names its BA, in column {self.heading_of('ba_id')}, so --ba was not used")
+        self.known_sales: Callable[[Block], Mask] = lambda block: np.zeros(len(block), np.bool_)
+        if "ba_id" in match.places and (ba := options.ba or options.map.constants.get("ba_id")):
+            self.log.note(f"the file names its BA, in column {self.heading_of('ba_id')}, so it was not given BA {ba}")
         self.dates = DateStyle(match.heading.separator, options.map.dates, self.log.note)
         self.numbers = NumberStyle(match.heading.separator, options.map.decimal, self.log.note)
         self._blocks = self._read(sheet)
@@ -58,6 +62,11 @@ class Table:
         """A column's name as the file spells it."""
         place = self.places.get(name, self.unread.get(name))
         return name if place is None else unread.title(self.match, place)
+
+    def take_up(self, name: str) -> None:
+        """Say, before asking for `blocks`, that a column outside the layout will be read after all."""
+        if name in self.unread:
+            self.places[name] = self.unread.pop(name)
 
     def pass_over(self, *names: str) -> None:
         """Say, before asking for `blocks`, that these columns will not be read."""
@@ -92,7 +101,7 @@ class Table:
             if empty and not self.unknown:
                 raise refusal(self.name, if_empty)
 
-        return Reading(kind, checked(), notes=self.log.notes, unknown=self.unknown)
+        return Reading(kind, checked(), notes=self.log.notes, doubts=self.log.doubts, unknown=self.unknown)
 
     def _read(self, sheet: Sheet) -> Iterator["Block"]:
         layout = self.match.layout
@@ -126,13 +135,14 @@ class Table:
 
     def _watch(self, block: "Block") -> None:
         for name, place in self.unread.items():
-            if not columns.matching(block.cells(name), r"[^\d\s.]").any() and not self.match.names[place]:
-                continue  # row numbers
-            cells, has_side = block.raw(name), "side" in self
-            found = unread.objection(self.match, place, cells, has_side)
-            if not found and (rival := unread.rival_of(self.match, place)):
+            rival = unread.rival_of(self.match, place)
+            if not rival and not unread.is_telling(self.match.names[place], block.cells(name)):
+                continue
+            cells, sales = block.raw(name), self.known_sales(block)
+            found = unread.objection(self.match, place, cells, sales)
+            if rival and not found:
                 mark = self.numbers.mark or "."
-                found = unread.disagreement(self.match, place, cells, rival, block.raw(rival), mark, not has_side)
+                found = unread.disagreement(self.match, place, cells, rival, block.raw(rival), mark, sales)
             if found:
                 value = cells.values[cells.codes[found.row]]
                 line = int(block.lines[found.row])
@@ -141,13 +151,15 @@ class Table:
     def _learn(self, block: "Block") -> None:
         layout = self.match.layout
         self.dates.learn(chain.from_iterable(block.raw(name).distinct() for name in layout.dates if name in self))
-        for place, name in enumerate(layout.numbers):
+        for name in layout.numbers:
             if name in self.places and self.numbers.mark is None:
                 cells = block.cells(name).unique()
                 marked = cells.filter(pc.match_substring_regex(cells, "[.,]"))
                 sample = marked[:_SAMPLE].to_pylist()
                 telling = marked.filter(pc.invert(pc.match_substring_regex(marked, r"[.,]\d{3}\b")))
-                self.numbers.learn(sample + telling[:_SAMPLE].to_pylist(), None if place else layout.ceiling)
+                self.numbers.learn(
+                    sample + telling[:_SAMPLE].to_pylist(), layout.ceiling if name.endswith("mw") else None
+                )
 
 
 class Block:
@@ -196,6 +208,10 @@ class Block:
 
     def key(self, name: str, required: bool = False, clean: keys.Cleaner | None = None) -> Column[str]:
         cleaner = clean or keys.cleaner(name)
+        if required and name not in self.table and len(self):  # said once, and not for every row
+            hint = f"; {NAME_THE_BA}" if name == "ba_id" else ""
+            self.table.log.problems.add(int(self.lines[0]), name, None, _LACKING + hint)
+            return Column([None], np.zeros(len(self), np.int32))
         return self.clean(name, lambda text: cleaner(text) or (self._missing(name) if required else ""))
 
     def count(self, name: str) -> Column[int]:
@@ -208,7 +224,7 @@ class Block:
             self.table.log.problems.add(line, self.table.heading_of(name), None, cause)
 
     def _missing(self, name: str) -> NoReturn:
-        raise CellError("is empty, but this row needs it" if name in self.table else "is needed, but the file lacks it")
+        raise CellError("is empty, but this row needs it" if name in self.table else _LACKING)
 
     def filled(self, name: str) -> Mask:
         return columns.matching(self.cells(name), r"[^\s\x{a0}]")

@@ -22,7 +22,9 @@ _WEEKDAY = re.compile(r"^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,? +")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)(?:\.0)?", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|(?<!-)\d\d)", re.ASCII)
 _NAMED = re.compile(r"(?:(\d\d?)[-/. ]*([A-Z]{3,})|([A-Z]{3,})[-/. ]+(\d\d?))[-/., ]+(\d{4}|\d\d)", re.ASCII)
-_MONTH_ONLY = re.compile(r"(\d{4})[-/](\d\d)", re.ASCII)
+_MONTH_ALONE = re.compile(
+    r"(20\d\d)[-/ _]?M?(\d\d|[A-Z]{3,})|(\d\d?)[-/](20\d\d)|([A-Z]{3,})[-/.,' ]*(?:20)?(\d\d)", re.ASCII
+)
 _SERIAL = re.compile(r"([3-6]\d{4})(?:[.,](\d+))?", re.ASCII)
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _NOT_A_DATE = "is not a date; write it as 2019-03-25"
@@ -54,10 +56,23 @@ def _dates(text: str) -> dict[str | None, tuple[int, int, int]]:
         first, second, year = int(parts[1]), int(parts[3]), int(parts[4])
         return {MONTH_FIRST: (year, first, second), DAY_FIRST: (year, second, first)}
     if parts := _NAMED.fullmatch(text):
-        name = (parts[2] or parts[3]).lower()
-        month = next((number for number, whole in enumerate(_MONTHS, 1) if whole.startswith(name)), 0)
-        return {None: (int(parts[5]), month, int(parts[1] or parts[4]))}
+        return {None: (int(parts[5]), _month_number(parts[2] or parts[3]), int(parts[1] or parts[4]))}
     return {}
+
+
+def _month_number(name: str) -> int:
+    """0 if the name is no month's."""
+    return next((number for number, whole in enumerate(_MONTHS, 1) if whole.startswith(name.lower())), 0)
+
+
+def month_alone(text: str) -> date | None:
+    """Give the first day of a month that is written with no day: `2019-03`, `3/2019` or `Mar-19`."""
+    parts = _MONTH_ALONE.fullmatch(unicodedata.normalize("NFKC", text).strip().removeprefix("'").upper())
+    if not parts:
+        return None
+    written = parts[2] or parts[3] or parts[5]
+    month = int(written) if written.isdigit() else _month_number(written)
+    return date(int(parts[1] or parts[4] or f"20{parts[6]}"), month, 1) if 1 <= month <= 12 else None
 
 
 def _with_clock(day: datetime, clock: re.Match[str]) -> datetime:
@@ -99,7 +114,9 @@ class DateStyle:
             raise CellError("the date is missing")
         found = readings(text)
         if not found:
-            raise CellError(_NOT_A_DATE)
+            raise CellError(
+                "is a month, but a day is needed; write it as 2019-03-25" if month_alone(text) else _NOT_A_DATE
+            )
         if None in found:
             moment = found[None]
         elif self._order is None and len(set(found.values())) == 1:
@@ -133,7 +150,7 @@ class DateStyle:
 
     def month(self, text: str) -> date:
         """Read a month, or a date in it, as its first day."""
-        return self.day(text.strip() + "-01" if _MONTH_ONLY.fullmatch(text.strip()) else text).replace(day=1)
+        return month_alone(text) or self.day(text).replace(day=1)
 
     def instant(self, text: str) -> datetime:
         """Read a time that is in GMT unless it says otherwise."""

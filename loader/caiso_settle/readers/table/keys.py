@@ -67,7 +67,7 @@ def whole_number(text: str) -> int:
 
 
 hedge_type = one_of({"OBL": "no n false obligation obligations", "OPT": "yes y true option options"})
-time_of_use = one_of({"ON": "on_peak peak", "OFF": "off_peak"})
+time_of_use = one_of({"ON": "on_peak peak hlh", "OFF": "off_peak llh"})
 direction = one_of({"I": "import imports imp", "E": "export exports exp"})
 
 _CLEANERS: dict[str, Cleaner] = {

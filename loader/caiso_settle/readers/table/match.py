@@ -27,7 +27,7 @@ class Format(Generic[T]):
     synonyms: Mapping[str, Sequence[str]] = field(default_factory=dict)  # in order of preference
     dates: tuple[str, ...] = ()
     numbers: tuple[str, ...] = ()
-    ceiling: int | None = None  # of the first number column; tells 22.658 from 22,658
+    ceiling: int | None = None  # of its megawatts; tells 22.658 from 22,658
     excluded: tuple[str, ...] = ()  # columns that show a file to be something else
     keeps_other_columns: bool = False  # its reader decides which of them to pass over
     familiar: tuple[str, ...] = ()  # columns that the report always has, and that add nothing to the others

@@ -3,18 +3,22 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Protocol
 
 import numpy as np
 import pyarrow as pa
 
+from caiso_settle.readers import limits
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.problems import Problems, refusal, shown
+from caiso_settle.readers.table import dates, numbers
 from caiso_settle.readers.table.column import Indices, strings
 
 Row = tuple[int, Sequence[str]]  # with its line
 
 _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?", re.IGNORECASE)
+_TOTAL_OF = re.compile(r"\b(sub-?)?totals?\b|^sum\b|^net:?$", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+($\s]*\d[\d\s.,:/()$TZeE+-]*")
 _REMARK = re.compile(
     r"#(\s|$)|```|(disclaimer|confidential)$|(disclaimer|notes?|source|generated|exported|copyright|end of)(:|\s)"
@@ -24,6 +28,8 @@ _REMARK = re.compile(
 _WORD = re.compile(r"(?<!\S)[^\W\d_]{2,}(?![^\s.,;:])")
 _UNIT = re.compile(r"[(\[]?(-|USD|\$|(\$/|USD/)?MWh?)[)\]]?", re.IGNORECASE)
 _NOTED_LINES = 5
+_LISTED = 10
+_SUMMED_ROWS = 100_000  # a longer table is not one that somebody adds up by hand
 
 
 @dataclass(frozen=True)
@@ -52,11 +58,24 @@ class Log:
 
     problems: Problems
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     passed_over: int = 0
+    idle: range = range(0)  # the latest run of lines with no data
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def doubt(self, text: str) -> None:
+        """Record a guess that could change a result."""
+        if text not in self.doubts:
+            self.doubts.append(text)
+
+    def count_idle(self, line: int) -> None:
+        self.idle = range(self.idle.start if line == self.idle.stop else line, line + 1)
+        if len(self.idle) > limits.IDLE_LINES:
+            cause = f"more than {limits.IDLE_LINES:,} lines in a row hold no data, so the file is taken for damaged"
+            raise refusal(self.problems.file, cause, self.idle.start)
 
     def pass_over(self, line: int, text: str) -> None:
         self.passed_over += 1
@@ -82,24 +101,68 @@ class Sheet(Protocol):
 def data_rows(rows: Iterable[Row], heading: Heading, log: Log) -> Iterator[Row]:
     """Leave out empty rows, totals, remarks, a row of units, and the header where joined files repeat it."""
     header = [squash(cell) for cell in heading.cells if cell.strip()]
+    above: list[Sequence[str]] = []
+    since = 0  # the place in `above` of the last total
     for line, cells in rows:
         filled = [text for cell in cells if (text := cell.strip())]
-        if not filled:
-            continue
         has_figure = any(map(_FIGURE.fullmatch, filled))
         names = [] if has_figure else [squash(cell) for cell in filled]
-        if names == header:
-            continue
-        if len(set(names) & set(header)) > 1:
+        if not filled or names == header:
+            log.count_idle(line)
+        elif len(set(names) & set(header)) > 1:
             raise refusal(log.problems.file, "a second header, with other columns; save each table on its own", line)
-        if _is_total(filled) or _is_remark(filled, has_figure) or all(map(_UNIT.fullmatch, filled)):
+        elif _is_total(cells, filled, heading) or _is_bare_total(cells, filled, heading, above, since):
+            log.count_idle(line)
+            log.pass_over(line, filled[0])
+            since = len(above)
+        elif _is_remark(filled, has_figure) or all(map(_UNIT.fullmatch, filled)):
+            log.count_idle(line)
             log.pass_over(line, filled[0])
         else:
+            if len(above) < _SUMMED_ROWS:
+                above.append(cells)
             yield line, cells
 
 
-def _is_total(filled: Sequence[str]) -> bool:
-    return bool(_TOTAL.fullmatch(filled[0])) and all(map(_FIGURE.fullmatch, filled[1:]))
+def _is_total(cells: Sequence[str], filled: Sequence[str], heading: Heading) -> bool:
+    """`Total` and figures; or a label such as `5001 Total` on a row that has few words and no date."""
+    if _TOTAL.fullmatch(filled[0]) and all(map(_FIGURE.fullmatch, filled[1:])):
+        return True
+    if not heading.dates or any(dates.readings(cell) for cell in _at(cells, heading.dates)):
+        return False
+    words = [text for text in filled if not _FIGURE.fullmatch(text)]
+    return len(words) <= 2 and any(map(_TOTAL_OF.search, words))
+
+
+def _is_bare_total(
+    cells: Sequence[str], filled: Sequence[str], heading: Heading, above: Sequence[Sequence[str]], since: int
+) -> bool:
+    """A row of nothing but figures, one of which is the sum of its column, or of the part under the last total."""
+    if len(filled) > len(heading.numbers | heading.unread) or len(above) < 2:
+        return False
+    if len(_at(cells, heading.numbers | heading.unread)) < len(filled):
+        return False
+
+    def figure(row: Sequence[str], place: int) -> Decimal:
+        return sum(
+            (
+                Decimal(numbers.parse(cell[:100], ".") or numbers.parse(cell[:100], ",") or 0)
+                for cell in _at(row, [place])
+            ),
+            Decimal(0),
+        )
+
+    return any(
+        abs(total - sum(figure(row, place) for row in part)) < Decimal("0.0005")
+        for place in heading.numbers
+        if (total := figure(cells, place))
+        for part in (above, above[since:])
+    )
+
+
+def _at(cells: Sequence[str], places: Iterable[int]) -> list[str]:
+    """The cells at these places that are filled."""
+    return [cells[place] for place in places if place < len(cells) and cells[place].strip()]
 
 
 def _is_remark(filled: Sequence[str], has_figure: bool) -> bool:
@@ -107,6 +170,12 @@ def _is_remark(filled: Sequence[str], has_figure: bool) -> bool:
     if _REMARK.match(filled[0]) and (len(filled) <= 2 or not has_figure):
         return True
     return not has_figure and len(_WORD.findall(filled[0])) >= (2 if len(filled) == 1 else 3)
+
+
+def listed(noun: str, items: Sequence[object]) -> str:
+    """`row 7`, or `rows 7, 9, 12`; a long list is cut short."""
+    more = f" and {len(items) - _LISTED:,} more" if len(items) > _LISTED else ""
+    return f"{noun}{'s' if items[1:] else ''} {', '.join(map(str, items[:_LISTED]))}{more}"
 
 
 def column_letters(place: int) -> str:

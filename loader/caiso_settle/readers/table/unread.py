@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import pyarrow as pa
+
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.table import numbers
-from caiso_settle.readers.table.column import Column, zipped
+from caiso_settle.readers.table.column import Column, Mask, from_list, matching, zipped
 from caiso_settle.readers.table.match import Match
 from caiso_settle.readers.table.sheet import column_letters
 
@@ -28,8 +30,11 @@ def _squashed(words: str) -> frozenset[str]:
 _SELLS, _VOIDS = _squashed(SELL_WORDS), _squashed(f"{CANCELLED_WORDS} {_UNSURE_WORDS}")
 _YES, _NO = _squashed("y yes true x 1"), _squashed("n no false 0")
 _SIDE_LETTERS = _squashed("b s p l")
-_IN_A_REMARK = re.compile(r"\b(cancell?ed|void(ed)?|do not (use|count)|sold)\b", re.IGNORECASE)
-_LEAVES_OUT = re.compile(r"(is)?(cancel+(ed|ation)?|void(ed)?|deleted?|excluded?|ignore|inactive|sold|sale|sell)(.*)")
+_SALE, _VOID = "may make the row a sale", "may mean that the row does not count"
+_VOID_IN_A_REMARK = re.compile(r"\b(cancell?ed|void(ed)?|do not (use|count))\b", re.IGNORECASE)
+_SALE_IN_A_REMARK = re.compile(r"\bsold\b|^\s*(sell|sale)\b|\b(sell|sale)\s*$", re.IGNORECASE)
+_LEAVES_OUT = re.compile(r"(is)?(cancel+(ed|ation)?|void(ed)?|deleted?|excluded?|ignore|inactive)(flag|yn|on|date|at)?")
+_MARKS_SALES = re.compile(r"(is)?(sold|sale|sell|short)(flag|yn|on|date|to)?")
 _TAKES_IN = re.compile(r"(is)?(active|included?|valid|current|held|cleared|awarded|inforce|buy|bought)(flag|yn)?")
 _SCALES = re.compile(r"sign|multiplier|(our|pct|percent)?(share|ownership)(pct|percent)?")
 _MEGAWATTS = re.compile(r"mw(?!h)|megawatts?(?!hour)|quantity|qty|volume|^(net)?(position|size)$")
@@ -66,17 +71,17 @@ def rival_of(match: Match[Any], place: int) -> str | None:
 
 
 def disagreement(
-    match: Match[Any], place: int, cells: Column[str], rival: str, ours: Column[str], mark: str, signed: bool
+    match: Match[Any], place: int, cells: Column[str], rival: str, ours: Column[str], mark: str, sales: Mask
 ) -> Objection | None:
-    """Compare two versions of a number. Where another column gives the sign, `signed` is false."""
+    """Compare two versions of a number. That of a sale may be written with or without its sign."""
 
-    def differ(pair: tuple[str, str]) -> bool:
-        first, second = (numbers.parse(text[:100], mark) or numbers.parse(text[:100], ".") for text in pair)
+    def differ(row: tuple[str, str, bool]) -> bool:
+        first, second = (numbers.parse(text[:100], mark) or numbers.parse(text[:100], ".") for text in row[:2])
         if not first or not second:
             return bool(first and Decimal(first))
-        return Decimal(first) != Decimal(second) if signed else abs(Decimal(first)) != abs(Decimal(second))
+        return abs(Decimal(first)) != abs(Decimal(second)) if row[2] else Decimal(first) != Decimal(second)
 
-    rows = zipped(cells, ours).where(differ)
+    rows = zipped(cells, ours, from_list(sales.tolist())).where(differ)
     if not rows.any():
         return None
     row, other = int(rows.argmax()), match.places[rival]
@@ -88,10 +93,19 @@ def disagreement(
     return Objection(row, cause)
 
 
-def objection(match: Match[Any], place: int, cells: Column[str], has_side: bool) -> Objection | None:
-    """Look for a cell that says that its row is a sale, does not count, or counts in part."""
-    for test, meaning, column in _tests(match.names[place], cells, has_side):
-        rows = cells.where(test)
+def is_telling(name: str, cells: pa.Array) -> bool:
+    """A quick test, which spares `objection` the columns of figures and times."""
+    by_name = any(pattern.fullmatch(name) for pattern in (_LEAVES_OUT, _MARKS_SALES, _TAKES_IN, _SCALES))
+    return by_name or bool(matching(cells, r"(?i)[a-su-y]").any())
+
+
+def objection(match: Match[Any], place: int, cells: Column[str], sales: Mask) -> Objection | None:
+    """Look for a cell that says that its row is a sale, does not count, or counts in part.
+
+    `sales` marks the rows that are read as sales already.
+    """
+    for test, meaning, column in _tests(match.names[place], cells):
+        rows = cells.where(test) & ~sales if meaning == _SALE else cells.where(test)
         if rows.any():
             cause = (
                 f"{meaning}, but the column is not read. "
@@ -103,22 +117,21 @@ def objection(match: Match[Any], place: int, cells: Column[str], has_side: bool)
     return None
 
 
-def _tests(name: str, cells: Column[str], has_side: bool) -> Iterator[tuple[Callable[[str], object], str, str]]:
+def _tests(name: str, cells: Column[str]) -> Iterator[tuple[Callable[[str], object], str, str]]:
     """Yield each test of a cell, what such a cell may mean, and the column of ours that would say so."""
-    sale, void = "may make the row a sale", "may mean that the row does not count"
-    if not has_side:
-        yield (lambda text: squash(text) in _SELLS), sale, "side"
-        if all(len(text) < 4 and squash(text) in {"", *_SIDE_LETTERS} for text in cells.distinct()):
-            yield (lambda text: squash(text) == "s"), sale, "side"
-    yield (lambda text: squash(text) in _VOIDS), void, "status"
-    yield (lambda text: (said := _IN_A_REMARK.search(text)) and not (has_side and said[0].lower() == "sold")), void, ""
+    yield (lambda text: squash(text) in _SELLS), _SALE, "side"
+    if all(len(text) < 4 and squash(text) in {"", *_SIDE_LETTERS} for text in cells.distinct()):
+        yield (lambda text: squash(text) == "s"), _SALE, "side"
+    yield _SALE_IN_A_REMARK.search, _SALE, ""
+    yield (lambda text: squash(text) in _VOIDS), _VOID, "status"
+    yield _VOID_IN_A_REMARK.search, _VOID, ""
     yield (lambda text: squash(text) in ("kw", "gw")), "is not megawatts", ""
-    if flag := _LEAVES_OUT.fullmatch(name):
-        if flag[4] in ("", "flag", "yn", "on", "date", "at"):
-            yield (lambda text: squash(text) not in {"", "na", *_NO}), void, ""
+    if _LEAVES_OUT.fullmatch(name) or _MARKS_SALES.fullmatch(name):
+        meaning = _SALE if _MARKS_SALES.fullmatch(name) else _VOID
+        yield (lambda text: squash(text) not in {"", "na", *_NO}), meaning, ""
     elif _TAKES_IN.fullmatch(name):
         ticked = any(squash(text) in _YES for text in cells.distinct())
-        yield (lambda text: squash(text) in _NO or (ticked and not text.strip())), void, ""
+        yield (lambda text: squash(text) in _NO or (ticked and not text.strip())), _VOID, ""
     elif _SCALES.fullmatch(name):
         yield (lambda text: not re.fullmatch(r"\+?((1|100)(\.0*)?%?)?", text.strip())), "may scale the row", ""
 

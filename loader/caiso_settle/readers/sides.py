@@ -1,0 +1,99 @@
+"""The columns of a holdings sheet that say which rows are sales, and which do not count."""
+
+from collections.abc import Callable
+
+from caiso_settle.readers.mapping import squash
+from caiso_settle.readers.problems import CellError
+from caiso_settle.readers.table import column as columns
+from caiso_settle.readers.table import keys, unread
+from caiso_settle.readers.table.block import Block, Table
+from caiso_settle.readers.table.column import Column, Mask
+from caiso_settle.readers.table.sheet import listed
+
+SYNONYMS = {
+    "bid_type": ("buy_sell",),
+    "side": (
+        *("b_s", "buy_or_sell", "sell_buy", "bought_sold", "purchase_sale", "p_s", "long_short", "l_s"),
+        *("trade_side", "buy_sell_flag", "buy_sell_indicator"),
+    ),
+    "status": ("crr_status", "trade_status", "deal_status", "bid_status", "award_status"),
+}
+_side = keys.one_of({"BUY": "b bought buyer purchase purchased p long l bid", "SELL": f"s {unread.SELL_WORDS}"})
+_status = keys.one_of(
+    {
+        "ACTIVE": "awarded cleared partial partially_awarded partially_cleared allocated held open live current valid "
+        "ok confirmed approved accepted executed booked final settled expired matured in_force effective",
+        "CANCELLED": unread.CANCELLED_WORDS,
+    }
+)
+_PLAIN_WORDS = {"buy", "bought", "purchase", "purchased", "sell", "sold", "sale"}
+# Elsewhere, `Long` and `S` may be about the term.
+_SIDE_HEADINGS = {"direction", "position", "positiontype", "tradetype", "transactiontype", "transaction", "action"}
+
+
+def column_by_cells(table: Table, names: list[str], fits: Callable[[str, set[str]], bool]) -> str | None:
+    """Take up the first of these columns whose heading and words, both squashed, fit."""
+    for name in names:
+        words = {squash(text) for text in table.first.raw(name).distinct() if text.strip()}
+        if words and fits(squash(table.heading_of(name)), words):
+            table.take_up(name)
+            return name
+    return None
+
+
+class Sides:
+    """Finds the column that says buy or sell, by its heading or else by its cells."""
+
+    def __init__(self, table: Table) -> None:
+        named = [name for name in ("bid_type", "side") if name in table]
+        table.pass_over(*(name for name in named[1:] if name in table.places))
+        others = [*table.unread, *(["direction"] if "direction" in table.places else [])]
+        self.column = named[0] if named else column_by_cells(table, others, _says_side)
+        if self.column and not named:
+            table.log.note(f"column {table.heading_of(self.column)} was read as saying which rows are sales")
+
+    def of(self, block: Block) -> Column[str]:
+        """BUY, SELL, or blank where the sign of the megawatts tells."""
+        if self.column is None:
+            return columns.constant("", len(block))
+        name = self.column if self.column in SYNONYMS else "side"
+        return block.key(self.column, self.column == "bid_type", _with_map_line(_side, name, "SELL"))
+
+    def say_sale(self, block: Block) -> Mask:
+        return block.raw(self.column or "side").where(lambda text: _is_side(text) and _side(text) == "SELL")
+
+
+def standing(block: Block) -> Block:
+    """Leave out the rows that the `status` column calls cancelled."""
+    cancelled = block.key("status", clean=_with_map_line(_status, "status", "CANCELLED")).equals("CANCELLED")
+    if cancelled.any():
+        lines = block.lines[cancelled].tolist()
+        block.table.log.note(
+            f"passed over as cancelled, by column {block.table.heading_of('status')}: {listed('line', lines)}"
+        )
+    return block.take(~cancelled)
+
+
+def _says_side(heading: str, words: set[str]) -> bool:
+    return all(map(_is_side, words)) and (heading in _SIDE_HEADINGS or words <= _PLAIN_WORDS or words == {"b", "s"})
+
+
+def _is_side(text: str) -> bool:
+    try:
+        return bool(_side(text))
+    except CellError:
+        return False
+
+
+def _with_map_line(clean: keys.Cleaner, column: str, example: str) -> keys.Cleaner:
+    def explained(text: str) -> str:
+        word = keys.identifier(text)
+        try:
+            return clean(word)
+        except CellError as error:
+            line = f'"{word}" = "{example}"'
+            raise CellError(
+                f"{error}; say which in a --map file, with a line such as {line} under [values.{column}]"
+            ) from error
+
+    return explained
