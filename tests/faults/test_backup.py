@@ -3,12 +3,15 @@
 import stat
 from pathlib import Path
 
+import psutil
+import psycopg
 import pytest
 
 from caiso_settle.schema import connect
 from caiso_settle.server.backup import back_up
-from support.commands import Cli
+from support.commands import Cli, finish
 from support.notional import amounts, notional_file
+from support.servers import wait_until_blocked
 from support.small_market import DAY, PERIOD, settle_small_market
 
 REPORTS = [
@@ -75,3 +78,64 @@ def test_backup_from_a_later_release_is_refused(cli, db, tmp_path):
     db.execute("INSERT INTO meta.migration (version, name, sha256) VALUES (999, '999_later.sql', 'abc')")
     back_up(db, tmp_path / "later.dump", tmp_path)
     assert "999_later.sql" in cli.error("db", "restore", tmp_path / "later.dump")
+
+
+def test_large_object_of_a_read_only_login_does_not_stop_a_backup(cli, cluster, db, tmp_path):
+    cli.ok("db", "grant", "hoarder")
+    with psycopg.connect(cluster.url(db.info.dbname, "hoarder")) as reader:
+        reader.execute("SET TRANSACTION READ WRITE; SELECT lo_from_bytea(0, 'mine')")
+    assert "Large objects were left out" in cli.ok("db", "backup", tmp_path / "settle.dump").stderr
+
+
+def kill_with_its_programs(command):
+    for process in [psutil.Process(command.pid), *psutil.Process(command.pid).children()]:
+        process.kill()
+    finish(command)
+
+
+def test_next_backup_removes_the_partial_file_of_a_killed_one_but_not_of_a_running_one(original, cli, db, tmp_path):
+    (folder := tmp_path / "backups").mkdir()
+    with db.transaction():
+        db.execute("LOCK input.load")
+        backup = cli.spawn("db", "backup", folder / "monday.dump")
+        wait_until_blocked(db)
+        original.ok("db", "backup", folder / "tuesday.dump")
+        assert len(list(folder.iterdir())) == 2
+        kill_with_its_programs(backup)
+    cli.ok("db", "backup", folder / "wednesday.dump")
+    assert sorted(file.name for file in folder.iterdir()) == ["tuesday.dump", "wednesday.dump"]
+
+
+def test_killed_restore_changes_nothing_and_the_next_clears_up_after_it(original, cli, db, tmp_path):
+    cli.ok("load", notional_file(tmp_path / "own.csv", (DAY, "7", 1)))
+    cli.ok("settle", DAY)
+    scrap = "SELECT count(*) > 0 FROM pg_namespace WHERE nspname LIKE 'caiso_scrap%'"
+    with db.transaction():
+        db.execute("SELECT FROM settlement.statement_line")  # which holds up the restore's last transaction
+        restore = cli.spawn("db", "restore", original.file, "--replace")
+        wait_until_blocked(db)
+        kill_with_its_programs(restore)
+    assert db.execute(scrap).fetchone() == (True,)
+    assert amounts(cli.rows("statement", DAY)) == [(DAY, "7", "-1.00")]
+    cli.ok("db", "backup", tmp_path / "meanwhile.dump")
+    assert b"caiso_scrap" not in (tmp_path / "meanwhile.dump").read_bytes()
+
+    cli.ok("db", "restore", original.file, "--replace")
+    assert amounts(cli.rows("statement", DAY)) == [(DAY, "5001", "-120.51")]
+    assert db.execute(scrap).fetchone() == (False,)
+
+
+def test_ten_years_restore_on_default_settings_and_over_ten_years(cli, db, new_database, tmp_path):
+    assert db.execute("SHOW max_locks_per_transaction").fetchone() == ("64",)
+    cli.ok("load", notional_file(tmp_path / "a.csv", (DAY, "5001", 1)))
+    cli.ok("settle", DAY)
+    for year in range(2019, 2029):
+        db.execute("SELECT storage.ensure_results(make_date(%s, m, 1)) FROM generate_series(1, 12) AS m", [year])
+    cli.ok("db", "backup", tmp_path / "ten.dump")
+    attached = "SELECT relkind, count(*) FROM pg_class WHERE relispartition GROUP BY 1 ORDER BY 1"
+    with new_database(empty=True) as dsn:
+        other = Cli(dsn, tmp_path)
+        for options in ([], ["--replace"]):
+            other.ok("db", "restore", tmp_path / "ten.dump", *options)
+            assert other.rows("sql", attached) == cli.rows("sql", attached)
+            assert amounts(other.rows("statement", DAY)) == [(DAY, "5001", "-1.00")]

@@ -12,7 +12,7 @@ from caiso_settle.cli.session import connect, current_dsn
 from caiso_settle.errors import UserError
 from caiso_settle.schema.installer import install
 from caiso_settle.schema.sources import read_sources
-from caiso_settle.server import DEFAULT_DATABASE
+from caiso_settle.server import DEFAULT_DATABASE, restoring
 from caiso_settle.server import backup as backups
 from caiso_settle.server.connection import embedded_cluster, home, open_connection, parse_dsn
 
@@ -78,8 +78,10 @@ def upgrade() -> None:
 def backup(file: Path) -> None:
     """Write the whole database to FILE."""
     with connect() as connection, progress("Backing up"):
-        backups.back_up(connection, file, _downloads())
+        lacks_large_objects = backups.back_up(connection, file, _downloads())
     note(f"Wrote {file} ({file.stat().st_size:,} bytes).")
+    if lacks_large_objects:
+        note("Large objects were left out, as another login has stored some. caiso-settle keeps nothing in them.")
 
 
 @db.command()
@@ -88,9 +90,10 @@ def backup(file: Path) -> None:
 def restore(file: Path, replace: bool) -> None:
     """Fill a new database from a backup, wholly or not at all."""
     with open_connection(current_dsn()) as connection, progress("Restoring"):
-        missing_roles = backups.restore(connection, file, _downloads(), read_sources(), replace=replace)
+        missing_roles = restoring.restore(connection, file, _downloads(), read_sources(), replace=replace)
         install(connection)
-        connection.execute("ANALYZE")
+        connection.execute("CALL access.put_settlement_on_path()")
+        connection.cursor().execute("ANALYZE")  # a bare cursor opens no transaction, which would lock every table
     note(f"Restored {file}.")
     if missing_roles:
         note(f"This server lacks these roles, so their grants were left out: {', '.join(missing_roles)}.")
