@@ -56,9 +56,10 @@ def test_5_the_hours_of_caisos_example(ask):
 
 def test_6_each_purchase_has_its_cost(ask):
     bought = ask(6)
-    [(charged,)] = ask("SELECT amount FROM statement_line WHERE ba_id = '5001' AND charge_code = 6798")
+    [(charged,)] = ask("SELECT amount + held_amount FROM statement_line WHERE ba_id = '5001' AND charge_code = 6798")
     assert len(bought) == 14
-    assert abs(sum(max(row.cost, 0) for row in bought) - charged) <= Decimal("0.005") * len(bought)
+    assert abs(sum(row.cost for row in bought) - charged) <= Decimal("0.005") * len(bought)
+    assert all(abs(row.earned - row.cost - row.margin) <= Decimal("0.01") for row in bought)
 
 
 def test_7_the_make_whole_is_what_the_close_paid(ask):

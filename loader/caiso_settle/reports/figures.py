@@ -24,7 +24,8 @@ class Figures:
     period: Period
     bas: tuple[str, ...] = ()
 
-    def rows(self, query: str) -> list[Row]:
+    def rows(self, query: str, *more: object) -> list[Row]:
+        """A query takes the first day, the last day, the BAs (null: all), and then `more`."""
         text = files(__package__).joinpath("queries", f"{query}.sql").read_bytes()
         bas = [list(self.bas) or None] if b"$3" in text else []
         with (
@@ -33,7 +34,7 @@ class Figures:
         ):
             # The planner takes a BA-filtered view for a few rows, and would join 5,000 CRRs to 5,000 one by one.
             cursor.execute("SET LOCAL enable_nestloop = off")
-            return cursor.execute(text, [self.period.first, self.period.last, *bas]).fetchall()
+            return cursor.execute(text, [self.period.first, self.period.last, *bas, *more]).fetchall()
 
 
 @contextmanager

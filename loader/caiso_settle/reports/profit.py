@@ -1,0 +1,69 @@
+"""Profit by CRR, path, book or constraint, for `pnl` and the report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from caiso_settle.period import spans
+from caiso_settle.reports.figures import Figures, Row, grouped
+
+AMOUNTS = ("notional", "adjustment", "cost", "margin")
+KEYS = {
+    "crr": ("crr_id", "book", "source", "sink"),
+    "path": ("source", "sink"),
+    "book": ("book",),
+    "constraint": ("constraint_id", "contingency_id"),
+}
+# The rows that belong to no CRR or constraint.
+ITEMS = {
+    "unassigned": "Unassigned",
+    "option_floor": "Option floors",
+    "cost": "Auction cost",
+    "pass_through": "Pass-through bills",
+    "held": "Payments held",
+    "rounding": "Rounding",
+}
+_DOUBTS = {
+    "cost unknown": "No auction price is loaded for {}, so the margin leaves that cost out.",
+    "no prices": "Prices are missing for {}, so on those days the notional value counts as 0.",
+    "not in the holdings": "The holdings lack {}, so path, book and cost are not known.",
+}
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Profit:
+    """`rows` add up to `total`, which is None when the period has no CRR line."""
+
+    rows: list[Row]
+    total: Row | None
+
+
+def columns(by: str) -> list[str]:
+    return ["ba_id", *KEYS[by], *AMOUNTS, "item", "note"]
+
+
+def profits(figures: Figures, grains: Sequence[str]) -> dict[str, Profit]:
+    found = grouped(figures.rows("pnl", list(grains)))
+    return {by: Profit(found[by][:-1], found[by][-1] if found[by] else None) for by in grains}
+
+
+def doubts(by_crr: Profit) -> Iterator[str]:
+    """A sentence for each way in which the margins fall short."""
+    for note, sentence in _DOUBTS.items():
+        if ids := [row.crr_id for row in by_crr.rows if note in (row.note or "")]:
+            more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
+            yield sentence.format(f"CRR {', '.join(ids[:_MOST_NAMED])}{more}")
+    if any(row.item == "unassigned" and abs(row.notional) + abs(row.adjustment) >= 1 for row in by_crr.rows):
+        yield (
+            "Unassigned is the gap between the lines and the CRRs' own values. "
+            "Either holdings or prices are missing, or a statement is wrong, which `caiso-settle reconcile` finds."
+        )
+
+
+def unsure_lines(figures: Figures) -> Iterator[str]:
+    """A sentence for each way in which the lines behind the margins fall short."""
+    days = figures.rows("crr_lines")
+    if estimated := spans(day.trade_date for day in days if day.is_estimate):
+        yield f"Estimated from prices alone, with no deficits, so CAISO may pay less: {estimated}."
+    if incomplete := spans(day.trade_date for day in days if not day.is_complete):
+        yield f"Incomplete, as the findings say: {incomplete}."

@@ -1,0 +1,3 @@
+from support.trial import trial, trial_connection
+
+__all__ = ["trial", "trial_connection"]
