@@ -47,7 +47,7 @@ def test_cells_outside_the_grain_tell_rows_apart_but_bookkeeping_does_not(read):
 2,3,MeasuredDemand,2019-03-25,,5001,,3,input,10
 """)
     assert result.pick("trade_hour", "extra") == ["- trade_hour=8; zone=North"] * 2 + ["- -"]
-    assert "not stored: zone;" in result.notes
+    assert "not read: Row No, zone, GROUP, origin" in result.notes
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,19 @@
 """Whatever is done to a file, the readers end in a clear refusal or in rows that PostgreSQL can take."""
 
 import io
+import itertools
 import os
 import re
 import zipfile
 from datetime import date
+from xml.sax.saxutils import quoteattr
 
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from caiso_settle.readers.problems import InputError
 from support.reading import TABLES, TIMES, cells, delimited, oasis_xml, workbook, zipped
+from support.statement_shape import statement_xml
 
 XML = oasis_xml(
     "PRC_LMP", [{"DATA_ITEM": "LMP_PRC", "RESOURCE_NAME": "A", "INTERVAL_START_GMT": TIMES[:25], "VALUE": 1}]
@@ -24,6 +27,36 @@ FILES = [
     zipped({"a": TABLES[1]}),
     zipped(PARTS),
 ]
+STATEMENT_XML = statement_xml(
+    '<BillDeterminant name="RTDMCC@PRICE" tradeDateBegin="2019-11-03" tradeDateEnd="2019-11-03" intervalCount="300" '
+    'settlementVer="T+9B" publishedDate="2019-11-15"><Attribute seq="1" name="node" value="A"/>'
+    '<Attribute seq="2" name="tie" value="T"/><Data int="25" val="1.5"/><Data int="300" val="-2"/></BillDeterminant>'
+    '<BillDeterminant name="MeasuredDemand" tradeDate="2019-11-03"><Data><val>7</val></Data></BillDeterminant>'
+)
+STATEMENT_CSV = (
+    "BA Number,5001\nTrade Date,2019-11-03\nRun Description,T+9B\n"
+    "name,attr1,attr1_name,interval_count,interval,published_date,value\n"
+    "FMMMCC@PRICE,A,node,100,99,2019-11-15,1.5\nMeasuredDemand,x,,1,1,,7\n"
+)
+XML_PARTS = st.sampled_from(
+    [
+        "",
+        "x",
+        "<a>1</a>",
+        '<Data int="1" val="1"/>',
+        '<Attribute seq="1"/>',
+        "<Attribute/>",
+        "<Data>1</Data>",
+        "<val/>",
+        "<BillDeterminant/>",
+        "<Date>2019-03-10</Date>",
+        "<ba/>",
+        "<![CDATA[<]]>",
+        "&#0;",
+        "<_/>",
+        "<attr3>1</attr3>",
+    ]
+)
 EDITS = st.lists(
     st.tuples(st.floats(0, 1), st.integers(0, 40), st.binary(max_size=3) | st.sampled_from([b"9", b",", b"\n", b'"'])),
     max_size=3,
@@ -72,6 +105,26 @@ def damaged(content, edits):
 @given(st.sampled_from(FILES), EDITS)
 def test_damaged_bytes(read, content, edits):
     check(read, damaged(content, edits))
+
+
+@fuzz
+@given(st.sampled_from([STATEMENT_XML, STATEMENT_CSV]), EDITS)
+def test_a_damaged_statement(read, text, edits):
+    check(read, damaged(text.encode(), edits))
+
+
+@fuzz
+@given(
+    st.dictionaries(st.integers(0, 18), ODD_CELLS, max_size=2),
+    st.dictionaries(st.integers(1, 19), XML_PARTS, max_size=3),
+)
+def test_odd_values_and_elements_in_a_statement_that_is_still_xml(read, values, parts):
+    """Damage to the bytes is mostly stopped by the XML parser, and never reaches the reader."""
+    prolog, _, text = STATEMENT_XML.partition("\n")
+    places, gaps = itertools.count(), itertools.count(1)
+    text = re.sub(">", lambda _: ">" + parts.get(next(gaps), ""), text)
+    text = re.sub('"([^"]*)"', lambda found: quoteattr(values.get(next(places), found[1])), text)
+    check(read, prolog + text)
 
 
 @fuzz

@@ -1,7 +1,8 @@
 """Bill determinant files: long, with a name and a value on each row, or wide, with a column per determinant."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import partial
@@ -9,28 +10,34 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from caiso_settle.readers import synonyms, trading_day
-from caiso_settle.readers.mapping import squash
+from caiso_settle.readers.mapping import determinant_lines, squash
 from caiso_settle.readers.model import Batch, Catalogue, Determinant, Reading
-from caiso_settle.readers.problems import CellError
+from caiso_settle.readers.problems import CellError, refusal
+from caiso_settle.readers.statement import times
+from caiso_settle.readers.statement.attributes import Attributes, is_positional
+from caiso_settle.readers.statement.columns import (
+    ATTRIBUTE_COLUMNS,
+    ATTRIBUTES,
+    DATE_END,
+    HEADER_DATE,
+    INTERVAL_COUNT,
+    NAME,
+    STATEMENT,
+    SUBINTERVAL,
+    SYNONYMS,
+)
+from caiso_settle.readers.statement.header import read_header
+from caiso_settle.readers.statement.labels import StatementBatch, Statements
+from caiso_settle.readers.statement.names import LEFT_OUT, Names, suggestions
 from caiso_settle.readers.table import keys, numbers
 from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import Column, constant, zipped
 from caiso_settle.readers.table.layout import Layout
 
-NAME = "bill_determinant_name"
-_SUBINTERVAL = "trade_subinterval"
-_SYNONYMS = {
-    **synonyms.KEYS,
-    "trade_date": (*synonyms.KEYS["trade_date"], "trade_month"),
-    NAME: ("bill_determinant", "determinant_name", "determinant", "bd_name", "name"),
-    _SUBINTERVAL: ("trade_subint", "subinterval"),
-    "value": ("bill_determinant_value", "amount"),
-}
 # Columns that differ from row to row without making a row a different thing. Two versions of a value are not its parts.
 _BOOKKEEPING = re.compile(
     r"(unnamed|level|column)\d+|index|idx|id|no|n|group|origin|runid|loadid|trademonth|basis|(source)?file(name)?|"
-    r"statement(label|type|date)?|(statement)?version|publi(shed|cation)(date)?|"
+    r"statement(label|type|date)?|(statement)?version|publi(shed|cation)(date)?|(job)?mrid|timedate|"
     r"(row|line|record|seq|sequence)(id|no|nr|num|number)?"
 )
 _KEY_ENDINGS = ("id", "no", "num", "number", "segment", "code", "type")
@@ -39,66 +46,89 @@ _FLAG_WORDS = {"true": "1", "yes": "1", "y": "1", "on": "1", "false": "0", "no":
 
 def layouts(catalogue: Catalogue) -> list[Layout]:
     names = tuple(catalogue.determinants)
-    layout = partial(
-        Layout, optional=(*catalogue.attributes, _SUBINTERVAL), dates=("trade_date",), keeps_other_columns=True
-    )
     aliases = {name: determinant.aliases for name, determinant in catalogue.determinants.items()}
+    long = long_layout(catalogue)
     return [
-        layout("a determinant file", _read_long, (NAME, "trade_date", "value"), synonyms=_SYNONYMS, numbers=("value",)),
-        layout(
+        long,
+        replace(long, title="a statement", required=(NAME, "value", "attribute_1|attribute_2")),  # dated by its header
+        Layout(
             "a wide determinant file",
             _read_wide,
             ("trade_date", "|".join(names)),
-            synonyms={**_SYNONYMS, **aliases},
+            (*catalogue.attributes, SUBINTERVAL, *STATEMENT),
+            {**SYNONYMS, **aliases},
+            dates=("trade_date",),
             numbers=names,
+            keeps_other_columns=True,
         ),
     ]
 
 
+def long_layout(catalogue: Catalogue) -> Layout:
+    return Layout(
+        "a determinant file",
+        _read_long,
+        (NAME, "trade_date", "value"),
+        (*catalogue.attributes, SUBINTERVAL, *STATEMENT, INTERVAL_COUNT, DATE_END, HEADER_DATE, *ATTRIBUTE_COLUMNS),
+        SYNONYMS,
+        dates=("trade_date", HEADER_DATE),
+        numbers=("value",),
+        keeps_other_columns=True,
+    )
+
+
 def _read_long(table: Table) -> Reading:
     known = table.catalogue.determinants
-    by_spelling = {squash(spelling): name for name in known for spelling in (*known[name].aliases, name)}
-
-    def resolve(text: str) -> str:
-        name = keys.identifier(text)
-        if not name:
-            raise CellError("the determinant's name is missing")
-        return by_spelling.get(squash(table.options.map.determinants.get(squash(name), name)), name)
+    positional = is_positional(table)
+    header = read_header(table) if positional or "trade_date" not in table else {}
+    if "trade_date" not in table and HEADER_DATE not in table:
+        cause = 'no column or header gives the trade date; name it under [columns] in a map, as "..." = "trade_date"'
+        raise refusal(table.name, cause, table.match.heading.line)
+    rows, attributes = _Rows.of(table, header, positional), Attributes(table)
 
     def batches() -> Iterator[Batch]:
-        others = _other_columns(table, [])
+        left_out = 0
         for block in table.blocks():
-            names = block.clean(NAME, resolve)
-            table.unknown.update({name: count for name, count in names.counts().items() if name not in known})
-            shapes = names.map(lambda name: _shape(known[name]) if name in known else None)
+            ours = block.clean(NAME, rows.names.resolve)
+            counts = ours.counts()
+            left_out += counts.pop(LEFT_OUT, 0)
+            table.unknown.update({name: count for name, count in counts.items() if name not in known})
+            shapes = ours.map(known.get if positional else lambda name: _shape(known[name]) if name in known else None)
             for shape in shapes.distinct():
-                chosen = shapes.equals(shape)
-                part = block.take(chosen)
-                yield _batch(part, shape, names.take(chosen), _values(part, "value", shape), others)
+                chosen = block.take(shapes.equals(shape))
+                for part, holders in attributes.place(chosen, shape) if positional else [(chosen, {})]:
+                    yield from rows.batches(part, shape, "value", holders)
+        if left_out:
+            table.log.note(f"rows left out, as the map says: {left_out:,}")
+        reading.suggestions.update(suggestions(table.unknown, table.catalogue))
+        if error := attributes.error(determinant_lines(reading.suggestions, most=40)):
+            raise error
 
-    return table.reading("determinants", batches())
+    reading = rows.statements.reading(table.reading("determinants", batches()))
+    return reading
 
 
 def _read_wide(table: Table) -> Reading:
     known = table.catalogue.determinants
     names = sorted(table.places.keys() & known.keys(), key=table.places.__getitem__)
     strangers = [name for name in table.places if _is_unknown_determinant(table, name)]
+    rows = _Rows.of(table, {}, False, strangers)
 
     def batches() -> Iterator[Batch]:
-        others = _other_columns(table, strangers)
         for block in table.blocks():
             filled = {name: block.filled(name) for name in names + strangers}
             block.take(~np.logical_or.reduce(list(filled.values()))).refuse(
                 names[0], "the row has no value; an empty cell is not taken as 0"
             )
-            for name, rows in filled.items():
-                if rows.any() and name in known:
-                    part = block.take(rows)
-                    yield _batch(part, known[name], constant(name, len(part)), _values(part, name, known[name]), others)
-                elif rows.any():
-                    table.unknown[table.heading_of(name)] += int(rows.sum())
+            for name, chosen in filled.items():
+                if chosen.any() and name in known:
+                    yield from rows.batches(block.take(chosen), known[name], name, {})
+                elif chosen.any():
+                    table.unknown[table.heading_of(name)] += int(chosen.sum())
+        reading.suggestions.update(suggestions(table.unknown, table.catalogue))
 
-    return table.reading("determinants", batches())
+    reading = rows.statements.reading(table.reading("determinants", batches()))
+    return reading
 
 
 def _is_unknown_determinant(table: Table, column: str) -> bool:
@@ -110,49 +140,86 @@ def _is_unknown_determinant(table: Table, column: str) -> bool:
     return bool(cells) and all(numbers.parse(cell, ".") or numbers.parse(cell, ",") for cell in cells)
 
 
-def _other_columns(table: Table, left_out: Sequence[str]) -> list[str]:
-    """The columns that can tell one row from another: the keys, and those that we don't know."""
-    unknown = [
-        column
-        for column, place in table.places.items()
-        if column.startswith("#") and column not in left_out and not _BOOKKEEPING.fullmatch(table.match.names[place])
-    ]
-    if unknown:
-        listed = ", ".join(map(table.heading_of, unknown))
-        table.log.note(f"not known as a key, and not stored: {listed}; --map can rename a column")
-    keys_present = [name for name in (*table.catalogue.attributes, _SUBINTERVAL) if name in table.places]
-    return [name for name in keys_present if name != "trade_date"] + unknown
-
-
 def _shape(determinant: Determinant) -> Determinant:
     """All that matters to cleaning, so that determinants of one shape are cleaned together."""
-    unit = "flag" if determinant.unit == "flag" else ""
-    d = determinant
-    return Determinant("", (), d.table, d.keys, d.required, d.intervals, d.period, False, unit)
+    return replace(determinant, name="", aliases=(), additive=False, unit="flag" * (determinant.unit == "flag"))
 
 
-def _batch(block: Block, shape: Determinant, names: Column[str], values: pa.Array, others: Sequence[str]) -> Batch:
-    dates = block.table.dates
-    read_date = dates.month if shape.period in ("month", "quarter") else dates.day
-    if read_date == dates.day and squash(block.table.heading_of("trade_date")) == "trademonth":
-        block.refuse("trade_date", "a month does not date this determinant, which needs a trade_date")
-    days = block.clean("trade_date", lambda text: trading_day.checked(read_date(text)))
-    if shape.period == "quarter":
-        days = days.map(lambda day: day.replace(month=day.month - (day.month - 1) % 3))
-    content = {"trade_date": days.map(date.isoformat), "determinant": names, "value": values}
-    for name in shape.keys:
-        if name == "trade_hour":
-            content[name] = _hours(block, days)
-        elif name == "trade_interval":
-            content[name] = _intervals(block, shape.intervals or 12)
-        elif name == "term_end":
-            content[name] = block.clean(name, lambda text: dates.day(text).isoformat())
-        elif name in block.table or name in shape.required:
-            content[name] = block.key(name, required=name in shape.required)
-    outside = [name for name in others if name not in shape.keys and (name, shape.intervals) != (_SUBINTERVAL, 12)]
-    if (extra := _extra(block, outside)) is not None:
-        content["extra"] = extra
-    return block.batch(shape.table, content)
+@dataclass(frozen=True)
+class _Rows:
+    """Makes batches of one file's rows."""
+
+    statements: Statements
+    names: Names
+    others: Sequence[str]  # the columns that can tell one row from another: the keys, and those that we don't know
+    through_the_day: bool  # how intervals are numbered
+
+    @staticmethod
+    def of(table: Table, header: Mapping[str, str], positional: bool, strangers: Sequence[str] = ()) -> "_Rows":
+        numbering = table.options.map.intervals or ("day" if positional and "trade_hour" not in table else "hour")
+        through_the_day = numbering == "day" and "trade_interval" in table
+        idle = {*(() if positional else ATTRIBUTE_COLUMNS), *(() if through_the_day else [INTERVAL_COUNT])}
+        unread = [name for name in table.places if name in idle or (name.startswith("#") and name not in strangers)]
+        table.pass_over(*unread)
+        own = (*table.catalogue.attributes, SUBINTERVAL, *(ATTRIBUTES if positional else ATTRIBUTE_COLUMNS))
+        others = [name for name in own if name in table.places and name != "trade_date"]
+        others += [
+            name
+            for name in unread
+            if name.startswith("#") and not _BOOKKEEPING.fullmatch(table.match.names[table.places[name]])
+        ]
+        return _Rows(Statements(table, header), Names(table.catalogue, table.options.map), others, through_the_day)
+
+    def batches(self, block: Block, shape: Determinant, value: str, holders: Mapping[str, str]) -> Iterator[Batch]:
+        """`value` is the column of the values, and `holders` has the attribute that holds each key."""
+        for rows, statement in self.statements.split(block):
+            numbered = self._numbered(rows, shape)
+            for through_the_day in numbered.distinct():
+                part = rows.take(numbered.equals(through_the_day))
+                batch = self._batch(part, shape, value, holders, through_the_day)
+                yield StatementBatch(batch.table, batch.rows, statement)
+
+    def _numbered(self, block: Block, shape: Determinant) -> Column[bool]:
+        """Mark the rows that their interval places in the day. An hourly row may give its hour instead."""
+        if self.through_the_day and "trade_hour" in shape.keys:
+            if "trade_interval" not in shape.keys and "trade_hour" in block.table:
+                return block.raw("trade_interval").map(lambda text: bool(text.strip(" 0.")))
+            return constant(True, len(block))
+        return constant(False, len(block))
+
+    def _batch(
+        self, block: Block, shape: Determinant, value: str, holders: Mapping[str, str], through_the_day: bool
+    ) -> Batch:
+        days = times.days(block, shape)
+        names = constant(shape.name, len(block)) if shape.name else block.clean(NAME, self.names.resolve)
+        content = {"trade_date": days.map(date.isoformat), "determinant": names, "value": _values(block, value, shape)}
+        content |= times.in_the_day(block, shape, days, through_the_day)
+        for name in (name for name in shape.keys if name not in content):
+            if name in holders or name in block.table or name in shape.required:
+                content[name] = _key(block, name, holders.get(name), name in shape.required)
+        used = {*shape.keys, *holders.values()}
+        used |= {"trade_interval"} if through_the_day else set()
+        used |= {SUBINTERVAL} if shape.intervals == 12 else set()
+        if (extra := _extra(block, [name for name in self.others if name not in used])) is not None:
+            content["extra"] = extra
+        return block.batch(shape.table, content)
+
+
+def _key(block: Block, name: str, attribute: str | None, required: bool) -> Column[str]:
+    """An attribute comes before the key's own column, as a statement's BA is not that of all its rows."""
+    table = block.table
+    clean = (lambda text: table.dates.day(text).isoformat()) if name == "term_end" else keys.cleaner(name)
+    if not attribute:
+        return block.key(name, required, clean)
+    renamed = table.options.map.values.get(squash(name), {})
+
+    def either(text: str, own: str) -> str:
+        found = clean(renamed.get(text.strip().casefold(), text).strip() or own)
+        if required and not found:
+            raise CellError(f"is empty, but this row needs it as its {name}")
+        return found
+
+    return block.combine(attribute, either, block.clean(attribute, str), block.raw(name))
 
 
 def _values(block: Block, column: str, shape: Determinant) -> pa.Array | Column[str]:
@@ -166,36 +233,6 @@ def _values(block: Block, column: str, shape: Determinant) -> pa.Array | Column[
         return str(int(number))
 
     return block.clean(column, flag)
-
-
-def _hours(block: Block, days: Column[date]) -> Column[str]:
-    sequential = block.table.options.sequential_hours
-
-    def hour(day: date, number: int) -> str:
-        found = trading_day.hour_of(day, number, sequential)
-        if number == trading_day.REPEATED_HOUR and not sequential:
-            block.table.log.note(
-                f"hour 25 of {day} was read as the second 01:00-02:00, as OASIS numbers it; "
-                "for a file that counts 1 to 25 in order, use --hours sequential"
-            )
-        return str(found)
-
-    return block.combine("trade_hour", hour, days, block.count("trade_hour"))
-
-
-def _intervals(block: Block, per_hour: int) -> Column[str]:
-    def interval(number: int, within: str) -> str:
-        most = 4 if within and per_hour == 12 else per_hour
-        if not 1 <= number <= most:
-            raise CellError(f"must be 1 to {most} for this determinant")
-        if most == per_hour:
-            return str(number)
-        if within not in ("1", "2", "3"):
-            raise CellError(f"its {_SUBINTERVAL} must be 1 to 3")
-        return str((number - 1) * 3 + int(within))
-
-    within = block.clean(_SUBINTERVAL, lambda text: str(keys.whole_number(text) or "") if text.strip() else "")
-    return block.combine("trade_interval", interval, block.count("trade_interval"), within)
 
 
 def _extra(block: Block, names: Sequence[str]) -> Column[str] | None:

@@ -142,11 +142,24 @@ def _date(text: str | None, path: str) -> date | None:
         raise UserError(f"{path}: {PUBLISHED} must be a date, such as 2019-04-05") from error
 
 
+def quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False)
+
+
+def determinant_lines(suggestions: Mapping[str, str], most: int | None = None) -> str:
+    """List unknown names beside our likeliest. Each line is a comment, so that no guess is used unread."""
+    lines = [f'# {quoted(theirs)} = "{ours}"' for theirs, ours in suggestions.items()][:most]
+    if len(lines) < len(suggestions):
+        lines.append(f"# {len(suggestions) - len(lines):,} more are listed once the file loads.")
+    rest = f'# "{ANY}" = ""  # leaves out every other name that is not known'
+    return "\n".join(["[determinants]", *lines, rest]) if lines else ""
+
+
 def starter_map(header: Sequence[str], guesses: Mapping[str, str]) -> str:
     """Write a map for the user to finish: a line for each of the file's columns."""
     lines = ["[columns]"]
     for name in dict.fromkeys(filter(squash, header)):
-        theirs = json.dumps(name, ensure_ascii=False)
+        theirs = quoted(name)
         lines.append(f'{theirs} = "{guesses[name]}"' if name in guesses else f'# {theirs} = ""')
     lines += ["", "[determinants]", '# "THEIR_NAME" = "BADailyCRRNotionalValue"']
     lines += ["", "[values.hedge_type]", '# "O" = "OPT"']

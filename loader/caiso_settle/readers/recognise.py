@@ -9,9 +9,11 @@ from itertools import chain
 
 from caiso_settle.readers import determinants
 from caiso_settle.readers.cmri import CMRI
+from caiso_settle.readers.folder_maps import map_for
 from caiso_settle.readers.gridstatus import GRIDSTATUS
-from caiso_settle.readers.headers import UnknownLayout, check_map, find_header
+from caiso_settle.readers.headers import UnknownLayout, find_header
 from caiso_settle.readers.holdings import HOLDINGS
+from caiso_settle.readers.mapping import FileMap
 from caiso_settle.readers.model import Catalogue, Reading
 from caiso_settle.readers.node_ties import NODE_TIES
 from caiso_settle.readers.oasis.auctions import CLEARING, INVENTORY
@@ -24,6 +26,8 @@ from caiso_settle.readers.oasis.xml_report import XmlSheet
 from caiso_settle.readers.options import ReadOptions
 from caiso_settle.readers.problems import InputError, refusal
 from caiso_settle.readers.sources import ZIP_STARTS, Source
+from caiso_settle.readers.statement.labels import by_statement
+from caiso_settle.readers.statement.xml_file import StatementSheet
 from caiso_settle.readers.table.block import NO_ROWS, Table
 from caiso_settle.readers.table.delimited import DelimitedSheet
 from caiso_settle.readers.table.encoding import narrowed
@@ -56,14 +60,15 @@ _OTHER_FILES = {
     b"Rar!": "a RAR archive",
 }
 _HTML = re.compile(rb"<(!doctype html|html|head|body|title|table|h1|p|div|meta|script)\b", re.IGNORECASE)
+_PROLOG = re.compile(rb"<\?.*?\?>\s*|<!--.*?-->\s*", re.DOTALL)
 _OASIS = re.compile(rb"<(\w+:)?OASIS")
 _DOWNLOADED = re.compile(r"_(\d{8}_\d\d_\d\d_\d\d)(?!\d)[^/\\!]*$")
 
 
 def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator[Reading]:
-    """Yield a reading for each table in the source. Exhaust one before asking for the next."""
+    """Yield a reading for each table or statement in the source. Exhaust one before asking for the next."""
     layouts = [*_REPORTS, *determinants.layouts(catalogue), NODE_TIES]
-    check_map(options.map, layouts, catalogue)
+    options = replace(options, map=map_for(source, options.map, layouts, catalogue))
     with closing(source.pieces(options.progress)) as raw:
         first = next(raw, b"")
         if first.startswith(_WORKBOOK_STARTS):
@@ -71,25 +76,27 @@ def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator
             return
         for start, kind in _OTHER_FILES.items():
             if first.startswith(start):
-                raise refusal(source.name, f"this is {kind}; load CSV, a workbook, OASIS XML or a zip of them")
-        sheet = _text_sheet(source.name, narrowed(source.name, chain([first], raw)))
+                raise refusal(source.name, f"this is {kind}; load CSV, a workbook, XML or a zip of them")
+        sheet = _text_sheet(source.name, narrowed(source.name, chain([first], raw)), catalogue, options.map)
         reading = _read_table(_table(sheet, layouts, catalogue, options))
         reading.published_at = sheet.published_at if isinstance(sheet, XmlSheet) else _downloaded_at(source)
-        yield reading
+        yield from by_statement(reading)
 
 
-def _text_sheet(name: str, pieces: Iterator[bytes]) -> Sheet:
+def _text_sheet(name: str, pieces: Iterator[bytes], catalogue: Catalogue, file_map: FileMap) -> Sheet:
     first = next(pieces, b"")
     start = first[:4096].lstrip()
     if start.startswith((b"<", b"MIME-Version")) and (form := _saved_as_markup(name, first)):
         raise refusal(name, f"this is {form}, not a workbook; open it in a spreadsheet and save it as .xlsx or CSV", 1)
     if not start.startswith(b"<"):
         return DelimitedSheet(name, chain([first], pieces))
-    if _HTML.search(start) and not _OASIS.search(start):
+    if _OASIS.search(start):
+        return XmlSheet(name, chain([first], pieces))
+    if _HTML.match(_PROLOG.sub(b"", start)):  # further in, a statement too may have a Head or a Title
         title = re.search(rb"<title>\s*([ -;=-~]{1,80}?)\s*</", start, re.IGNORECASE)
         titled = f" titled {title[1].decode()!r}" if title else ""
         raise refusal(name, f"this is an HTML web page{titled}, not data; download the file again", 1)
-    return XmlSheet(name, chain([first], pieces))
+    return StatementSheet(name, chain([first], pieces), determinants.long_layout(catalogue), file_map)
 
 
 def _saved_as_markup(name: str, first: bytes) -> str | None:
@@ -136,7 +143,7 @@ def _read_workbook(
         raise closest or refusal(name, "the workbook has no visible sheet")
     next(iter(tables.values())).log.notes.extend(notes)
     for title, table in tables.items():
-        yield replace(_read_table(table), sheet=title)
+        yield from by_statement(replace(_read_table(table), sheet=title))
 
 
 def _downloaded_at(source: Source) -> datetime | None:

@@ -123,7 +123,8 @@ def find_sources(paths: Iterable[str | Path], note: Note | None = None) -> Itera
 
 def _maps_above(path: Path) -> tuple[Source, ...]:
     """A file is read alike whether it is named itself or found in a folder."""
-    return tuple(found for folder in reversed(Path(os.path.abspath(path)).parents) for found in _map_in(folder))
+    named = Path(os.path.normpath(path.absolute()))  # a link is under the folder that it stands in
+    return tuple(found for folder in reversed(named.parents) for found in _map_in(folder))
 
 
 def _map_in(folder: Path) -> tuple[Source, ...]:

@@ -3,17 +3,16 @@
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import chain, islice
-from xml.parsers import expat
 
 from caiso_settle.readers import limits
-from caiso_settle.readers.problems import InputError, refusal, shown
+from caiso_settle.readers.problems import refusal, shown
 from caiso_settle.readers.table import dates
 from caiso_settle.readers.table.sheet import Cells, Heading, Log, gathered
+from caiso_settle.readers.xml_stream import XmlStream
 
 Record = dict[str, str]
 
 _BLOCK_ROWS = 50_000
-_FEED_BYTES = 2**18
 _TIMED = {
     "MKT_TYPE": "MARKET_RUN_ID",
     "DATA_ITEM": "XML_DATA_ITEM",
@@ -80,66 +79,26 @@ class XmlSheet:
             yield gathered(rows, range(len(names)))
 
 
-class _Parser:
+class _Parser(XmlStream):
     def __init__(self, name: str) -> None:
+        super().__init__(name)
         self.message: Record = {}
-        self._name = name
         self._open: list[tuple[int, Record]] = []  # for each open element, its line and its children's text
-        self._text = ""
         self._header: Record = {}
         self._ready: list[tuple[int, Record]] = []
-        self._lines_above = 0
-        self._expat = expat.ParserCreate("utf-8")
-        self._expat.buffer_text = True
-        self._expat.StartElementHandler = self._start
-        self._expat.EndElementHandler = self._end
-        self._expat.CharacterDataHandler = self._characters
-        self._expat.StartDoctypeDeclHandler = self._doctype
 
     def records(self, pieces: Iterator[bytes]) -> Iterator[tuple[int, Record]]:
-        first = next(pieces)
-        self._lines_above = first.count(b"\n", 0, first.index(b"<"))
-        fed = 0
-        try:
-            for piece in chain([first.lstrip()], pieces):
-                for start in range(0, len(piece), _FEED_BYTES):
-                    part = piece[start : start + _FEED_BYTES]
-                    self._expat.Parse(part, False)
-                    fed += len(part)
-                    if fed - max(self._expat.CurrentByteIndex, 0) > 2 * limits.LINE_BYTES:
-                        raise self._refusal(f"an XML tag is longer than the limit of {limits.LINE_BYTES // 2**20} MB")
-                    yield from self._drained()
-            self._expat.Parse(b"", True)
-        except expat.ExpatError as error:
-            raise self._refusal(f"the XML is damaged or cut short ({expat.ErrorString(error.code)})") from error
-        yield from self._drained()
+        for _ in self.parse(pieces):
+            ready, self._ready = self._ready, []
+            yield from ready
 
-    def _drained(self) -> list[tuple[int, Record]]:
-        ready, self._ready = self._ready, []
-        return ready
+    def start(self, tag: str, attributes: dict[str, str], text_before: str) -> None:
+        if not self._open and not tag.startswith("OASIS"):
+            raise self.refusal(f"this XML is not an OASIS report: it starts with {shown(tag)}; save the table as CSV")
+        self._open.append((self.line, {}))
 
-    def _refusal(self, cause: str) -> InputError:
-        return refusal(self._name, cause, self._expat.CurrentLineNumber + self._lines_above)
-
-    def _doctype(self, *_: object) -> None:
-        raise self._refusal("XML with a DOCTYPE is not read, as it can define entities; OASIS reports have none")
-
-    def _start(self, tag: str, _: object) -> None:
-        if not self._open and not tag.rpartition(":")[2].startswith("OASIS"):
-            raise self._refusal(f"this XML is not an OASIS report: it starts with {shown(tag)}; save the table as CSV")
-        if len(self._open) == limits.XML_DEPTH:
-            raise self._refusal(f"the XML is nested deeper than the limit of {limits.XML_DEPTH}")
-        self._open.append((self._expat.CurrentLineNumber + self._lines_above, {}))
-        self._text = ""
-
-    def _characters(self, text: str) -> None:
-        self._text += text
-        if len(self._text) > limits.LINE_BYTES:
-            raise self._refusal(f"an element's text is longer than the limit of {limits.FIELD_CHARACTERS} characters")
-
-    def _end(self, tag: str) -> None:
+    def end(self, tag: str, text: str) -> None:
         line, children = self._open.pop()
-        tag = tag.rpartition(":")[2]
         if tag in ("REPORT_DATA", "ATLS_DATA"):
             self._ready.append((line, self._header | children))
         elif tag in ("REPORT_HEADER", "ATLS_HEADER"):
@@ -148,7 +107,6 @@ class _Parser:
             self.message = children
         elif tag == "ERROR":
             said = " ".join(f"{children.get('ERR_CODE', '')}: {children.get('ERR_DESC', '')}".split())
-            raise refusal(self._name, f"this is OASIS's error reply, not data: {said[: limits.FIELD_CHARACTERS]}", line)
+            raise refusal(self.name, f"this is OASIS's error reply, not data: {said[: limits.FIELD_CHARACTERS]}", line)
         elif self._open and not children:
-            self._open[-1][1][tag] = self._text.strip()
-        self._text = ""
+            self._open[-1][1][tag] = text
