@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from support.commands import Cli
 from support.notional import amounts
-from support.small_market import DAY, PERIOD, write
+from support.small_market import DAY, HOLDINGS, PERIOD, prices, write
 
 AWKWARD = """\
 bill_determinant_name,trade_date,ba_id,crr_id,hedge_type,crr_type,time_of_use,constraint_id,node,auction,term_end,value
@@ -63,3 +63,19 @@ def test_failure_leaves_the_old_file(settled, tmp_path):
     assert "no published" in settled.error("export", DAY, "--origin", "published", "--out", out)
     assert "Cannot write" in settled.error("export", DAY, "--out", tmp_path / "absent" / "out.csv")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_file_has_the_views_values_in_order_for_the_owner_and_for_a_reader(cli, cluster, db, tmp_path):
+    cli.ok("load", write(tmp_path / "held.csv", HOLDINGS), write(tmp_path / "prices.csv", prices("2019-03-26")))
+    cli.ok("settle", "2019-03-26")
+    text = exported(cli)
+    rows = list(csv.DictReader(io.StringIO(text)))
+    keys = ", ".join(list(rows[0])[:-1])
+    view = f"SELECT {keys}, trim_scale(value) AS value FROM bill_determinant ORDER BY {keys}"
+    assert len(rows) > 48
+    assert rows == cli.rows("sql", view)
+
+    cli.ok("db", "grant", "exports_all")
+    assert exported(Cli(cluster.url(db.info.dbname, "exports_all"), tmp_path)) == text
+    cli.ok("db", "grant", "exports_none", "--ba", "1")
+    assert "5002" not in exported(Cli(cluster.url(db.info.dbname, "exports_none"), tmp_path))

@@ -1,0 +1,1 @@
+"""Determinants as a file in the long form: finding the rows, and writing them."""
