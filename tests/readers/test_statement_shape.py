@@ -103,7 +103,7 @@ def test_a_count_of_intervals_shows_a_name_that_is_mapped_to_the_wrong_length(re
 @pytest.mark.parametrize("day", ["2019-03-01", "2019-03-31"])
 def test_a_monthly_value_is_matched_by_its_month(read, day):
     text = f"Trade Date: 2019-03-31\n{COLUMNS}BAMonthlyCRRMakeWholeAmount@AMOUNT,{day},5001,,,,1,-7\n"
-    result = read(text)
+    result = read(text, statement="T+9B")
     assert (result.pick("table", "trade_date", "value"), result.notes) == (["published_month 2019-03-01 -7"], "")
 
 
@@ -112,7 +112,7 @@ def test_a_quantity_does_not_pass_for_the_amount_of_the_same_stem(read):
     text += f"BADailyCRRTotalSettlementAmount@QUANTITY,{DAY},5001,,,,1,9\n"
     line = '"BADailyCRRTotalSettlementAmount@QUANTITY" = ""'
     assert line in read.refusal(text)
-    result = read(text, map=f"[determinants]\n{line}")
+    result = read(text, map=f"[determinants]\n{line}", statement="T+9B")
     assert (result.pick("value"), result.notes) == (["5"], "rows left out, as the map says: 1")
 
 
@@ -158,6 +158,21 @@ def test_an_attribute_that_can_be_no_key_still_tells_rows_apart(read):
     result = read(f"{COLUMNS}MeasuredDemand,{DAY},5001,North,,,,1\nMeasuredDemand,{DAY},5001,South,,,,1\n")
     assert result.pick("extra") == ["attr1=North", "attr1=South"]
     assert "attributes of MeasuredDemand that are not its keys, and not stored: 1" in result.notes
+
+
+def test_a_line_for_every_determinant_does_not_explain_one_that_has_no_such_key(read):
+    text = f"{COLUMNS}DAShadowPrice,{DAY},,L1,,,8,1\n"
+    assert '[attributes."DAShadowPrice"]  # its keys: constraint_id, contingency_id' in read.refusal(text, map=MAP)
+
+
+def test_a_map_that_contradicts_an_attributes_name_raises_a_doubt(read):
+    result = read(f"name,date,attr1,attr1_name,interval,value\nDAMCC,{DAY},A,TIE,8,1\n", map=MAP)
+    assert result.pick("node") == ["A"]
+    assert "calls attribute 1 of DAMCC 'TIE', but the map makes it node" in result.readings[0].doubts[0]
+
+
+def test_a_statement_with_no_label_is_told_so(read):
+    assert "has no label" in read(price("PRICE_5", DAY, 1), map=MAP).notes
 
 
 def test_two_attributes_cannot_be_one_key(read):

@@ -168,7 +168,8 @@ class _Rows:
             for name in unread
             if name.startswith("#") and not _BOOKKEEPING.fullmatch(table.match.names[table.places[name]])
         ]
-        return _Rows(Statements(table, header), Names(table.catalogue, table.options.map), others, through_the_day)
+        statements = Statements(table, header, expects_label=positional)
+        return _Rows(statements, Names(table.catalogue, table.options.map), others, through_the_day)
 
     def batches(self, block: Block, shape: Determinant, value: str, holders: Mapping[str, str]) -> Iterator[Batch]:
         """`value` is the column of the values, and `holders` has the attribute that holds each key."""

@@ -1,6 +1,6 @@
 """Positional attributes: which key each one is, for each determinant."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from caiso_settle.readers.mapping import ANY, quoted, squash
@@ -48,39 +48,57 @@ class Attributes:
     def place(self, block: Block, determinant: Determinant) -> Iterator[tuple[Block, dict[str, str]]]:
         """Split one determinant's rows into parts, each with the column that holds each key."""
         kinds = zipped(block.raw(NAME), *(block.raw(name_of(column)) for column in self.columns))
-        for kind in kinds.distinct():
-            part = block.take(kinds.equals(kind))
-            name, titles = kind[0].strip(), dict(zip(self.columns, kind[1:], strict=True))
-            filled = [column for column in self.columns if any(map(str.strip, part.raw(column).distinct()))]
-            meant = {column: self._key(name, determinant, column, titles[column]) for column in filled}
-            holders: dict[str, str] = {}
-            for column, key in meant.items():
-                if key in determinant.keys and holders.setdefault(key, column) != column:
-                    part.refuse(column, f"is {key} for {name}, and so is {self._table.heading_of(holders[key])}")
-            unplaced = [column for column, key in meant.items() if key is None]
-            free = [key for key in determinant.keys if key in self._keys and key not in (*holders, *self._table.places)]
-            if free := [key for key in free if key != "ba_id" or key not in self._table]:
-                for column in unplaced:
-                    entry = self._unplaced.setdefault(name, _Unplaced(int(part.lines[0]), free))
-                    example = next(filter(str.strip, part.raw(column).distinct()))
-                    entry.examples[ATTRIBUTES[column]] = f"{titles[column][:60]} such as {shown(example)}".strip()
-            elif unplaced:
-                listed = ", ".join(str(ATTRIBUTES[column]) for column in unplaced)
-                self._table.log.note(f"attributes of {name} that are not its keys, and not stored: {listed}")
-            if not (free and unplaced):
+        for name, *titles in kinds.distinct():
+            part = block.take(kinds.equals((name, *titles)))
+            holders = self._holders(part, name.strip(), determinant, dict(zip(self.columns, titles, strict=True)))
+            if holders is not None:
                 yield part, holders
+
+    def _holders(
+        self, part: Block, name: str, determinant: Determinant, titles: Mapping[str, str]
+    ) -> dict[str, str] | None:
+        """Give None if an attribute that nothing explains could be one of the keys."""
+        table = self._table
+        examples = {column: next(filter(str.strip, part.raw(column).distinct()), "") for column in self.columns}
+        meant = {
+            column: self._key(name, determinant, column, titles[column]) for column in examples if examples[column]
+        }
+        holders: dict[str, str] = {}
+        for column, key in meant.items():
+            if key in determinant.keys and holders.setdefault(key, column) != column:
+                part.refuse(column, f"is {key} for {name}, and so is {table.heading_of(holders[key])}")
+        given = {*holders, *table.places, *table.match.constants.keys() & {"ba_id"}}
+        free = [key for key in determinant.keys if key in self._keys and key not in given]
+        if free and (unplaced := [column for column, key in meant.items() if key is None]):
+            self._unplaced.setdefault(name, _Unplaced(int(part.lines[0]), free)).examples |= {
+                ATTRIBUTES[column]: f"{titles[column][:60]} such as {shown(examples[column])}" for column in unplaced
+            }
+            return None
+        if spare := [
+            str(ATTRIBUTES[column]) for column in meant if meant[column] != "" and column not in holders.values()
+        ]:
+            table.log.note(f"attributes of {name} that are not its keys, and not stored: {', '.join(spare)}")
+        return holders
 
     def _key(self, name: str, determinant: Determinant, column: str, title: str) -> str | None:
         """Our key; '' if the map says that it is none; None if nothing says."""
-        file_map, title = self._table.options.map, squash(title)
+        file_map, position = self._table.options.map, str(ATTRIBUTES[column])
+        by_title = self._ours(file_map.columns.get(squash(title), title or None))
         spellings = (name, names.parts(name)[0], determinant.name, *determinant.aliases)
-        said = [
-            lines[entry]
-            for lines in (file_map.attributes.get(each, {}) for each in (*map(squash, spellings), ANY))
-            for entry in (str(ATTRIBUTES[column]), title)
-            if entry in lines
-        ]
-        spelling = said[0] if said else file_map.columns.get(title, title or None)
+        for section in (*map(squash, spellings), ANY):
+            lines = file_map.attributes.get(section, {})
+            key = self._ours(lines.get(position, lines.get(squash(title))))
+            # A line for every determinant says nothing of one that has no such key.
+            if key is not None and (section != ANY or key in ("", *determinant.keys)):
+                if by_title in determinant.keys and by_title != key:
+                    self._table.log.doubt(
+                        f"the file calls attribute {position} of {name} {shown(title)}, "
+                        f"but the map makes it {key or 'no key'}; the map was followed"
+                    )
+                return key
+        return by_title
+
+    def _ours(self, spelling: str | None) -> str | None:
         if not spelling:
             return spelling
         key = self._table.match.layout.spellings.get(squash(spelling), (0, ""))[1]

@@ -59,8 +59,9 @@ class _Said:
 class Statements:
     """Tells the statements of one file apart."""
 
-    def __init__(self, table: Table, header: Mapping[str, str]) -> None:
-        self._table = table
+    def __init__(self, table: Table, header: Mapping[str, str], expects_label: bool) -> None:
+        self._table, self._expects_label = table, expects_label
+        self._has_told_of_run = False
         self._columns = [column for column in STATEMENT if column in table.places]
         self._spellings: dict[str, str] = {}
         options = table.options
@@ -80,6 +81,8 @@ class Statements:
             said = block.combine(column, partial(self._adding_cell, column), said, texts)
         statements = said.map(self._as_first_spelled)
         for statement in statements.distinct():
+            if self._expects_label and not statement.label:
+                self._table.log.note("it is shaped like a statement, but has no label; --statement or a map gives one")
             yield block.take(statements.equals(statement)), statement
 
     def reading(self, reading: Reading) -> Reading:
@@ -105,7 +108,8 @@ class Statements:
             moment = self._table.dates.moment(text)
             is_instant = moment.tzinfo and moment.time() != time(0)
             return said.with_date((moment.astimezone(PACIFIC) if is_instant else moment).date(), by)
-        if column in RUNS and not _label_in(text):
+        if column in RUNS and not _label_in(text) and not self._has_told_of_run:
+            self._has_told_of_run = True
             self._table.log.note(f"{column} {shown(text)} names no single label such as T+9B, and was not used")
         return said.with_label(text if column == LABEL else _label_in(text), by, column in RUNS)
 
