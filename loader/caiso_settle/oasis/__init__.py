@@ -1,0 +1,1 @@
+"""Downloading from OASIS, CAISO's public data service."""

@@ -1,0 +1,80 @@
+"""One `fetch`, from the days asked for to what must be said of them."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from caiso_settle.oasis.client import Client
+from caiso_settle.oasis.fetching import Fetched, Fetcher
+from caiso_settle.oasis.needs import Choice, Need, find_needs, lacking, requests_for, today
+from caiso_settle.period import spans
+from caiso_settle.server import Connection
+
+_MOST_NAMED = 5
+
+
+class Fetch:
+    """Hold the lock `fetch` from making this until it has run."""
+
+    def __init__(self, connection: Connection, days: Sequence[date], choice: Choice) -> None:
+        self._connection, self._again, self._today = connection, choice.again, today(connection)
+        self.needs = find_needs(connection, days, choice)
+        self._published = [need for need in self.needs if need.first_out <= self._today]
+        self.requests = requests_for(connection, self._published, choice.again)
+
+    def run(self, client: Client, folder: Path, advance: Callable[[int], None] = lambda _count: None) -> "Result":
+        fetched = Fetcher(self._connection, client, folder, self._again).run(self.requests, advance)
+        unanswered = {
+            (each.request.report, day) for each in fetched if not each.is_answered for day in each.request.period.days
+        }
+        absent = [need for need in lacking(self._connection, self._published) if need[:2] not in unanswered]
+        missing = [need for need in absent if need.first_out < self._today]
+        early = (set(absent) - set(missing)) | (set(self.needs) - set(self._published))
+        return Result(fetched, missing, {need.day for need in early})
+
+
+@dataclass(frozen=True)
+class Result:
+    fetched: list[Fetched]
+    missing: list[Need]  # OASIS should have these by now, and answered without them
+    early_days: set[date]  # some of what they need is not published yet
+
+    def failures(self) -> list[str]:
+        """One sentence for each reason that requests failed."""
+        by_reason: dict[str, list[str]] = defaultdict(list)
+        for each in self.fetched:
+            if each.status == "failed":
+                by_reason[each.reason].append(str(each.request))
+        return [f"OASIS did not give {_some(requests)}: {reason}." for reason, requests in by_reason.items()]
+
+    def gaps(self) -> list[str]:
+        days: dict[tuple[str, str], list[date]] = defaultdict(list)
+        for need in self.missing:
+            days[need.report.report, need.item].append(need.day)
+        items: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for (report, item), its_days in days.items():
+            items[report, spans(its_days)].append(item)
+        return [
+            f"OASIS has no data in {report}{f' for {_some(names)}' if any(names) else ''} on {when}. "
+            "It says so of a name that it does not know, and of days more than 39 months old."
+            for (report, when), names in items.items()
+        ]
+
+    def empty_reports(self) -> list[str]:
+        """Shadow prices with no rows. That nothing was congested is only one of the reasons for it."""
+        days: dict[str, list[date]] = defaultdict(list)
+        for each in self.fetched:
+            report = each.request.report
+            if each.status == "no data" and report.is_shadow_prices:
+                days[report.report] += each.request.period.days
+        return [
+            f"OASIS has no data in {report} on {spans(its_days)}, so nothing was stored."
+            for report, its_days in days.items()
+        ]
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more

@@ -1,0 +1,18 @@
+import pytest
+
+from support.loads import Loads
+from support.oasis_server import standing_in
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    """A stand-in for OASIS, which fails the test if any request breaks one of CAISO's limits."""
+    monkeypatch.chdir(tmp_path)
+    with standing_in(monkeypatch) as server:
+        yield server
+    assert server.violations == []
+
+
+@pytest.fixture
+def loads(cli, db, tmp_path):
+    return Loads(cli, db, tmp_path)
