@@ -7,13 +7,14 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DATA ?= data
 
-.PHONY: help demo load settle test test-newest lint bench
+.PHONY: help demo load fetch settle test test-newest lint bench
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/.with-%
 
 help:
 	@echo 'make demo                             settle a sample market'
 	@echo 'make load settle DATE=... [DATA=data] load a folder, then settle a day, a range or a month'
+	@echo 'make fetch DATE=... [BA=...]          load the folder, then download the prices that it needs'
 	@echo 'make test [ARGS=...]                  run the tests'
 	@echo "make test-newest                      run them on conda-forge's newest PostgreSQL"
 	@echo 'make lint                             run ruff, mypy, import-linter and sqlfluff'
@@ -23,7 +24,11 @@ demo: $(VENV)/.installed
 	@$(BIN)/caiso-settle demo
 
 load: $(VENV)/.installed
-	@$(BIN)/caiso-settle load "$(DATA)"
+	@$(BIN)/caiso-settle load "$(DATA)" $(if $(BA),--ba "$(BA)")
+
+fetch: load
+	$(if $(DATE),,$(error Say what to fetch: DATE=yesterday, DATE=2025-03-01..2025-03-15 or DATE=2025-03))
+	@$(BIN)/caiso-settle fetch "$(DATE)" --to "$(DATA)/oasis"
 
 settle: $(VENV)/.installed
 	$(if $(DATE),,$(error Say what to settle: DATE=2019-03-25, DATE=2019-03-01..2019-03-31, DATE=2019-03 or DATE=yesterday))
