@@ -30,3 +30,21 @@ CREATE TABLE daily.said (
     said_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (kind, subject)
 );
+
+-- Warnings from loading, which cannot be worked out again afterwards.
+CREATE TABLE daily.warning (
+    warning_id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    message text NOT NULL
+);
+
+-- The run of each day that `daily` last reported on. What has moved since is news.
+CREATE TABLE daily.seen (
+    trade_date date PRIMARY KEY,
+    run_id integer NOT NULL
+);
+
+-- From this day on, CRRs that have no prices are missed.
+CREATE TABLE daily.start (
+    only_row boolean PRIMARY KEY DEFAULT TRUE CHECK (only_row),
+    first_day date NOT NULL
+);
