@@ -54,10 +54,11 @@ def test_what_one_leaves_blank_another_gives(read):
         (LABELLED + row(1, "T+9B"), {"map": constants("T+70B")}, "is 'T+9B', but the map says 'T+70B'"),
         (PLAIN, {"map": constants("T+9B"), "statement": "T+70B"}, "the map says that the statement is 'T+9B', but"),
         (LABELLED + row(1, "", "2019-04-05"), {"published": date(2019, 4, 8)}, "but --published says 2019-04-08"),
+        (LABELLED + row(1, "", "9999-12-31T23:59-23:00"), {}, "is after the year 2099"),
         ("Run Type,T+9B\n" + PLAIN.replace("ba_id", "attr1"), {"statement": "T+70B"}, "the header says that"),
     ],
 )
-def test_any_disagreement_refuses_the_file(read, text, options, fault):
+def test_a_disagreement_or_a_bad_date_refuses_the_file(read, text, options, fault):
     assert fault in read.refusal(text, **options)
 
 

@@ -15,7 +15,7 @@ from caiso_settle.readers.statement.spool import Spool
 from caiso_settle.readers.table import keys
 from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import constant
-from caiso_settle.readers.trading_day import PACIFIC
+from caiso_settle.readers.trading_day import PACIFIC, checked
 
 _LABEL = re.compile(r"(?<![A-Z0-9])T ?\+ ?\d{1,3} ?[BM](?![A-Z0-9])", re.IGNORECASE)
 _MOST_STATEMENTS = 400  # each is staged in tables of its own, and all are stored in one transaction
@@ -106,6 +106,7 @@ class Statements:
             return said
         if column == PUBLISHED:
             moment = self._table.dates.moment(text)
+            checked(moment.date())
             is_instant = moment.tzinfo and moment.time() != time(0)
             return said.with_date((moment.astimezone(PACIFIC) if is_instant else moment).date(), by)
         if column in RUNS and not _label_in(text) and not self._has_told_of_run:

@@ -3,7 +3,8 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection
+from functools import cache
 
 from caiso_settle.readers.mapping import ANY, FileMap, squash
 from caiso_settle.readers.model import Catalogue, Determinant
@@ -63,20 +64,26 @@ def _fits(suffix: str, determinant: Determinant) -> bool:
     return suffix == "QUANTITY" or (suffix == "FLAG" and unit in ("flag", "factor"))
 
 
-def suggestions(unknown: Iterable[str], catalogue: Catalogue) -> dict[str, str]:
+def suggestions(unknown: Collection[str], catalogue: Catalogue) -> dict[str, str]:
     """Give each name our likeliest determinant, or ''. The likeliest of all come first.
 
     CAISO's names are the guides' words cut short, so names are as alike as the words they share. Rare words count most.
     """
+    if not unknown:
+        return {}
     ours = {name: {word.upper() for word in _WORDS.findall(name)} for name in catalogue.determinants}
     uses = Counter(word for words in ours.values() for word in words)
     weight = {word: math.log(1 + len(ours) / count) for word, count in uses.items()}
     totals = {name: sum(map(weight.__getitem__, words)) for name, words in ours.items()}
 
+    @cache
+    def meaning(word: str) -> set[str]:
+        return {whole for whole in uses if _is_short_for(word.upper(), whole)}
+
     def likeliest(theirs: str) -> tuple[float, str]:
         stem, suffix = parts(theirs)
         words = stem.replace("_", " ").split() if stem.isupper() or stem.islower() else _WORDS.findall(stem)
-        meanings = [{whole for whole in uses if _is_short_for(word.upper(), whole)} for word in words[:20]]
+        meanings = [meaning(word) for word in words[:20]]
         meant = set().union(*meanings, {suffix})
 
         def likeness(name: str) -> float:
