@@ -21,21 +21,67 @@ unpriced AS (
     INNER JOIN result.rule_hour AS h USING (run_id, trade_date)
     LEFT JOIN result.cc6700_node_price AS p USING (run_id, trade_date, trade_hour, node)
     WHERE p.mcc IS NULL
+),
+
+lacking AS NOT MATERIALIZED (
+    SELECT run_id, trade_date, ba_id, node, trade_hour, needed.example
+    FROM needed
+    INNER JOIN unpriced USING (run_id, trade_date, time_of_use, node)
+    LEFT JOIN result.cc6700_crr_derate_hour AS d USING (run_id, trade_date, trade_hour, ba_id, crr_id, crr_type)
+    WHERE d.derate_factor IS DISTINCT FROM 0
+),
+
+-- A priced node whose name is a held one's in another case.
+twin AS (
+    SELECT run_id, trade_date, lower(node) AS folded, min(node) AS priced_node
+    FROM (SELECT DISTINCT run_id, trade_date, node FROM used.da_price) AS priced
+    LEFT JOIN result.cc6700_crr_node AS held USING (run_id, trade_date, node)
+    WHERE held.node IS NULL
+    GROUP BY run_id, trade_date, lower(node)
+),
+
+-- Hours in which no held node has a price are told in one line, if more than a path's two nodes need them.
+blank AS (
+    SELECT run_id, trade_date, array_agg(DISTINCT trade_hour) AS trade_hours
+    FROM lacking
+    LEFT JOIN (SELECT DISTINCT run_id, trade_date, trade_hour FROM result.cc6700_node_price) AS priced
+        USING (run_id, trade_date, trade_hour)
+    WHERE priced.trade_hour IS NULL
+    GROUP BY run_id, trade_date
+    HAVING count(DISTINCT node) > 2
+),
+
+placed AS (
+    SELECT
+        lacking.*, lower(node) AS folded,
+        CASE WHEN trade_hour = any(blank.trade_hours) THEN '' ELSE node END AS told_under
+    FROM lacking
+    LEFT JOIN blank USING (run_id, trade_date)
+),
+
+told AS (
+    SELECT
+        run_id, trade_date, told_under, array_agg(DISTINCT ba_id) AS ba_ids, dim.list(array_agg(trade_hour)) AS hours,
+        dim.list(array_agg(node), 5) AS nodes, min(example) AS example, min(t.priced_node) AS priced_node
+    FROM placed
+    LEFT JOIN twin AS t USING (run_id, trade_date, folded)
+    GROUP BY run_id, trade_date, told_under, CASE WHEN told_under <> '' THEN ba_id END
 )
 
 SELECT
-    run_id, trade_date, ba_id, 6700 AS charge_code, 'missing' AS severity, 'missing_price' AS kind,
+    run_id, trade_date, b.ba_id, 6700 AS charge_code, 'missing' AS severity, 'missing_price' AS kind,
     format(
-        'No %s for node %s in hour %s, which CRR %s needs.',
+        CASE
+            WHEN told_under = '' THEN 'No %1$s for any CRR''s node in hour %3$s. It is needed for %2$s.%5$s'
+            ELSE 'No %s for node %s in hour %s, which CRR %s needs.%s'
+        END,
         CASE WHEN s.is_dam_suspended THEN 'FMM MCC, in all four quarters,' ELSE 'day-ahead MCC' END,
-        node, dim.list(array_agg(trade_hour)), min(needed.example)
+        nodes, hours, example,
+        ' The priced node ' || priced_node || ' differs only in case; spell the holdings'' nodes as OASIS does.'
     ) AS message
-FROM needed
-INNER JOIN unpriced USING (run_id, trade_date, time_of_use, node)
+FROM told
 INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
-LEFT JOIN result.cc6700_crr_derate_hour AS d USING (run_id, trade_date, trade_hour, ba_id, crr_id, crr_type)
-WHERE d.derate_factor IS DISTINCT FROM 0
-GROUP BY run_id, trade_date, ba_id, node, s.is_dam_suspended;
+CROSS JOIN LATERAL unnest(ba_ids) AS b (ba_id);
 
 CALL catalog.add_check('cc6700.check_missing_prices', 6700, 'Prices that the estimate needs and lacks.');
 

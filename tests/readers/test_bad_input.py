@@ -5,6 +5,7 @@ import gzip
 import pytest
 
 from caiso_settle.readers import limits, sources
+from caiso_settle.readers.problems import InputError
 from support.reading import DETERMINANTS, HOLDINGS, PRICES, workbook, zipped
 
 HEADER = "trade_date,ba_id,remark,MeasuredDemand\n"
@@ -110,3 +111,22 @@ def test_limits(read, content, cause):
 def test_the_limit_on_unpacked_size(read, monkeypatch, pack):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 3000)
     assert "unpacks to more than the limit" in read.refusal(pack(HEADER + ROW * 100))
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped({"a.csv": content})])
+def test_endless_repetition_is_refused_long_before_it_is_unpacked(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr(limits, "PACKED_FREELY", 2**16)
+    monkeypatch.setattr(sources, "PIECE_BYTES", 2**16)
+    (tmp_path / "file").write_bytes(pack((HEADER + ROW).encode() + b"\n" * 2**25))
+    unpacked = 0
+    with pytest.raises(InputError, match="500 times its size"):
+        for piece in next(sources.find_sources([tmp_path / "file"])).pieces():
+            unpacked += len(piece)
+    assert unpacked < 0.6 * 2**25
+
+
+@pytest.mark.parametrize("idle", ["\n", ",,,\n", "Total,,,1\n", HEADER])
+def test_a_long_run_of_lines_with_no_data_is_refused(read, monkeypatch, idle):
+    monkeypatch.setattr(limits, "IDLE_LINES", 50)
+    assert len(read(HEADER + (ROW + idle * 50) * 3).rows) == 3
+    assert "line 3: more than 50 lines in a row hold no data" in read.refusal(HEADER + ROW + idle * 51)

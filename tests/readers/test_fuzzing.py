@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from caiso_settle.readers.problems import InputError
 from support.reading import TABLES, TIMES, cells, delimited, oasis_xml, workbook, zipped
 from support.statement_shape import statement_xml
+from support.workbooks import Sheet, ods, xls, xlsb
 
 XML = oasis_xml(
     "PRC_LMP", [{"DATA_ITEM": "LMP_PRC", "RESOURCE_NAME": "A", "INTERVAL_START_GMT": TIMES[:25], "VALUE": 1}]
@@ -26,6 +27,7 @@ FILES = [
     TABLES[0].encode("utf-16"),
     zipped({"a": TABLES[1]}),
     zipped(PARTS),
+    *(write(Sheet(cells(TABLES[1]), hidden_row=1)) for write in (xls, xlsb, ods)),
 ]
 STATEMENT_XML = statement_xml(
     '<BillDeterminant name="RTDMCC@PRICE" tradeDateBegin="2019-11-03" tradeDateEnd="2019-11-03" intervalCount="300" '

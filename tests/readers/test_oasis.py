@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from support.reading import PRICES, oasis_xml, zipped
+from support.reading import PRICES, delimited, oasis_xml, zipped
 
 TIMES = "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,OPR_INTERVAL"
 HOUR = "2019-03-25T14:00:00-00:00,2019-03-25T15:00:00-00:00,2019-03-25,8,0"
@@ -121,6 +121,36 @@ def test_a_zero_for_the_other_direction_does_not_contradict_an_interties_shadow_
     result = read(report("MARKET_RUN_ID,TI_ID,TI_DIRECTION,CONSTRAINT_CAUSE,MW", *rows))
     assert result.pick("constraint_id", "value") == ["T1 -7", "T2 0"]
     assert result.readings[0].kind == "da_intertie_shadow_price"
+
+
+@pytest.mark.parametrize(("times", "run", "market"), [(HOUR, "DAM", "DA")])
+def test_an_interties_two_prices_are_both_kept_and_neither_is_its_price(read, times, run, market):
+    given = [("T1", "I", -3), ("T2", "I", -5), ("T1", "I", -7), ("T2", "I", "-5.0"), ("T3", "I", 0), ("T3", "I", -1)]
+    rows = [f"{times},{run},{tie},{way},Base Case,{mu}" for tie, way, mu in given]
+    result = read(report("MARKET_RUN_ID,TI_ID,TI_DIRECTION,CONSTRAINT_CAUSE,MW", *rows))
+    assert [row.removeprefix(market) for row in result.pick("determinant", "constraint_id", "segment", "value")] == [
+        "ConflictingShadowPrice T1 2 -3",
+        "ShadowPrice T2 - -5",
+        "ConflictingShadowPrice T1 1 -7",
+        "ShadowPrice T2 - -5.0",
+        "ConflictingShadowPrice T3 2 0",
+        "ConflictingShadowPrice T3 1 -1",
+    ]
+    assert "more than one price: 2" in result.notes
+
+
+def test_hourly_lap_prices(read):
+    rows = [
+        element(HOUR, DATA_ITEM=item, RESOURCE_NAME="DLAP", VALUE=n)
+        for n, item in enumerate(["LMP_PRC", "LMP_CONG_PRC"], 3)
+    ]
+    csv = delimited([list(rows[0]), *(row.values() for row in rows)])
+    like_other_prices = report("NODE,MARKET_RUN_ID,LMP_TYPE,MW", f"{HOUR},DLAP,RTM,MCC,4")
+    for content in (csv, oasis_xml("PRC_RTM_LAP", rows, "RTM"), like_other_prices):
+        found = read(content).pick(*WHEN, "apnode", "apnode_type", "baa_id", "value")
+        assert found == ["HourlyRTMLAPMCCPrice 2019-03-25 8 - DLAP - - 4"]
+    assert "is not 60 minutes after the start" in read.refusal(csv.replace("15:00", "14:05"))
+    assert "is not a market run of this report" in read.refusal(oasis_xml("PRC_RTM_LAP", rows, "DAM"))
 
 
 def test_only_day_ahead_otc_and_ttc_are_taken_from_transmission_usage(read):

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import zipfile
+from collections import Counter
 from datetime import datetime
 from decimal import Decimal
 
@@ -40,6 +41,7 @@ def iso(day):
         ("dam-2019-11.csv", "DA", "MW"),
         ("dam-2016-excel.csv", "DA", "MW"),
         ("dam-2020-01-01-apnodes.zip", "DA", "MW"),
+        ("dam-2026-10-27-v12.csv", "DA", "MW"),
         ("fmm-2023-09-a.csv", "FMM", "PRC"),
         ("fmm-2023-09-b.csv", "FMM", "PRC"),
         ("rtd-2026-10-25.csv", "RTD", "MW"),
@@ -73,6 +75,48 @@ def test_shadow_prices(read, oasis):
     expected = [" ".join(row[column].strip() for column in columns) for row in rows_of(path)]
     assert len(expected) == 3836
     assert read(path).pick("trade_date", "trade_hour", "constraint_id", "contingency_id", "value") == expected
+
+
+def test_intertie_shadow_prices(read, oasis):
+    path = oasis / "cnstr-dam-2026-08.csv"
+    rows = [
+        (f"{row['OPR_DT']} {row['OPR_HR']} {row['TI_ID']} {row['CONSTRAINT_CAUSE']}", Decimal(row["MW"]))
+        for row in rows_of(path)
+    ]
+    prices = Counter(key for key, _ in set(rows))
+    assert sum(count > 1 for count in prices.values()) == 170
+    expected = [f"DA{'Conflicting' * (prices[key] > 1)}ShadowPrice {key} {price}" for key, price in rows]
+    assert (
+        read(path).pick("determinant", "trade_date", "trade_hour", "constraint_id", "contingency_id", "value")
+        == expected
+    )
+
+
+@pytest.mark.parametrize(("name", "market"), [("gridstatus-dam-2024.csv", "DA"), ("gridstatus-fmm-2024-12.csv", "FMM")])
+def test_gridstatus_prices(read, oasis, name, market):
+    expected = []
+    for row in ({heading.lower(): cell for heading, cell in row.items()} for row in rows_of(oasis / name)):
+        if market == "DA":
+            start = row["interval start"]
+            when = f"{start[:10]} {25 if start == '2024-11-03 01:00:00-08:00' else int(start[11:13]) + 1} -"
+        else:
+            assert row["interval_start_utc"] == "2024-12-06 13:00:00"
+            when = "2024-12-06 6 1"
+        components = {"lmp": "LMP", "energy": "MCE", "congestion": "MCC", "loss": "MCL"}
+        expected += [
+            f"{market}{ours} {when} {row['location']} {Decimal(row[theirs])}" for theirs, ours in components.items()
+        ]
+    found = read(oasis / name).pick("determinant", "trade_date", "trade_hour", "trade_interval", "node", "value")
+    assert len(found) > 1000
+    assert sorted(found) == sorted(expected)
+
+
+def test_every_report_loads_with_no_column_unread(cli, oasis):
+    # The largest is left to the test of its rows above.
+    files = [path for path in oasis.iterdir() if not path.name.startswith(("hasp", "error", "SOURCES", "dam-2020"))]
+    result = cli.ok("load", *files, "--format", "csv")
+    assert [row["status"] for row in result.rows] == ["loaded"] * len(files)
+    assert "not read" not in result.stderr
 
 
 def test_auction_prices(read, oasis):

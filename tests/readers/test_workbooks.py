@@ -58,7 +58,7 @@ def test_a_far_off_cell_is_refused_before_it_can_exhaust_memory(read):
     def stray(book):
         book["A"]["XFD1048576"] = "x"
 
-    assert "over the limit of 25,000,000 cells" in read.refusal(workbook({"A": WIDE}, stray))
+    assert "over the limit of 2,000,000 cells" in read.refusal(workbook({"A": WIDE}, stray))
 
 
 def test_a_workbook_with_no_known_table_explains_its_nearest_sheet(read):

@@ -3,9 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from caiso_settle.errors import UserError
-from caiso_settle.readers.mapping import FileMap, squash, starter_map
-from caiso_settle.readers.model import Catalogue
+from caiso_settle.readers.mapping import FileMap, starter_map
 from caiso_settle.readers.problems import BadRow, InputError, refusal, shown
 from caiso_settle.readers.table import dates
 from caiso_settle.readers.table.block import NAME_THE_BA, Table
@@ -102,15 +100,3 @@ def _placed(found: Match[Table]) -> int:
 
 def _width(heading: Heading) -> int:
     return sum(1 for cell in heading.cells if cell.strip())
-
-
-def check_map(file_map: FileMap, layouts: Sequence[Layout], catalogue: Catalogue) -> None:
-    """Refuse a map that renames to something unknown, which would otherwise be skipped."""
-    for ours in (*file_map.columns.values(), *file_map.constants, *file_map.values):
-        if ours and not any(squash(ours) in layout.spellings for layout in layouts):
-            raise UserError(f"The map names the column {shown(ours)}, which no layout has.")
-    if file_map.determinants:
-        known = {squash(name) for each in catalogue.determinants.values() for name in (each.name, *each.aliases)}
-        for ours in file_map.determinants.values():
-            if squash(ours) not in known:
-                raise UserError(f"The map names the determinant {shown(ours)}, which is not in the catalogue.")

@@ -77,6 +77,7 @@ class _Holdings:
         if self._mw == "awarded_mw" and "mw" in table:
             bid, award = table.heading_of("mw"), table.heading_of("awarded_mw")
             table.log.note(f"column {bid} was taken for the bid and was not read; the megawatts are those of {award}")
+        sides.take_up_workings(table, self._mw)
         table.known_sales = self._known_sales
 
     def _type_column(self) -> str | None:

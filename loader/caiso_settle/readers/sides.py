@@ -1,11 +1,13 @@
 """The columns of a holdings sheet that say which rows are sales, and which do not count."""
 
+import re
 from collections.abc import Callable
+from decimal import Decimal
 
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.problems import CellError
 from caiso_settle.readers.table import column as columns
-from caiso_settle.readers.table import keys, unread
+from caiso_settle.readers.table import keys, numbers, unread
 from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import Column, Mask
 from caiso_settle.readers.table.sheet import listed
@@ -26,6 +28,7 @@ _status = keys.one_of(
         "CANCELLED": unread.CANCELLED_WORDS,
     }
 )
+_SOLD = re.compile("sold|sale|sell")
 _PLAIN_WORDS = {"buy", "bought", "purchase", "purchased", "sell", "sold", "sale"}
 # Elsewhere, `Long` and `S` may be about the term.
 _SIDE_HEADINGS = {"direction", "position", "positiontype", "tradetype", "transactiontype", "transaction", "action"}
@@ -61,6 +64,26 @@ class Sides:
 
     def say_sale(self, block: Block) -> Mask:
         return block.raw(self.column or "side").where(lambda text: _is_side(text) and _side(text) == "SELL")
+
+
+def take_up_workings(table: Table, mw: str) -> None:
+    """Where the megawatts are one column less a column of those sold, neither can change the result."""
+
+    def amounts(name: str) -> list[Decimal | None]:
+        cells = table.first.raw(name).map(
+            lambda text: numbers.parse(text[:100].strip() or "0", table.numbers.mark or ".")
+        )
+        return cells.map(Decimal).tolist()
+
+    for sold in (name for name in table.unread if _SOLD.search(squash(table.heading_of(name)))):
+        for bought in table.unread.keys() - {sold}:
+            rows = zip(amounts(mw), amounts(bought), amounts(sold), strict=True)
+            if all(net is None or (a is not None and b is not None and net == a - abs(b)) for net, a, b in rows):
+                net, a, b = map(table.heading_of, (mw, bought, sold))
+                table.log.note(f"columns {a} and {b} were not read, as {net} is already their difference")
+                table.take_up(bought)
+                table.take_up(sold)
+                return
 
 
 def standing(block: Block) -> Block:

@@ -41,12 +41,12 @@ def of_crrs(block: Block) -> dict[str, Column[str]]:
     def last_day(first: date, text: str) -> date:
         if period := _period(text):
             return period[1]
-        if after := _midnight_after(table.dates.moment(text), first):
-            table.log.note("an end that is the stroke of midnight, Pacific, was read as the end of the day before it")
-            return after - timedelta(days=1)
+        if last := _ended_by_midnight(table.dates.moment(text), ":" in text, first):
+            table.log.note("an end at midnight, Pacific, was read as closing the day before it")
+            return last
         day = table.dates.day(text)
         if day.day == first.day == 1 and day > first:
-            table.log.note(f"an end date such as {day} is a day of the term; if it is not, write the day before")
+            table.log.doubt(f"the end date {day} was counted as a day of its term; if it is not, write the day before")
         return day
 
     return checked(block, start, block.combine("end_date", last_day, start, block.clean("end_date", str)))
@@ -79,15 +79,19 @@ def _month_end(day: date) -> date:
     return day.replace(day=calendar.monthrange(day.year, day.month)[1])
 
 
-def _midnight_after(end: datetime, first: date) -> date | None:
-    """If an end is the instant at which the term is over, give the day that then begins.
+def _ended_by_midnight(end: datetime, has_clock: bool, first: date) -> date | None:
+    """If an end is the Pacific midnight at which the term is over, or the second before it, give the last day.
 
-    A midnight may also be a date that a program gave a time. That is so on a month's last day and, if it is
+    A midnight may also be a date to which a program gave a time. That is so on a month's last day and, if it is
     written as 00:00, on any day but the first of a month.
     """
-    if end.year > 9998 or (not end.tzinfo and end.time() == time(0)):
+    if not has_clock or end.year > 9998:
         return None
-    local = end.replace(tzinfo=end.tzinfo or UTC).astimezone(PACIFIC)  # a workbook drops the zone of 07:00 GMT
+    # A workbook drops the zone of 07:00 GMT.
+    zone = end.tzinfo or (PACIFIC if end.time() == time(0) else UTC)
+    local = end.replace(tzinfo=zone).astimezone(PACIFIC)
     day = local.date()
+    if local.time() == time(23, 59, 59) and not end.tzinfo:
+        return day
     is_a_date = day == _month_end(day) or (end.time() == time(0) and day.day != 1)
-    return day if local.time() == time(0) and day > first and not is_a_date else None
+    return day - timedelta(days=1) if local.time() == time(0) and day > first and not is_a_date else None

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import lru_cache
 
 from caiso_settle.readers.problems import CellError
+from caiso_settle.readers.table.cell_errors import refuse_error
 from caiso_settle.readers.trading_day import PACIFIC
 
 MONTH_FIRST, DAY_FIRST = "month-first", "day-first"
@@ -114,6 +115,7 @@ class DateStyle:
             raise CellError("the date is missing")
         found = readings(text)
         if not found:
+            refuse_error(text)
             raise CellError(
                 "is a month, but a day is needed; write it as 2019-03-25" if month_alone(text) else _NOT_A_DATE
             )

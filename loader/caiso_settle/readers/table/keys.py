@@ -7,6 +7,7 @@ from collections.abc import Callable
 from caiso_settle.formula_guard import unguard
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.problems import CellError
+from caiso_settle.readers.table.cell_errors import refuse_error
 
 Cleaner = Callable[[str], str]
 
@@ -15,7 +16,6 @@ _SAVED_AS_NUMBER = re.compile(r"(\d+)(?:\.0+|,00?)|'(\d+)|=\"(.*)\"", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.0+)?", re.ASCII)
 _ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+", re.ASCII)
 _NO_VALUE = {"nan", "NaN", "<NA>", "NULL", "\\N"}  # how pandas and databases write a blank
-_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|ERROR!|#+)")
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufffd]")
 _COUNT = re.compile(r"(?:HE|H|HR|HOUR(?: ENDING)?)?[ _-]?(\d{1,4})(?:[.,]0+)?", re.ASCII)
@@ -33,8 +33,7 @@ def identifier(text: str) -> str:
         return text.partition(".")[0].replace(",", "")
     if _ROUNDED.fullmatch(text):
         raise CellError("is an ID that a spreadsheet has rounded; format the column as text and fill it again")
-    if _ERROR.fullmatch(text):
-        raise CellError("is a spreadsheet's error, not a value")
+    refuse_error(text)
     if _CONTROL.search(text):
         raise CellError("holds a character that cannot be printed")
     return "" if text in _NO_VALUE else text
@@ -62,6 +61,7 @@ def whole_number(text: str) -> int:
     """Read an hour or an interval: `8`, `08`, `8.0` or `HE08`."""
     parts = _COUNT.fullmatch(unicodedata.normalize("NFKC", text).strip().removeprefix("'").upper())
     if not parts:
+        refuse_error(text)
         raise CellError("is not the number of an hour or interval, such as 8 or HE08")
     return int(parts[1])
 

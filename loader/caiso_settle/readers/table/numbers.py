@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from caiso_settle.readers import limits
 from caiso_settle.readers.problems import CellError
+from caiso_settle.readers.table.cell_errors import refuse_error
 
 _NAMES = {".": "point", ",": "comma"}
 _BODIES = {
@@ -73,6 +74,7 @@ class NumberStyle:
             raise CellError("the number is missing; an empty cell is not taken as 0")
         readings = {mark: number for mark in _NAMES if (number := parse(text, mark))}
         if not readings:
+            refuse_error(text)
             raise CellError("is not a number")
         number = self._choose(readings) if len(set(readings.values())) > 1 else None
         number = number or readings.get(self.mark or next(iter(readings)))

@@ -13,6 +13,7 @@ from caiso_settle.readers import limits
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.problems import Problems, refusal, shown
 from caiso_settle.readers.table import dates, numbers
+from caiso_settle.readers.table.cell_errors import ERROR
 from caiso_settle.readers.table.column import Indices, strings
 
 Row = tuple[int, Sequence[str]]  # with its line
@@ -28,6 +29,7 @@ _REMARK = re.compile(
 _WORD = re.compile(r"(?<!\S)[^\W\d_]{2,}(?![^\s.,;:])")
 _UNIT = re.compile(r"[(\[]?(-|USD|\$|(\$/|USD/)?MWh?)[)\]]?", re.IGNORECASE)
 _NOTED_LINES = 5
+_KEPT_REMARKS = 1000
 _LISTED = 10
 _SUMMED_ROWS = 100_000  # a longer table is not one that somebody adds up by hand
 
@@ -60,6 +62,7 @@ class Log:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     passed_over: int = 0
+    remarks: dict[str, int] = field(default_factory=dict)  # the first texts passed over, with their lines
     idle: range = range(0)  # the latest run of lines with no data
 
     def note(self, text: str) -> None:
@@ -79,6 +82,8 @@ class Log:
 
     def pass_over(self, line: int, text: str) -> None:
         self.passed_over += 1
+        if len(self.remarks) < _KEPT_REMARKS:
+            self.remarks.setdefault(text, line)
         if self.passed_over <= _NOTED_LINES:
             self.note(f"line {line} holds no data and was passed over: {shown(text)}")
         else:
@@ -130,7 +135,7 @@ def _is_total(cells: Sequence[str], filled: Sequence[str], heading: Heading) -> 
         return True
     if not heading.dates or any(dates.readings(cell) for cell in _at(cells, heading.dates)):
         return False
-    words = [text for text in filled if not _FIGURE.fullmatch(text)]
+    words = [text for text in filled if not _FIGURE.fullmatch(text) and not ERROR.fullmatch(text)]
     return len(words) <= 2 and any(map(_TOTAL_OF.search, words))
 
 
