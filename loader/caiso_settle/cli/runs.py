@@ -1,5 +1,7 @@
 """Choosing the runs that `statement` and `export` read."""
 
+from collections.abc import Callable
+
 import click
 
 from caiso_settle.cli.progress import note
@@ -30,7 +32,9 @@ _RUNS = """
 """
 
 
-def choose_runs(connection: Connection, period: Period, run: int | None, method: str) -> list[int]:
+def choose_runs(
+    connection: Connection, period: Period, run: int | None, method: str, tell: Callable[[str], None] = note
+) -> list[int]:
     """Say which days are unsettled or stale, so that a part is never taken for the whole."""
     if run and method != "pooled":
         raise click.UsageError("Give --run or --method, not both.")
@@ -41,11 +45,11 @@ def choose_runs(connection: Connection, period: Period, run: int | None, method:
         raise UserError(f"{period} has no run {run}." if run else f"{period} is not settled. Run {remedy}.")
     if not run:
         if unsettled := set(period.days) - {day for _, day, kind, _ in rows if kind == "day"}:
-            note(f"Not settled: {spans(unsettled)}.")
+            tell(f"Not settled: {spans(unsettled)}.")
         if period.is_month and all(kind == "day" for _, _, kind, _ in rows):
-            note(f"{period} is not closed.")
+            tell(f"{period} is not closed.")
     stale = [spans(day for _, day, kind, is_stale in rows if is_stale and kind == "day")]
     stale += [f"the close of {day:%Y-%m}" for _, day, kind, is_stale in rows if is_stale and kind == "month"]
     if any(stale):
-        note(f"Stale, as inputs or the scope have changed since: {', '.join(filter(None, stale))}.")
+        tell(f"Stale, as inputs or the scope have changed since: {', '.join(filter(None, stale))}.")
     return [run_id for run_id, *_ in rows]
