@@ -11,6 +11,7 @@ from importlib.metadata import packages_distributions
 import pytest
 
 from support.commands import ROOT
+from support.notebook import example
 from support.servers import open_folder, own_cluster
 
 
@@ -43,7 +44,7 @@ def test_every_library_that_the_product_imports_is_declared():
 
 
 @pytest.mark.network
-def test_demo_from_a_wheel_on_a_machine_without_postgresql(tmp_path):
+def test_demo_and_notebook_from_a_wheel_on_a_machine_without_postgresql(tmp_path, dsn):
     run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # the wheel is made from the sdist
     (wheel,) = tmp_path.glob("*.whl")
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
@@ -53,6 +54,11 @@ def test_demo_from_a_wheel_on_a_machine_without_postgresql(tmp_path):
     demo = run_demo(programs / "caiso-settle", tmp_path, CAISO_SETTLE_PG_BIN="conda-forge")
     assert "from conda-forge" in demo.stderr
     assert "$201.47" in demo.stdout
+
+    code, output = example()
+    environment = {"CAISO_SETTLE_DSN": dsn, "CAISO_SETTLE_HOME": str(tmp_path / "home")}
+    assert run(programs / "python", "-I", "-c", code, cwd=tmp_path, env=os.environ | environment).stdout == output
+    assert list(tmp_path.glob("venv/lib/*/site-packages/caiso_settle/py.typed"))
 
 
 @pytest.mark.network
