@@ -6,13 +6,16 @@ import re
 import subprocess
 import sys
 import tomllib
+from datetime import date
 from importlib.metadata import packages_distributions
 
 import pytest
 
 from support.commands import ROOT
 from support.notebook import example
+from support.reading import HOLDINGS, cells
 from support.servers import open_folder, own_cluster
+from support.workbooks import WRITERS, Month, Sheet
 
 
 def run(*command, **options):
@@ -21,11 +24,17 @@ def run(*command, **options):
     return done
 
 
-def run_demo(program, folder, **variables):
+def run_demo(program, folder, *arguments, **variables):
     """From a folder outside the checkout, with nothing of the checkout on the path."""
     environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "CAISO_SETTLE_DSN")}
     with open_folder() as scratch, own_cluster(scratch / "home") as cluster:
-        return run(program, "demo", cwd=folder, env=environment | {"CAISO_SETTLE_HOME": str(cluster.home)} | variables)
+        return run(
+            program,
+            *arguments,
+            "demo",
+            cwd=folder,
+            env=environment | {"CAISO_SETTLE_HOME": str(cluster.home)} | variables,
+        )
 
 
 def test_every_library_that_the_product_imports_is_declared():
@@ -68,3 +77,29 @@ def test_demo_from_a_git_url(tmp_path):
     site = tmp_path / "site"
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, f"git+{ROOT.as_uri()}")
     assert "$201.47" in run_demo(site / "bin" / "caiso-settle", tmp_path, PYTHONPATH=str(site)).stdout
+
+
+@pytest.mark.network
+def test_the_oldest_libraries_that_are_declared(dsn, tmp_path):
+    requirements = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert all(">=" in requirement for requirement in requirements)
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    python = tmp_path / "venv" / "bin" / "python"
+    oldest = [requirement.replace(">=", "==", 1) for requirement in requirements]
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", "--only-binary=:all:", *oldest)
+
+    variables = {"PYTHONPATH": str(ROOT / "loader")}
+    assert "$201.47" in run_demo(python, tmp_path, "-m", "caiso_settle", **variables).stdout
+
+    # What the demo does not reach: each format of workbook, DataFrames, and the libraries that it has no need of.
+    (tmp_path / "books").mkdir()
+    for number, write in enumerate(WRITERS):
+        header, row, _ = cells(HOLDINGS)
+        row = [row[0], number, *row[2:8], 42063, Month(date(2019, 3, 1), from_1904=True)]
+        (tmp_path / "books" / f"crrs.{write.__name__}").write_bytes(write(Sheet([header, row], from_1904=True)))
+    script = (
+        "import caiso_settle, rattler, urllib3; db = caiso_settle.connect(); db.load('books');"
+        "print(*db.query('select sum(mw), min(start_date)::text, max(end_date)::text from input.holding').iloc[0])"
+    )
+    done = run(python, "-c", script, cwd=tmp_path, env=os.environ | variables | {"CAISO_SETTLE_DSN": dsn})
+    assert done.stdout == "90.632 2019-03-01 2019-03-31\n"

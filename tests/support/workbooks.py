@@ -20,10 +20,11 @@ class Month:
     """A date that is shown as `Mar-19`."""
 
     first: date
+    from_1904: bool = False
 
     @property
     def serial(self):
-        return (self.first - date(1899, 12, 30)).days
+        return (self.first - (date(1904, 1, 1) if self.from_1904 else date(1899, 12, 30))).days
 
 
 @dataclass(frozen=True)
