@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.reading import PRICES, TABLES
+from support.reading import PRICES, TABLES, cells, workbook
 
 HEADER = "BA,CRR,Source,Sink,MW,TOU,Hedge,CRR Type,Start,End"
 
@@ -81,6 +81,19 @@ def test_the_map_line_that_has_a_column_read(read):
 def test_a_second_side_column_must_agree_with_the_first(read):
     assert read(sheet("Side,Kind", "Buy,Buy", "Sell,Sell")).pick("mw") == ["10", "-10"]
     assert "line 3, column Kind" in read.refusal(sheet("Side,Kind", "Buy,Buy", "Buy,Sell"))
+
+
+def test_a_title_that_says_what_no_column_says_is_doubted(read):
+    header, first, second = sheet("Book", "", "").splitlines()
+
+    def doubts(*lines):
+        return "".join(read("\n".join(lines)).readings[0].doubts)
+
+    assert "under the title 'CRRs sold'" in doubts(header, first, "CRRs sold,,,,,,,,,,", second)
+    assert "under the title 'Cancelled trades'" in doubts("Cancelled trades", header, first)
+    assert "under the title 'Sales'" in read(workbook({"Sales": cells(sheet("Book", ""))})).readings[0].doubts[0]
+    assert not doubts(header, first, "CRRs sold,,,,,,,,,,", second.replace(",10,", ",-10,"))
+    assert not doubts("Purchases and sales", header, first)
 
 
 def test_cancelled_rows_are_passed_over_and_an_unknown_status_is_asked_about(read):

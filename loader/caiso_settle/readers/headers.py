@@ -1,11 +1,11 @@
 """Find a sheet's header among its top rows, or say what it lacks and how a map would mend that."""
 
-import re
 from collections.abc import Sequence
 
+from caiso_settle.readers import limits
 from caiso_settle.readers.mapping import FileMap, starter_map
 from caiso_settle.readers.problems import BadRow, InputError, refusal, shown
-from caiso_settle.readers.table import dates
+from caiso_settle.readers.table import dates, numbers
 from caiso_settle.readers.table.block import NAME_THE_BA, Table
 from caiso_settle.readers.table.layout import Layout
 from caiso_settle.readers.table.match import Match, header_names, match
@@ -51,7 +51,9 @@ def _check_above(name: str, found: Match[Table], headings: Sequence[Heading]) ->
         cell = cells[place].strip() if place < len(cells) else ""
         if column in found.layout.dates:
             return bool(dates.readings(cell))
-        return bool(re.search(r"\d" if column in found.layout.numbers else ".", cell))
+        if column in found.layout.numbers:
+            return any(numbers.parse(cell[: limits.FIELD_CHARACTERS], mark) for mark in ".,")
+        return bool(cell)
 
     required = [entry.split("|") for entry in found.layout.required if entry not in found.constants]
     for above in headings:

@@ -91,9 +91,12 @@ class _Holdings:
         return self._sides.say_sale(block) | negative
 
     def batches(self) -> Iterator[Batch]:
+        last_purchase = 0
         for every in self._table.blocks():
             if len(block := self._cleared(sides.standing(every))):
+                last_purchase = int(block.lines[~self._known_sales(block)].max(initial=last_purchase))
                 yield block.batch("holding", self._content(block))
+        sides.doubt_titles(self._table, last_purchase)
         if self._uncleared:
             self._table.log.note(f"bids that did not clear were passed over: {self._uncleared:,}")
 

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import takewhile
 
 from caiso_settle.readers.mapping import squash
-from caiso_settle.readers.problems import CellError
+from caiso_settle.readers.problems import CellError, shown
 from caiso_settle.readers.table import column as columns
 from caiso_settle.readers.table import keys, numbers, unread
 from caiso_settle.readers.table.block import Block, Table
@@ -29,6 +30,8 @@ _status = keys.one_of(
     }
 )
 _SOLD = re.compile("sold|sale|sell")
+_TELLING = re.compile(r"\b(sales?|sold|sells?|shorts?\b(?!.term)|cancell?ed|void(ed)?)\b", re.IGNORECASE)
+_MIXED = re.compile(r"purchase|bought|buy|long|net\b|excl|less\b|after|total", re.IGNORECASE)
 _PLAIN_WORDS = {"buy", "bought", "purchase", "purchased", "sell", "sold", "sale"}
 # Elsewhere, `Long` and `S` may be about the term.
 _SIDE_HEADINGS = {"direction", "position", "positiontype", "tradetype", "transactiontype", "transaction", "action"}
@@ -95,6 +98,18 @@ def standing(block: Block) -> Block:
             f"passed over as cancelled, by column {block.table.heading_of('status')}: {listed('line', lines)}"
         )
     return block.take(~cancelled)
+
+
+def doubt_titles(table: Table, last_purchase: int) -> None:
+    """A sheet's name, or a title over some rows, may say what no column says. Call this when all rows are read."""
+    above = takewhile(lambda row: row.line < table.match.heading.line, table.sheet.headings())
+    titles = {getattr(table.sheet, "title", ""): 0, **{" ".join(row.cells).strip(): row.line for row in above}}
+    for title, line in (titles | table.log.remarks).items():
+        if line < last_purchase and len(title.split()) <= 5 and _TELLING.search(title) and not _MIXED.search(title):
+            table.log.doubt(
+                f"the rows under the title {shown(title)} were counted as CRRs held; "
+                "if they are not, say so in a Side or Status column"
+            )
 
 
 def _says_side(heading: str, words: set[str]) -> bool:
