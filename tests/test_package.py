@@ -91,17 +91,15 @@ def test_the_oldest_libraries_that_are_declared(dsn, tmp_path):
     variables = {"PYTHONPATH": str(ROOT / "loader")}
     assert "$201.47" in run_demo(python, tmp_path, "-m", "caiso_settle", **variables).stdout
 
-    # What the demo does not reach: each format of workbook, and the libraries that it has no need of.
+    # What the demo does not reach: each format of workbook, DataFrames, and the libraries that it has no need of.
     (tmp_path / "books").mkdir()
     for number, write in enumerate(WRITERS):
         header, row, _ = cells(HOLDINGS)
         row = [row[0], number, *row[2:8], 42063, Month(date(2019, 3, 1), from_1904=True)]
         (tmp_path / "books" / f"crrs.{write.__name__}").write_bytes(write(Sheet([header, row], from_1904=True)))
-    options = {"cwd": tmp_path, "env": os.environ | variables | {"CAISO_SETTLE_DSN": dsn}}
-    run(python, "-m", "caiso_settle", "load", "books", **options)
-    query = "select sum(mw), min(start_date), max(end_date) from input.holding"
-    assert (
-        "90.632,2019-03-01,2019-03-31"
-        in run(python, "-m", "caiso_settle", "sql", query, "--format=csv", **options).stdout
+    script = (
+        "import caiso_settle, rattler, urllib3; db = caiso_settle.connect(); db.load('books');"
+        "print(*db.query('select sum(mw), min(start_date)::text, max(end_date)::text from input.holding').iloc[0])"
     )
-    run(python, "-c", "import pandas, rattler, urllib3", **options)
+    done = run(python, "-c", script, cwd=tmp_path, env=os.environ | variables | {"CAISO_SETTLE_DSN": dsn})
+    assert done.stdout.splitlines()[-1] == "90.632 2019-03-01 2019-03-31"

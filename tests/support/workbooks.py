@@ -203,7 +203,9 @@ def ods(sheet):
     content = (
         f"<office:document-content {spaces}><office:automatic-styles>"
         '<number:date-style style:name="N1"><number:month/><number:year/></number:date-style>'
-        '<style:style style:name="month" style:family="table-cell" style:data-style-name="N1"/>'
+        '<number:text-style style:name="N2"><number:text-content/>'
+        '<style:map style:condition="value()&lt;=1E+308" style:apply-style-name="N1"/></number:text-style>'
+        '<style:style style:name="month" style:family="table-cell" style:data-style-name="N2"/>'
         '<style:style style:name="struck" style:family="table-cell">'
         '<style:text-properties style:text-line-through-style="solid"/></style:style>'
         "</office:automatic-styles><office:body><office:spreadsheet>"

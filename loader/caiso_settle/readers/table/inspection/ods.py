@@ -52,6 +52,9 @@ class _Scan:
                 shown = {part.tag.rpartition("}")[2] for part in element}
                 if {"month", "year"} <= shown and shown.isdisjoint(("day", "hours")):
                     self._month_formats.add(element.get(f"{_STYLE}name"))
+            elif tag == "text-style":  # Excel's `mmm-yy;@` becomes a format of text that refers to one of dates
+                if any(part.get(f"{_STYLE}apply-style-name", "") in self._month_formats for part in element):
+                    self._month_formats.add(element.get(f"{_STYLE}name"))
             elif tag == "style":
                 self._read_style(element)
             elif tag == "null-date":
