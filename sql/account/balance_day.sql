@@ -125,7 +125,7 @@ CALL catalog.add_step('account.ba_day', 6790, 'CC 6790 per BA and day.', ARRAY[
 ], ARRAY[
     ['demand_share', 'BADailyDemandShare', 'factor', 'Tariff 11.2.4.5', 'Its share of net demand.'],
     ['exact_amount', 'BADailyCRRBalancingAccountShare', '$', 'Tariff 11.2.4.5', 'Its share of the balance, unrounded.']
-]);
+], needs => '{result.account_demand_day}');
 
 CREATE OR REPLACE VIEW account.balance_line AS
 SELECT

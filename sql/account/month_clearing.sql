@@ -78,7 +78,7 @@ CALL catalog.add_step('account.ba_month', 6706, 'CC 6706 and CC 6791 per BA and 
 ], ARRAY[
     ['exact_clearing_amount', 'BAMonthlyCRRSurplusClearingShare', '$', 'Tariff 11.2.4.4.3', 'CC 6706, unrounded.'],
     ['exact_interest_amount', 'BAMonthlyCRRBAInterestShare', '$', 'Tariff 11.2.4.5', 'CC 6791, unrounded.']
-], period => 'month');
+], period => 'month', needs => '{result.account_demand_month}');
 
 CREATE OR REPLACE VIEW account.clearing_line AS
 SELECT

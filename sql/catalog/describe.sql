@@ -1,14 +1,14 @@
 -- Comments a public view and all its columns. A column takes its text from `columns` ([name, text] pairs), else from
 -- the determinant that it shows, else from the attribute of its name. One with none of these is an error.
 -- `start_here` marks one of the dozen views that a newcomer needs, in its comment and in the dictionary.
-DROP PROCEDURE IF EXISTS catalog.describe;
-CREATE PROCEDURE catalog.describe(
+CREATE OR REPLACE PROCEDURE catalog.describe(
     view_name text, description text, columns text[] DEFAULT '{}', shows text DEFAULT NULL,
-    start_here boolean DEFAULT FALSE
+    start_here boolean DEFAULT FALSE, section text DEFAULT NULL
 ) LANGUAGE plpgsql AS $$
 DECLARE
     col record;
 BEGIN
+    INSERT INTO catalog.public_view VALUES (view_name, section, start_here);
     EXECUTE format(
         'COMMENT ON VIEW %s IS %L', view_name, concat(CASE WHEN start_here THEN 'Start here. ' END, description)
     );

@@ -10,7 +10,7 @@ WITH named AS (
         CASE s.period WHEN 'month' THEN 'published_month' ELSE 'published' END AS table_name,
         'value' AS column_name, '{hedge_type}'::text[] AS required, s.intervals, s.period
     FROM catalog.determinant AS d
-    INNER JOIN catalog.step AS s ON d.relation = s.target
+    INNER JOIN catalog.step AS s ON d.relation = s.target AND s.replaces IS NULL
     WHERE d.is_listed AND d.name NOT IN (SELECT i.name FROM catalog.determinant AS i WHERE i.origin = 'input')
 )
 

@@ -1,25 +1,4 @@
--- CC 6700 3.6.5, 3.6.15, 3.6.20 and 3.6.21: CAISO's totals. A participant's rows are never summed into them.
-
--- A supplied term comes before one that this run worked out. Grain: m d h.
-CREATE OR REPLACE VIEW cc6700.caiso_hour AS
-SELECT
-    run_id, trade_date, trade_hour, coalesce(s.energy_amount, f.energy_amount) IS NOT NULL AS has_energy_amount,
-    coalesce(s.energy_amount, f.energy_amount, 0)
-    + coalesce(s.spin_amount, 0)
-    + coalesce(s.non_spin_amount, 0)
-    + coalesce(s.reg_up_amount, r.caiso_hourly_total_da_congestion_reg_up_amount, 0)
-    + coalesce(s.reg_down_amount, 0)
-    + coalesce(s.virtual_award_amount, 0) AS caiso_hourly_ifm_congestion_charge
-FROM result.rule_hour
-LEFT JOIN used.congestion_hour AS s USING (run_id, trade_date, trade_hour)
-LEFT JOIN result.funding_caiso_hour AS f USING (run_id, trade_date, trade_hour)
-LEFT JOIN result.cc6750_caiso_hour AS r USING (run_id, trade_date, trade_hour)
-WHERE coalesce(s.run_id, f.run_id, r.run_id) IS NOT NULL;
-
-CALL catalog.add_step('cc6700.caiso_hour', 6700, 'The IFM congestion charge of each hour.', ARRAY[[
-    'caiso_hourly_ifm_congestion_charge', 'CAISOHourlyIFMCongestionCharge',
-    '$', 'CC 6700 3.6.20', 'Day-ahead congestion revenue from energy, virtual awards and ancillary service imports.'
-]]);
+-- CC 6700 3.6.5, 3.6.15 and 3.6.21: CAISO's totals. A participant's rows are never summed into them.
 
 -- The whole market always has all three totals, even when they are 0, since a participant needs them. Grain: m d.
 CREATE OR REPLACE VIEW cc6700.caiso_day AS

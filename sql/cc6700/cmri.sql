@@ -100,18 +100,37 @@ CALL catalog.add_step('cc6700.cmri_offset_hour', 6700, 'CMRI''s offsets, each co
     ['offset_revenue', 'CMRIPooledOffsetRevenue', '$', 'Ours', 'Offset of the unit, without repeats.']
 ], is_public => FALSE);
 
--- Grain: B z H' M a' e' m d.
+-- CMRI's sign for the two adjustments is not known, and neither can raise a payment. So where a holder's total on a
+-- case is negative, its rows are read with the other sign. Grain: B z H' M a' e' m d.
 CREATE OR REPLACE VIEW cc6700.cmri_day AS
+WITH unit AS (
+    SELECT
+        run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
+        sum(u.notional) AS notional_value, sum(o.offset_revenue) AS offset_revenue,
+        sum(u.clawback) AS clawback, sum(u.circular) AS circular
+    FROM result.cc6700_cmri_unit_hour AS u
+    LEFT JOIN result.cc6700_cmri_offset_hour AS o
+        USING (
+            run_id, trade_date, trade_hour, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
+            product_type
+        )
+    GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id
+),
+
+signed AS (
+    SELECT
+        unit.*, sum(clawback) OVER same_case < 0 AS is_clawback_negative,
+        sum(circular) OVER same_case < 0 AS is_circular_negative
+    FROM unit
+    WINDOW same_case AS (PARTITION BY run_id, trade_date, ba_id, constraint_id, contingency_id)
+)
+
 SELECT
-    run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
-    sum(u.notional) AS notional_value, sum(o.offset_revenue) AS offset_revenue,
-    sum(u.clawback) AS clawback_revenue, sum(u.circular) AS circular_revenue
-FROM result.cc6700_cmri_unit_hour AS u
-LEFT JOIN result.cc6700_cmri_offset_hour AS o
-    USING (
-        run_id, trade_date, trade_hour, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id, product_type
-    )
-GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id;
+    run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id, notional_value,
+    offset_revenue, is_clawback_negative, is_circular_negative,
+    CASE WHEN is_clawback_negative THEN -clawback ELSE clawback END AS clawback_revenue,
+    CASE WHEN is_circular_negative THEN -circular ELSE circular END AS circular_revenue
+FROM signed;
 
 CALL catalog.add_step('cc6700.cmri_day', 6700, 'The four daily inputs, from CMRI.', workings => ARRAY[
     ['notional_value', 'CMRIDailyNotionalValue', '$', 'CC 6700 3.4 row 12', 'Notional value of the day.'],
@@ -119,3 +138,22 @@ CALL catalog.add_step('cc6700.cmri_day', 6700, 'The four daily inputs, from CMRI
     ['clawback_revenue', 'CMRIDailyClawbackRevenue', '$', 'CC 6700 3.4 row 14', 'Clawback of the day.'],
     ['circular_revenue', 'CMRIDailyCircularRevenue', '$', 'CC 6700 3.4 row 15', 'Circular schedules of the day.']
 ]);
+
+CREATE OR REPLACE VIEW cc6700.check_cmri_signs AS
+SELECT
+    run_id, trade_date, d.ba_id, 6700 AS charge_code, 'warning' AS severity, 'negative_adjustment' AS kind,
+    format(
+        'CMRI''s %s revenue is negative on %s. An adjustment never raises a payment, so $%s was deducted.',
+        a.name, dim.list(array_agg(d.constraint_id)), rule.cents(sum(a.amount))
+    ) AS message
+FROM result.cc6700_cmri_day AS d
+CROSS JOIN
+    LATERAL (
+        VALUES
+        ('clawback', d.is_clawback_negative, d.clawback_revenue),
+        ('circular scheduling', d.is_circular_negative, d.circular_revenue)
+    ) AS a (name, is_negative, amount)
+WHERE a.is_negative
+GROUP BY run_id, trade_date, d.ba_id, a.name;
+
+CALL catalog.add_check('cc6700.check_cmri_signs', 6700, 'CMRI adjustments that were read with the other sign.');

@@ -44,4 +44,6 @@ CALL catalog.add_step('cc6700.crr_constraint_day', 6700, 'CC 6700 per CRR, const
 
 -- On the `determinants` basis the four inputs are listed already, as inputs.
 UPDATE catalog.determinant SET row_filter = 'basis <> ''determinants'''
-WHERE relation = 'result.cc6700_crr_constraint_day' AND section LIKE 'CC 6700 3.4%';
+WHERE
+    relation = 'result.cc6700_crr_constraint_day'
+    AND name IN (SELECT i.name FROM catalog.determinant AS i WHERE i.origin = 'input');

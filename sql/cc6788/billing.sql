@@ -6,7 +6,7 @@ SELECT
     run_id, trade_date, c.trade_hour, c.trade_interval, b.ba_id, contract_id, contract_type, baa_id,
     b.contract_billing_sc_factor * c.contract_total_congestion_credit_amount AS rtm_contract_congestion_credit_amount
 FROM result.cc6788_contract_interval AS c
-INNER JOIN cc6788.billing_sc AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
+INNER JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
 WHERE contract_type IN ('TOR', 'ETC');
 
 CALL catalog.add_step('cc6788.contract_ba_interval', 6788, 'CC 6788 per Billing SC, contract and five minutes.', ARRAY[[

@@ -24,12 +24,31 @@ FROM (
             WHEN rt_fnode_mcc_price IS NULL THEN 'RTD'
         END AS lacks
     FROM result.cc6788_resource_contract_interval
-    WHERE lacks_determinant_price AND balanced_self_schedule <> 0
+    WHERE lacks_determinant_price AND balanced_self_schedule <> 0 AND apnode_type NOT IN ('DEFAULT', 'CUSTOM')
 ) AS r
-LEFT JOIN cc6788.billing_sc AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
+LEFT JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
 GROUP BY run_id, trade_date, coalesce(b.ba_id, r.ba_id), r.node, r.lacks;
 
 CALL catalog.add_check('cc6788.check_prices', 6788, 'Self-schedules with no price in the determinants.');
+
+-- A LAP with no price at all stops the run, as any node does. One with only FMM and RTD prices leaves a gap.
+CREATE OR REPLACE VIEW cc6788.check_lap_prices AS
+SELECT
+    run_id, trade_date, coalesce(b.ba_id, r.ba_id) AS ba_id, 6788 AS charge_code,
+    CASE WHEN bool_or(oasis.fmm_mcc + oasis.rtd_mcc IS NULL) THEN 'missing' ELSE 'gap' END AS severity,
+    'missing_price' AS kind,
+    format(
+        'No hourly real-time MCC for LAP %s in hour %s, so its credit is left out. Load HourlyRTMLAPMCCPrice, or '
+        || 'OASIS''s PRC_RTM_LAP: FMM and RTD prices cannot stand in for it.', apnode, dim.list(array_agg(trade_hour))
+    ) AS message
+FROM result.cc6788_resource_contract_interval AS r
+LEFT JOIN result.cc6788_fallback_interval AS oasis
+    USING (run_id, trade_date, trade_hour, trade_interval, apnode, apnode_type, intertie, pnode)
+LEFT JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
+WHERE r.lacks_determinant_price AND r.balanced_self_schedule <> 0 AND apnode_type IN ('DEFAULT', 'CUSTOM')
+GROUP BY run_id, trade_date, coalesce(b.ba_id, r.ba_id), apnode;
+
+CALL catalog.add_check('cc6788.check_lap_prices', 6788, 'Self-schedules at a LAP that has no hourly price.');
 
 CREATE OR REPLACE VIEW cc6788.check_billing AS
 WITH credited AS (
@@ -46,7 +65,7 @@ billed AS (
         run_id, trade_date, contract_id, contract_type, baa_id, c.credit, b.ba_id,
         count(b.ba_id) OVER (PARTITION BY run_id, trade_date, contract_id, contract_type, baa_id) AS sc_count
     FROM credited AS c
-    LEFT JOIN cc6788.billing_sc AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
+    LEFT JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
 )
 
 SELECT
@@ -71,7 +90,7 @@ CREATE OR REPLACE VIEW cc6788.check_chains AS
 WITH summed AS (
     SELECT
         run_id, trade_date, trade_hour, trade_interval, ba_id, resource_id, contract_id, sum(schedule_share) AS total
-    FROM cc6788.chain_share
+    FROM result.cc6788_chain_percentage
     GROUP BY
         run_id, trade_date, trade_hour, trade_interval, ba_id, resource_id, resource_type, apnode, apnode_type,
         intertie, pnode, contract_id, contract_type, baa_id

@@ -6,7 +6,7 @@ SELECT
     run_id, trade_date, trade_hour, trade_interval, ba_id, resource_id, resource_type, apnode, apnode_type, intertie,
     pnode, contract_id, contract_type, baa_id, c.chain_id,
     c.schedule_share * r.energy_contract_congestion_credit_amount AS crn_schedule_congestion_credit_amount
-FROM cc6788.chain_share AS c
+FROM result.cc6788_chain_percentage AS c
 INNER JOIN result.cc6788_resource_contract_interval AS r USING (
     run_id, trade_date, trade_hour, trade_interval, ba_id, resource_id, resource_type, apnode, apnode_type, intertie,
     pnode, contract_id, contract_type, baa_id

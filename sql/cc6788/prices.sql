@@ -31,13 +31,37 @@ CALL catalog.add_step('cc6788.node_interval', 6788, 'CC 6788 prices per node and
     ]
 ], intervals => 12);
 
+-- OASIS gives a LAP's hourly price with neither a type nor a balancing area. It counts only where the LAP has no other
+-- price in that hour, and takes the type under which the LAP is scheduled.
+CREATE OR REPLACE VIEW cc6788.lap_price AS
+WITH scheduled AS (
+    SELECT DISTINCT run_id, trade_date, apnode, apnode_type
+    FROM used.contract_schedule_interval
+    WHERE apnode_type IN ('DEFAULT', 'CUSTOM')
+)
+
+SELECT run_id, trade_date, trade_hour, apnode, apnode_type, lap_mcc
+FROM used.lap_price_hour
+WHERE apnode_type <> '' OR baa_id <> ''
+UNION ALL
+SELECT p.run_id, p.trade_date, p.trade_hour, p.apnode, coalesce(s.apnode_type, '') AS apnode_type, p.lap_mcc
+FROM used.lap_price_hour AS p
+LEFT JOIN scheduled AS s USING (run_id, trade_date, apnode)
+WHERE
+    p.apnode_type = '' AND p.baa_id = '' AND NOT EXISTS (
+        SELECT 1 FROM used.lap_price_hour AS o
+        WHERE
+            o.run_id = p.run_id AND o.trade_date = p.trade_date AND o.trade_hour = p.trade_hour AND o.apnode = p.apnode
+            AND (o.apnode_type <> '' OR o.baa_id <> '')
+    );
+
 -- Grain: A A' m d h c i f.
 CREATE OR REPLACE VIEW cc6788.lap_interval AS
 WITH term AS (
     SELECT
         p.run_id, p.trade_date, p.trade_hour, m.f AS trade_interval, p.apnode, p.apnode_type,
         p.lap_mcc, NULL::numeric AS dam_fmm_change, NULL::numeric AS fmm_rtd_change
-    FROM used.lap_price_hour AS p
+    FROM cc6788.lap_price AS p
     CROSS JOIN dim.five_minutes AS m
     UNION ALL
     SELECT

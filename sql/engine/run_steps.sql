@@ -34,14 +34,12 @@ DECLARE
     step catalog.step;
     stored bigint;
     began timestamptz;
-    codes integer[] := ARRAY(SELECT charge_code FROM result.run_rule WHERE run_id = run.run_id);
     -- The relations that hold rows for this run. A step that reads none of them has nothing to say.
     filled text[] := ARRAY(SELECT DISTINCT 'used.' || table_name FROM result.run_input WHERE run_id = run.run_id)
         || CASE run.period WHEN 'month' THEN '{result.run_day}'::text[] END;
 BEGIN
     PERFORM storage.ensure_results(run.trade_date);
-    FOR step IN SELECT * FROM catalog.step WHERE period = run.period ORDER BY depth, name LOOP
-        CONTINUE WHEN step.charge_code IS NOT NULL AND step.charge_code <> ALL(codes);
+    FOR step IN SELECT * FROM catalog.steps_on(run.trade_date) WHERE period = run.period ORDER BY depth, name LOOP
         CONTINUE WHEN NOT (step.is_context OR step.sources && filled) OR NOT step.needs <@ filled;
         began := clock_timestamp();
         EXECUTE format(

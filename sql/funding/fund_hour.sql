@@ -88,3 +88,11 @@ CALL catalog.add_step('funding.caiso_hour', 6700, 'Day-ahead congestion revenue 
     'energy_amount', 'CAISOTotalNetHourlyDAEnergyCongestionNetOfCreditsAmt',
     '$', 'Tariff 11.2.4.1', 'All cases'' charges, net of contract credits and of virtual awards.'
 ]], needs => '{used.constraint_hour}');
+
+CREATE OR REPLACE VIEW funding.congestion_revenue AS
+SELECT
+    run_id, trade_date, trade_hour, 'CAISOTotalNetHourlyDAEnergyCongestionNetOfCreditsAmt' AS term,
+    energy_amount AS amount
+FROM result.funding_caiso_hour;
+
+CALL catalog.add_feed('funding.congestion_revenue', 'cc6700.worked_revenue');

@@ -1,7 +1,8 @@
 -- Input tables that do not have a column per determinant.
-CALL catalog.add_input('holding', 'CRR holdings.', charge_code => 6700, period => 'term');
 CALL catalog.add_input('node_tie', 'The tie that prices each intertie node.', period => 'term');
 CALL catalog.add_input('published', 'Daily outputs as CAISO published them.');
 CALL catalog.add_input(
     'published_month', 'Monthly outputs as CAISO published them.', period => 'month', read_by => 'month'
 );
+
+CALL catalog.add_section('input', 'Inputs', place => 9);

@@ -1,6 +1,7 @@
 -- Keeps this code version's catalogue, so that its runs are still explained in its own names after an upgrade.
-INSERT INTO meta.code_step (code_version, name, target, charge_code, is_context)
-SELECT meta.current_code_version() AS code_version, name, target, charge_code, is_context
+-- The installer then reads the steps' text, and records their sources, order, lineage and formulas.
+INSERT INTO meta.code_step (code_version, name, target, charge_code, is_context, trade_dates)
+SELECT meta.current_code_version() AS code_version, name, target, charge_code, is_context, trade_dates
 FROM catalog.step
 ON CONFLICT DO NOTHING;
 

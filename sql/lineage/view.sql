@@ -1,6 +1,6 @@
 -- catalog.dependency in the guides' names. It holds no BA's data, so every login sees all of it.
 CREATE OR REPLACE VIEW settlement.lineage WITH (security_barrier) AS
-SELECT
+SELECT DISTINCT
     coalesce(d.name, format('CC %s line', s.charge_code)) AS bill_determinant_name, s.charge_code,
     coalesce(f.name, substring(e.source_relation, '\.(.*)') || '.' || e.source_column) AS source_name,
     CASE WHEN e.source_relation LIKE 'input.%' THEN 'input' ELSE 'computed' END AS source_origin,

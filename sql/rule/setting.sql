@@ -1,12 +1,12 @@
--- What holds for the whole of a day's run: its options, the suspension flags, and the rules in force.
+-- What holds for the whole of a day's run: its options, the suspension flags, and the thresholds in force.
+CALL catalog.add_parameter('share_tolerance', 0.0001, 'Ours: how far shares that were rounded may sum from 1');
+CALL catalog.add_parameter('balance_tolerance', 0.000001, 'Ours: how far, in dollars, money may be out of balance');
+
 CREATE OR REPLACE VIEW rule.setting AS
 SELECT
     run_id, trade_date, r.scope, r.method,
     coalesce(s.dam_suspended_flag, 0) <> 0 AS is_dam_suspended,
     coalesce(s.crr_payment_suspended_flag, 0) <> 0 AS is_payment_suspended,
-    array(
-        SELECT v.charge_code FROM rule.version AS v WHERE v.has_baa AND v.trade_dates @> r.trade_date
-    ) AS codes_with_baa,
     rule.value_of('weight_threshold', trade_date) AS weight_threshold,
     rule.value_of('flow_impact_share', trade_date) AS flow_impact_share,
     rule.value_of('unexplained_share', trade_date) AS unexplained_share,

@@ -25,8 +25,8 @@ SELECT
     (s.v).contract_type::text, (s.v).chain_id::text, (s.v).udc_id::text, (s.v).entity_type::text,
     (s.v).mss_election::text, (s.v).mss_subgroup::text, (s.v).ptb_id::text, (s.v).node::text, (s.v).tie::text,
     (s.v).product_type::text, (s.v).segment::text, (s.v).sc_id::text, (s.v).auction::text, (s.v).market_term::text,
-    (s.v).term_end::text, (s.v).value::numeric, s.origin, s.run_id, dim.month_of(s.trade_date) AS trade_month,
-    (s.v).load_id::integer, (s.v).lines[1] AS line, s.is_current
+    (s.v).term_end::text, dim.fit((s.v).value) AS value, s.origin, s.run_id,
+    dim.month_of(s.trade_date) AS trade_month, (s.v).load_id::integer, (s.v).lines[1] AS line, s.is_current
 FROM stored AS s
 WHERE access.allows(
     CASE WHEN (s.v).ba_id <> '' OR (s.v).resource_id || (s.v).contract_id = '' THEN (s.v).ba_id END,
@@ -52,5 +52,5 @@ WHERE is_current;
 
 CALL catalog.describe(
     'settlement.bill_determinant', 'Every input, output and published value of the current runs, a row each.',
-    shows => 'settlement.run_determinant'
+    shows => 'settlement.run_determinant', start_here => TRUE
 );

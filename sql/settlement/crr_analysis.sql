@@ -3,7 +3,8 @@ CREATE OR REPLACE VIEW settlement.crr_basis WITH (security_barrier) AS
 SELECT
     run_id, trade_date, dim.month_of(trade_date) AS trade_month, ba_id::text, v.basis, v.basis = b.basis AS is_used,
     v.crr_id::text, v.hedge_type::text, v.crr_type::text, v.constraint_id::text, v.contingency_id::text,
-    v.notional_value, v.offset_revenue, v.clawback_revenue, v.circular_revenue
+    dim.fit(v.notional_value) AS notional_value, dim.fit(v.offset_revenue) AS offset_revenue,
+    dim.fit(v.clawback_revenue) AS clawback_revenue, dim.fit(v.circular_revenue) AS circular_revenue
 FROM state.current_run
 INNER JOIN cc6700.basis_value AS v USING (run_id, trade_date)
 LEFT JOIN result.cc6700_ba_basis AS b USING (run_id, trade_date, ba_id)
@@ -17,37 +18,41 @@ CALL catalog.describe('settlement.crr_basis', 'The four daily inputs of CC 6700,
     ['circular_revenue', 'Taken back for circular schedules.']
 ]);
 
--- The rule of CC 6701, on the days settled so far.
-CREATE OR REPLACE VIEW settlement.make_whole_to_date WITH (security_barrier) AS
-WITH on_case AS (
-    SELECT
-        dim.month_of(trade_date) AS trade_month, d.ba_id, d.crr_id, d.hedge_type, d.crr_type,
-        sum(d.ba_daily_crr_surplus_amount) AS surplus, sum(d.ba_daily_crr_deficit_amount) AS deficit
-    FROM state.current_run
-    INNER JOIN result.cc6700_crr_constraint_day AS d USING (run_id, trade_date)
-    WHERE d.ba_daily_crr_offset_revenue <> 0
-    GROUP BY dim.month_of(trade_date), d.ba_id, d.crr_id, d.hedge_type, d.crr_type, d.constraint_id, d.contingency_id
-),
-
-option_cost AS (
-    SELECT
-        dim.month_of(trade_date) AS trade_month, d.ba_id, d.crr_id, d.hedge_type, d.crr_type,
-        sum(greatest(0, d.ba_daily_crr_interim_value - d.deficit_amount) - greatest(0, d.ba_daily_crr_interim_value))
-            AS deficit_cost
-    FROM state.current_run
-    INNER JOIN result.cc6700_crr_type_day AS d USING (run_id, trade_date)
-    WHERE d.hedge_type = 'OPT'
-    GROUP BY dim.month_of(trade_date), d.ba_id, d.crr_id, d.hedge_type, d.crr_type
-)
-
-SELECT
-    trade_month, ba_id::text, crr_id::text, hedge_type::text, crr_type::text,
-    sum(c.surplus) AS surplus, sum(c.deficit) AS deficit,
-    least(sum(least(c.surplus, -c.deficit)), o.deficit_cost) AS make_whole
-FROM on_case AS c
-LEFT JOIN option_cost AS o USING (trade_month, ba_id, crr_id, hedge_type, crr_type)
-WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer))
-GROUP BY trade_month, ba_id, crr_id, hedge_type, crr_type, o.deficit_cost;
+-- CC 6701's own steps, in each of its versions, run on the days that are settled so far. Each step becomes a CTE that
+-- has its table's name, and so takes that table's place.
+DO $$
+DECLARE
+    query constant text := $query$(
+        WITH run_day AS NOT MATERIALIZED (
+            SELECT 0 AS run_id, dim.month_end(trade_date) AS trade_date, run_id AS day_run_id, trade_date AS day_date
+            FROM state.current_run
+            WHERE period = 'day' AND dim.month_end(trade_date) <@ %L::daterange
+        ), %s
+        SELECT
+            dim.month_of(trade_date) AS trade_month, ba_id::text, crr_id::text, hedge_type::text, crr_type::text,
+            dim.fit(sum(c.surplus)) AS surplus, dim.fit(sum(c.deficit)) AS deficit,
+            dim.fit(u.monthly_crr_make_whole_payment) AS make_whole
+        FROM account_unit_constraint_month AS c
+        INNER JOIN account_unit_month AS u USING (run_id, trade_date, ba_id, crr_id, hedge_type, crr_type)
+        WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer))
+        GROUP BY trade_date, ba_id, crr_id, hedge_type, crr_type, u.monthly_crr_make_whole_payment
+    )$query$;
+BEGIN
+    EXECUTE 'CREATE OR REPLACE VIEW settlement.make_whole_to_date WITH (security_barrier) AS ' || (
+        SELECT string_agg(format(query, v.trade_dates, regexp_replace(s.ctes, s.tables, '\1', 'g')), ' UNION ALL ')
+        FROM rule.version AS v, LATERAL (
+            SELECT
+                string_agg(
+                    format('%s AS NOT MATERIALIZED (%s)', target, rtrim(pg_get_viewdef(name), ';')), ', ' ORDER BY depth
+                ) AS ctes,
+                format('result\.(run_day|%s)\M', string_agg(split_part(target, '.', 2), '|')) AS tables
+            FROM catalog.steps_on(lower(v.trade_dates))
+            WHERE charge_code = v.charge_code AND target NOT IN ('result.line', 'result.finding')
+        ) AS s
+        WHERE v.charge_code = 6701
+    );
+END
+$$;
 
 CALL catalog.describe('settlement.make_whole_to_date', 'The make-whole earned by the days settled so far.', ARRAY[
     ['surplus', 'Surplus reserved so far, over all constraints.'],

@@ -58,15 +58,16 @@ CALL catalog.describe('settlement.load', 'Every file that was loaded.', ARRAY[
     ['unloaded_at', 'When it was taken out of force, if it was.']
 ]);
 
--- A CC 6788 finding with no BA is about somebody's contract, so only a login for all BAs sees it.
+-- A private finding with no BA is somebody's own, so only a login for all BAs sees it.
 CREATE OR REPLACE VIEW settlement.run_finding WITH (security_barrier) AS
 SELECT
     run_id, trade_date, r.trade_month, f.ba_id::text, f.charge_code,
     CASE f.severity WHEN 'missing' THEN 'gap' ELSE f.severity END AS severity, f.kind, f.message, r.is_current
 FROM settlement.run AS r
 INNER JOIN result.finding AS f USING (run_id, trade_date)
+LEFT JOIN rule.charge_code AS c ON f.charge_code = c.charge_code
 WHERE access.allows(
-    CASE WHEN f.ba_id <> '' OR f.charge_code <> 6788 THEN f.ba_id END, (SELECT ba_ids FROM access.viewer)
+    CASE WHEN f.ba_id <> '' OR NOT c.has_private_findings THEN f.ba_id END, (SELECT ba_ids FROM access.viewer)
 );
 
 CALL catalog.describe('settlement.run_finding', 'What any run noticed.', ARRAY[
@@ -80,4 +81,6 @@ SELECT run_id, trade_date, trade_month, ba_id, charge_code, severity, kind, mess
 FROM settlement.run_finding
 WHERE is_current;
 
-CALL catalog.describe('settlement.finding', 'What the current runs noticed.', shows => 'settlement.run_finding');
+CALL catalog.describe(
+    'settlement.finding', 'What the current runs noticed.', shows => 'settlement.run_finding', start_here => TRUE
+);

@@ -3,7 +3,7 @@
 CREATE OR REPLACE VIEW settlement.auction_clearing_price WITH (security_barrier) AS
 SELECT
     p.auction::text, p.market_term::text, p.trade_date AS start_date, p.term_end::date AS end_date,
-    p.time_of_use::text, p.node::text, p.clearing_price
+    p.time_of_use::text, p.node::text, dim.fit(p.clearing_price) AS clearing_price
 FROM engine.auction_prices() AS p
 WHERE access.allows('', (SELECT ba_ids FROM access.viewer));
 
@@ -15,9 +15,9 @@ CALL catalog.describe(
 -- Each row for the days that it still stands: a later load may have ended it, or replaced some of its days.
 CREATE OR REPLACE VIEW settlement.crr_holding WITH (security_barrier) AS
 SELECT
-    h.ba_id::text, h.crr_id::text, h.source::text, h.sink::text, h.mw, h.time_of_use::text, h.hedge_type::text,
-    h.crr_type::text, lower(span.days) AS start_date, upper(span.days) - 1 AS end_date, h.auction::text, h.load_id,
-    h.book
+    h.ba_id::text, h.crr_id::text, h.source::text, h.sink::text, dim.fit(h.mw) AS mw, h.time_of_use::text,
+    h.hedge_type::text, h.crr_type::text, lower(span.days) AS start_date, upper(span.days) - 1 AS end_date,
+    h.auction::text, h.load_id, h.book
 FROM input.held AS h, unnest(h.days) AS span (days)
 WHERE
     h.table_name = 'holding' AND upper_inf(h.versions)
@@ -26,16 +26,17 @@ WHERE
 CALL catalog.describe('settlement.crr_holding', 'CRR holdings by holder, before netting (tariff 6.5.1.3).', ARRAY[
     ['mw', 'Megawatts from source to sink.'],
     ['book', 'The portfolio that your holdings list puts it in, or blank.']
-]);
+], start_here => TRUE);
 
 -- A sum over holders, so a login for some BAs gets the sum of its own.
 CREATE OR REPLACE VIEW settlement.constraint_adjustment WITH (security_barrier) AS
 SELECT
     trade_date, dim.month_of(trade_date) AS trade_month, d.constraint_id::text, d.contingency_id::text,
-    sum(d.ba_daily_crr_notional_value) AS notional_value, sum(d.ba_daily_crr_deficit_amount) AS deficit,
-    sum(d.ba_daily_crr_surplus_amount) AS surplus, coalesce(sum(d.ba_daily_crr_clawback_revenue), 0) AS clawback,
-    coalesce(sum(d.ba_daily_crr_circular_schedule_revenue), 0) AS circular,
-    sum(d.ba_daily_crr_constraint_settlement_value) AS settlement_value
+    dim.fit(sum(d.ba_daily_crr_notional_value)) AS notional_value,
+    dim.fit(sum(d.ba_daily_crr_deficit_amount)) AS deficit, dim.fit(sum(d.ba_daily_crr_surplus_amount)) AS surplus,
+    dim.fit(coalesce(sum(d.ba_daily_crr_clawback_revenue), 0)) AS clawback,
+    dim.fit(coalesce(sum(d.ba_daily_crr_circular_schedule_revenue), 0)) AS circular,
+    dim.fit(sum(d.ba_daily_crr_constraint_settlement_value)) AS settlement_value
 FROM state.current_run
 INNER JOIN result.cc6700_crr_constraint_day AS d USING (run_id, trade_date)
 WHERE access.allows(d.ba_id, (SELECT ba_ids FROM access.viewer))
@@ -75,9 +76,10 @@ share AS (
 
 SELECT
     trade_date, dim.month_of(trade_date) AS trade_month, trade_hour::smallint, constraint_id::text,
-    contingency_id::text, c.da_constraint_limit AS flow_limit, share.annual * c.da_constraint_limit AS annual_capacity,
-    share.monthly * c.da_constraint_limit AS monthly_capacity,
-    share.long_term * c.da_constraint_limit AS long_term_capacity, flow.crr_flow
+    contingency_id::text, dim.fit(c.da_constraint_limit) AS flow_limit,
+    dim.fit(share.annual * c.da_constraint_limit) AS annual_capacity,
+    dim.fit(share.monthly * c.da_constraint_limit) AS monthly_capacity,
+    dim.fit(share.long_term * c.da_constraint_limit) AS long_term_capacity, dim.fit(flow.crr_flow) AS crr_flow
 FROM share
 INNER JOIN used.constraint_hour AS c USING (run_id, trade_date)
 LEFT JOIN flow USING (run_id, trade_date, trade_hour, constraint_id, contingency_id)

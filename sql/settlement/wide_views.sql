@@ -7,10 +7,10 @@ BEGIN
     FOR grain IN
         SELECT
             'settlement.' || replace(name, '.', '_') AS view_name, target AS relation, target AS source, intervals,
-            description
+            description, split_part(name, '.', 1) AS schema_name
         FROM catalog.step WHERE is_public
         UNION ALL
-        SELECT 'settlement.input_' || name, 'input.' || name, 'used.' || name, intervals, description
+        SELECT 'settlement.input_' || name, 'input.' || name, 'used.' || name, intervals, description, 'input'
         FROM catalog.input_table WHERE value_columns <> '{}' AND 'determinant' <> ALL(keys)
     LOOP
         EXECUTE (
@@ -21,7 +21,10 @@ BEGIN
                 'WHERE access.allows(%s, (SELECT ba_ids FROM access.viewer))',
                 grain.view_name,
                 string_agg(
-                    format('t.%I::%s', c.name, coalesce(nullif(t.typbasetype, 0), t.oid)::regtype) || CASE
+                    format(
+                        CASE c.type_name WHEN 'numeric' THEN 'dim.fit(t.%I) AS %1$I' ELSE 't.%I::%s' END,
+                        c.name, coalesce(nullif(t.typbasetype, 0), t.oid)::regtype
+                    ) || CASE
                         WHEN c.name <> 'trade_interval' THEN ''
                         WHEN grain.intervals = 4 THEN ', t.trade_interval::smallint AS c'
                         ELSE ', ((t.trade_interval + 2) / 3)::smallint AS c, '
@@ -44,7 +47,9 @@ BEGIN
                 SELECT d.column_name FROM catalog.determinant AS d WHERE d.relation = grain.relation
             )
         );
-        CALL catalog.describe(grain.view_name, grain.description, shows => grain.relation);
+        CALL catalog.describe(
+            grain.view_name, grain.description, shows => grain.relation, section => grain.schema_name
+        );
     END LOOP;
 END
 $$;

@@ -59,7 +59,7 @@ def leaves(trial, scenario, name, **keys):
 def test_a_threshold_is_a_leaf_at_its_dated_row(trial):
     leaf = leaves(trial, "cc6788/deviation_threshold", "BA5MResourceFMMEnergyWeightFactor")["WeightThreshold"]
     assert (leaf.kind, str(leaf.value)) == ("parameter", "0.001")
-    assert (ROOT / leaf.file).read_text().splitlines()[leaf.line - 1].startswith("('weight_threshold', '[2018-04-04,)'")
+    assert "('weight_threshold', 0.001," in (ROOT / leaf.file).read_text().splitlines()[leaf.line - 1]
 
 
 def test_the_hours_of_a_month_are_a_leaf_of_the_calendar(trial):

@@ -10,21 +10,18 @@ from caiso_settle.explain.explainer import Explainer
 from caiso_settle.explain.layout import as_lines
 from caiso_settle.explain.outline import outline
 from caiso_settle.schema.installer import install
-from caiso_settle.schema.sources import Migration, read_sources
+from caiso_settle.schema.sources import read_sources
 from support.loads import DAY, crr, notional
+from support.rule_folders import sources_with
 from support.trees import audit, walk
 
 # A made-up code, in the forms of SQL that the real ones may come to use: each BA pays 2 x its MW x 3, plus its MW.
-TABLES = """
-    CREATE SCHEMA cc9999;
-    CREATE TABLE result.cc9999_fee (
-        run_id integer, trade_date date, ba_id dim.ba_id, mw_fee numeric, held_mw numeric, fee numeric
-    );
+CODE = """
+CREATE SCHEMA IF NOT EXISTS cc9999;
+CALL catalog.add_code(9999, 'Trial');
+CALL catalog.add_version(9999, '1', '2019-01-01');
 """
 STEPS = """
-INSERT INTO rule.charge_code VALUES (9999, 'day', 'Trial');
-INSERT INTO rule.version VALUES (9999, '1', '[2019-01-01,)', FALSE);
-
 CREATE OR REPLACE VIEW cc9999.fee AS
 WITH holder (run_id, trade_date, ba_id) AS MATERIALIZED (
     SELECT DISTINCT run_id, trade_date, ba_id FROM used.holding  -- a comment; with a semicolon
@@ -57,12 +54,6 @@ FROM result.cc9999_fee;
 
 CALL catalog.add_line('cc9999.line', 9999);
 """
-
-
-def with_new_code(steps):
-    sources = read_sources()
-    code = sources.code | {"rule/dated.sql": sources.code["rule/dated.sql"] + steps}
-    return replace(sources, code=code, migrations=[*sources.migrations, Migration(999, "999_trial.sql", TABLES)])
 
 
 def settle(db):
@@ -106,13 +97,13 @@ def test_a_changed_function_is_reported_and_not_explained_away(files, db):
     assert "no longer gives this value" in line.derivation.note
 
 
-def test_a_new_charge_code_needs_no_python(files, db):
+def test_a_new_charge_code_needs_no_python(files, db, tmp_path):
     files.load(files.holdings("holdings.csv", crr(1, mw=10), crr(2, mw=4), crr(3, mw=99, ba="5002")))
-    install(db, with_new_code(STEPS))
+    install(db, sources_with(tmp_path, {"cc9999/code.sql": CODE, "cc9999/fee.sql": STEPS}))
     line = Explainer(db).line(settle(db), "5001", 9999)
     nodes = {node.name: node for node in walk(line, set())}
     for node in walk(line, set()):
-        audit(node)
+        audit(node, tmp_path)
     assert (line.value, nodes["TrialFee"].derivation.working) == (98, "84 + 14")
     assert nodes["TrialMWFee"].derivation.formula == "sum(holding.mw x 3)"
     assert [child.value for child in nodes["TrialMWFee"].children] == [30, 30, 12, 12]
@@ -121,8 +112,8 @@ def test_a_new_charge_code_needs_no_python(files, db):
     assert db.execute(edges).fetchall() == [("held_mw",), ("mw_fee",)]
 
 
-def test_a_step_that_cannot_be_followed_is_not_installed(db):
+def test_a_step_that_cannot_be_followed_is_not_installed(db, tmp_path):
     steps = STEPS.replace("FROM used.holding  --", "FROM used.holding EXCEPT SELECT 0, NULL, ''  --")
     with pytest.raises(UserError, match=r"lineage of cc9999\.fee.*EXCEPT is not supported"):
-        install(db, with_new_code(steps))
+        install(db, sources_with(tmp_path, {"cc9999/code.sql": CODE, "cc9999/fee.sql": steps}))
     assert db.execute("SELECT to_regnamespace('cc9999')").fetchone() == (None,)

@@ -1,14 +1,21 @@
-"""The catalogue, the SQL files and the result tables describe the same columns."""
+"""The catalogue agrees with the views and tables, and a declaration that does not is refused."""
 
-import logging
+import re
 from collections import defaultdict
+from dataclasses import replace
 
 import pytest
-import sqlglot
-from sqlglot import exp
-from sqlglot.optimizer.qualify import qualify
 
-from support.commands import ROOT
+from caiso_settle.errors import UserError
+from caiso_settle.schema.installer import install
+from caiso_settle.schema.sources import read_sources
+from caiso_settle.server.connection import open_connection
+
+
+@pytest.fixture(scope="module")
+def faultless(new_database):
+    with new_database() as dsn, open_connection(dsn) as connection:
+        yield connection
 
 
 @pytest.fixture(scope="module")
@@ -23,49 +30,52 @@ def columns(trial_connection):
     return schema
 
 
-@pytest.fixture(scope="module")
-def steps(trial_connection):
-    return dict(trial_connection.execute("SELECT name, target FROM catalog.step"))
+@pytest.mark.parametrize(
+    ("path", "old", "new", "words"),
+    [
+        (
+            "cc6788/resource_contract_interval.sql",
+            "{used.contract_schedule_interval}",
+            "{used.contract_schedules}",
+            "cc6788.resource_contract_interval needs used.contract_schedules, which is neither",
+        ),
+        ("cc6750/inputs.sql", "met_by => '{reg_up_resource_hour}'", "met_by => '{reg_up}'", "names reg_up, which"),
+        ("cc6750/totals.sql", "'cc6750.line', 6750", "'cc6750.line', 6751", "CC 6751 has no version"),
+        ("cc6750/totals.sql", "    'ba_hourly_da_congestion_reg_up_amount',", "    'amount',", "no such column"),
+        ("cc6750/totals.sql", "FROM result.cc6750_resource_hour", "FROM result.cc6750_resource", "totals.sql, line 6"),
+        ("cc6750/feeds.sql", "AS term", "AS name", "must have the columns of cc6700.worked_revenue"),
+        ("cc6750/intertie_hour.sql", "q.*, r.otc_reduction_flag,", "q.*,", "r.otc_reduction_flag, which the row does"),
+        (
+            "cc6750/shadow_price.sql",
+            "FROM used.reg_up_resource_quarter",
+            "FROM used.reg_up_resource_quarter WHERE EXISTS (SELECT FROM result.cc6750_ba_hour)",
+            "These steps wait on each other",
+        ),
+        ("cc6788/v5.5/contracts.sql", "baa_id, chain_id,", "baa_id,", "lacks these columns of cc6788.chain_percentage"),
+        ("cc6788/v5.5/resource_interval.sql", "'5.5'", "'5.6'", "CC 6788 has no version 5.6"),
+    ],
+)
+def test_a_faulty_declaration_is_not_installed(faultless, path, old, new, words):
+    sources = read_sources()
+    assert old in sources.code[path]
+    with pytest.raises(UserError, match=re.escape(words)):
+        install(faultless, replace(sources, code=sources.code | {path: sources.code[path].replace(old, new)}))
+    assert faultless.execute("SELECT meta.current_code_version()").fetchone() == (sources.code_version,)
 
 
-@pytest.fixture(scope="module")
-def selected(columns, steps):
-    """The columns that each step's view selects, read from the text of sql/."""
-    logging.getLogger("sqlglot").setLevel(logging.ERROR)  # it warns of each CALL, which it does not parse
-    untyped = {
-        namespace: {name: dict.fromkeys(relation, "unknown") for name, relation in relations.items()}
-        for namespace, relations in columns.items()
-    }
-    schema = sqlglot.schema.MappingSchema(untyped, dialect="postgres")
-    views = {}
-    for folder in {name.split(".")[0] for name in steps}:
-        for path in (ROOT / "sql" / folder).glob("*.sql"):
-            for statement in sqlglot.parse(path.read_text(), dialect="postgres"):
-                if isinstance(statement, exp.Create) and (name := statement.this.sql(comments=False)) in steps:
-                    query = qualify(statement.expression, schema=schema, dialect="postgres")
-                    views[name] = query.named_selects
-    return views
+def test_one_step_fills_each_table_on_each_day(trial_connection):
+    for day, view in {"2026-04-30": "cc6788.self_schedule", "2026-05-01": "cc6788.self_schedule_v5_5"}.items():
+        query = "SELECT name FROM catalog.steps_on(%s) WHERE target = 'result.cc6788_self_schedule'"
+        assert trial_connection.execute(query, [day]).fetchall() == [(view,)]
 
 
-def of_table(columns, target):
-    namespace, name = target.split(".")
-    return columns[namespace][name]
+def test_each_column_of_a_table_is_filled_by_its_step(trial_connection):
+    unfilled = trial_connection.execute("""
+        SELECT DISTINCT s.target, c.name FROM catalog.step AS s, catalog.columns_of(s.target) AS c
+        WHERE c.name NOT IN (SELECT name FROM catalog.columns_of(s.name))
+    """)
 
-
-def test_each_step_selects_just_the_columns_of_its_table(columns, steps, selected):
-    assert {name: sorted(names) for name, names in selected.items()} == {
-        name: sorted(of_table(columns, target)) for name, target in steps.items()
-    }
-
-
-def test_each_catalogued_column_is_selected_by_its_step(trial_connection, selected):
-    catalogued = trial_connection.execute(
-        "SELECT s.name, d.keys || d.column_name FROM catalog.determinant AS d "
-        "LEFT JOIN catalog.step AS s ON s.target = d.relation WHERE d.origin = 'computed'"
-    ).fetchall()
-
-    assert len(catalogued) > 100
-    assert [(step, names) for step, names in catalogued if not set(names) <= set(selected[step])] == []
+    assert unfilled.fetchall() == [("result.rule_setting", "codes_with_baa")]  # which only runs of 0.1.0 have
 
 
 def test_each_input_value_is_catalogued(trial_connection):

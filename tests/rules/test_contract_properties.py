@@ -103,7 +103,8 @@ def test_weights_credits_and_refunds(trial, rows):
 
     contract = [*TIME, "contract_id"]
     credits = values(trial, CREDIT, contract)
-    assert values(trial, "PostDAChangeContractTotalCongestionCreditAmount", contract) == credits
+    totals = values(trial, "PostDAChangeContractTotalCongestionCreditAmount", contract)
+    assert totals == pytest.approx(credits, abs=Decimal("1e-19"), rel=Decimal(0))  # each is shown in 28 digits
     billed = sum(credit for key, credit in credits.items() if CONTRACTS[key[-1]] != "CVR")
     assert lines[DAY, "7000", 6788] == billed.quantize(Decimal("0.01"), "ROUND_HALF_UP")
 

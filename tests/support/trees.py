@@ -27,7 +27,7 @@ def walk(node, seen):
             yield from walk(child, seen)
 
 
-def audit(node):
+def audit(node, root=ROOT):
     how = node.derivation
     assert "no longer" not in how.note and "cannot be followed" not in how.note, (node, how.note)
     assert "coalesce" not in how.formula.lower()
@@ -35,7 +35,7 @@ def audit(node):
     if node.kind == "input" and not used:
         assert abs(node.value) in numbers_on(node.file, node.line), node
     elif node.kind != "rest":
-        assert how.formula and (ROOT / node.file).is_file() and node.line, node
+        assert how.formula and (root / node.file).is_file() and node.line, node
     if not isinstance(node.value, Decimal):
         return
     if how.working:

@@ -44,10 +44,11 @@ class Grower:
         return self._runs[run_id]
 
     def code_of(self, run_id: int) -> Code:
-        version = self.run(run_id).code_version
-        if version not in self._codes:
-            self._codes[version] = Code(self.fetcher.connection, version)
-        return self._codes[version]
+        """The SQL as it was when the run was made, in the rule versions of its trade date."""
+        run = self.run(run_id)
+        if run.code_version not in self._codes:
+            self._codes[run.code_version] = Code(self.fetcher.connection, run.code_version)
+        return self._codes[run.code_version].on(run.trade_date)
 
     def formulas(self, code: Code, step: Step) -> Formulas:
         if (code, step) not in self._formulas:
@@ -126,7 +127,9 @@ class _Site:
         if not term.has_values:
             for call in term.calls:
                 if function_name(call) == "rule.value_of":
-                    return "parameter", *self.code.locate(rf"^\('{call.expression.expressions[0].name}',")
+                    return "parameter", *self.code.locate(
+                        rf"(^|add_parameter)\('{call.expression.expressions[0].name}',"
+                    )
                 if function_name(call).startswith("dim.hours"):
                     return "calendar", *self.code.locate(rf"FUNCTION {function_name(call)}\(")
         return "computed", *self.code.locate(rf"VIEW {self.formulas.step.view}\b")

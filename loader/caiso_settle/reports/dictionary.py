@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from caiso_settle.server import Connection
 
@@ -9,24 +10,20 @@ _PREFACE = """\
 # Data dictionary
 
 Every view in schema `settlement`, and every determinant. `caiso-settle dictionary > docs/dictionary.md` writes this
-page from the catalogue and from the comments that a BI tool shows. A view's *keys* are the common columns that it has.
+page from the catalogue and from the comments that a BI tool shows. Most work needs only the views under
+[Start here](#start-here). A view's *keys* are those of the [common columns](#common-columns) that it has.
 """
-_SECTIONS = {
-    "cc6700_": "CC 6700",
-    "cc6750_": "CC 6750",
-    "cc6788_": "CC 6788",
-    "funding_": "Funding by constraint",
-    "account_": "Auctions, the balancing account and the month close",
-    "input_": "Inputs",
-}
 _VIEWS = """
     SELECT
+        CASE WHEN v.is_start THEN 'Start here' ELSE coalesce(s.title, 'Other views of statements, runs and checks') END,
         relname::text, obj_description(c.oid, 'pg_class'), array_agg(attname::text ORDER BY attnum),
         array_agg(col_description(c.oid, attnum) ORDER BY attnum)
-    FROM pg_class AS c INNER JOIN pg_attribute ON attrelid = c.oid
-    WHERE relnamespace = 'settlement'::regnamespace AND 'security_barrier=true' = ANY(reloptions) AND attnum > 0
-    GROUP BY c.oid, relname
-    ORDER BY relname
+    FROM catalog.public_view AS v
+    INNER JOIN pg_class AS c ON v.name::regclass = c.oid
+    INNER JOIN pg_attribute ON attrelid = c.oid
+    LEFT JOIN catalog.section AS s ON v.section = s.schema_name
+    GROUP BY v.is_start, s.place, s.title, c.oid, relname
+    ORDER BY v.is_start DESC, s.place NULLS FIRST, s.title, relname
 """
 _ATTRIBUTES = 'SELECT name, letter, description FROM catalog.attribute ORDER BY name COLLATE "C"'
 _DETERMINANTS = """
@@ -42,16 +39,15 @@ _FUNCTIONS = """
 def render(connection: Connection) -> str:
     attributes = connection.execute(_ATTRIBUTES).fetchall()
     common = {name: description for name, _, description in attributes}
-    parts = [_PREFACE, "## Common columns\n", _table(["Column", "Subscript", "Meaning"], attributes)]
-
-    views = connection.execute(_VIEWS).fetchall()
-    for prefix, title in {"": "Statements, runs and checks", **_SECTIONS}.items():
+    parts = [_PREFACE]
+    for title, views in groupby(connection.execute(_VIEWS), lambda row: row[0]):
         parts.append(f"## {title}\n")
         seen: dict[tuple[str, str], str] = {}
-        for view, description, columns, comments in views:
-            if next(filter(view.startswith, _SECTIONS), "") == prefix:
-                parts += _view(view, description, list(zip(columns, comments, strict=True)), common, seen)
+        for _, view, description, columns, comments in views:
+            described = list(zip(columns, comments, strict=True))
+            parts += _view(view, description.removeprefix("Start here. "), described, common, seen)
 
+    parts += ["## Common columns\n", _table(["Column", "Subscript", "Meaning"], attributes)]
     parts += ["## Functions\n", _table(["Function", "Does"], connection.execute(_FUNCTIONS))]
     determinants = connection.execute(_DETERMINANTS).fetchall()
     shown = "\n".join(parts)

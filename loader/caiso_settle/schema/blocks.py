@@ -120,6 +120,19 @@ def read_view(code: Code, name: str) -> Select:
     return block
 
 
+def relations_read(code: Code, view: str) -> set[str]:
+    """The tables and `used` views that a view reads, directly or through unstored views."""
+    found: set[str] = set()
+    for name in {f"{table.db}.{table.name}" for table in _parse(code.views[view]).find_all(exp.Table) if table.db}:
+        if name in code.tables:
+            found.add(name)
+        elif name in code.views:
+            found |= relations_read(code, name)
+        elif not name.endswith("."):  # which is a function
+            raise UnreadableError(f"{name} is not a table, or a view written out in sql/")
+    return found
+
+
 @lru_cache(maxsize=512)
 def _parse(text: str) -> Sql:
     query = sqlglot.parse_one(text, dialect="postgres")

@@ -1,13 +1,16 @@
-"""One code version as `explain` needs it: the text of its views, and its catalogue."""
+"""One code version as data: the text of its views, and its catalogue."""
 
+import copy
 import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any
 
 import psycopg
+from psycopg.types.range import Range
 
 _VIEW = re.compile(
     r"^CREATE\s+(?:OR\s+REPLACE\s+)?VIEW\s+([\w.]+)\s+(?:WITH\s*\([^)]*\)\s*)?AS\b((?:--[^\n]*|'[^']*'|[^;])*+);",
@@ -30,6 +33,7 @@ _DETERMINANTS = """
     FROM meta.code_determinant AS d
     LEFT JOIN catalog.determinant AS today USING (relation, column_name)
 """
+_STEPS = "SELECT name, target, charge_code, is_context, trade_dates FROM meta.code_step"
 _READ_FROM = {"used.auction_award": "input.holding"}
 _NOT_KEYS = ("numeric", "boolean", "bigint")
 LINES = "result.line"
@@ -59,6 +63,7 @@ class Step:
     target: str
     charge_code: int | None
     is_context: bool
+    trade_dates: Range[date]
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,13 +112,23 @@ class Code:
 
         self.files: dict[str, str] = dict(rows("SELECT path, body FROM meta.code_file"))
         self.views = {match[1]: match[2] for body in self.files.values() for match in _VIEW.finditer(body)}
+        self.views |= dict(rows("SELECT name, body FROM meta.code_view"))
         self.tables = {name: Table(name, dict(columns)) for name, columns in connection.execute(_COLUMNS)}
-        self.steps = [Step(*row) for row in rows("SELECT name, target, charge_code, is_context FROM meta.code_step")]
+        self.steps = [Step(*row) for row in rows(_STEPS)]
         self.determinants = {(row[1], row[2]): Determinant(*row) for row in rows(_DETERMINANTS)}
         # The keys that are shown beside a value.
         self.attributes = {name for table in self.tables.values() if table.is_input for name in table.attributes}
         self.attributes |= {"trade_date", "basis"}
         self._places: dict[str, tuple[str, int | None]] = {}
+        self._in_force: dict[tuple[Step, ...], Code] = {}
+
+    def on(self, day: date) -> "Code":
+        """The same with only the steps in force on a trade date, so that each table has one."""
+        steps = tuple(step for step in self.steps if day in step.trade_dates)
+        if steps not in self._in_force:
+            self._in_force[steps] = copy.copy(self)
+            self._in_force[steps].steps = list(steps)
+        return self._in_force[steps]
 
     def step_of(self, target: str, charge_code: int | None = None) -> Step | None:
         """The step that fills a table. All codes share the table of lines, so that one needs the code."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from caiso_settle.server.connection import DEFAULT_DATABASE, Connection, open_co
 from caiso_settle.server.installation import LOCK_KEY, OLDEST_POSTGRESQL, is_installed
 from caiso_settle.server.messages import describe
 
+_CATALOGUE_DONE = "lineage/keep_catalogue.sql"
+_NOT_THERE_YET = psycopg.errors.UndefinedTable | psycopg.errors.UndefinedColumn | psycopg.errors.UndefinedFunction
 _STATE = """
     SELECT code_version, package_version, (SELECT json_object_agg(version, ARRAY[name, sha256]) FROM meta.migration)
     FROM meta.code_version
@@ -64,9 +67,7 @@ def install(connection: psycopg.Connection[Any], sources: Sources | None = None)
         if upgrade.code:
             _record_code(connection, sources)
             _migrate(connection, upgrade.migrations)
-            for path, body in sources.code.items():
-                _run(connection, f"sql/{path}", body)
-            _record_lineage(connection, sources)
+            _apply_code(connection, sources)
     return upgrade
 
 
@@ -123,11 +124,34 @@ def _record_code(connection: psycopg.Connection[Any], sources: Sources) -> None:
     )
 
 
-def _record_lineage(connection: psycopg.Connection[Any], sources: Sources) -> None:
-    if any(path.startswith("lineage/") for path in sources.code):
-        from caiso_settle.schema.lineage import record_lineage  # sqlglot is slow to import
+def _apply_code(connection: psycopg.Connection[Any], sources: Sources) -> None:
+    for is_rule, paths in groupby(sources.code, sources.is_rule):
+        if is_rule:
+            _apply_rules(connection, {path: sources.code[path] for path in paths})
+            continue
+        for path in paths:
+            _run(connection, f"sql/{path}", sources.code[path])
+            if path == _CATALOGUE_DONE:
+                from caiso_settle.schema.lineage import record_lineage  # sqlglot is slow to import
 
-        record_lineage(connection, sources.code_version)
+                record_lineage(connection, sources.code_version)
+
+
+def _apply_rules(connection: psycopg.Connection[Any], files: dict[str, str]) -> None:
+    """A step's table is made from its view, so a file that reads what is not there yet waits for the others."""
+    errors: dict[str, UserError] = {}
+    for path, body in files.items():
+        try:
+            with connection.transaction():
+                _run(connection, f"sql/{path}", body)
+        except UserError as error:
+            if not isinstance(error.__cause__, _NOT_THERE_YET):
+                raise
+            errors[path] = error
+    if len(errors) == len(files):
+        raise UserError("\n".join(map(str, errors.values())))
+    if errors:
+        _apply_rules(connection, {path: files[path] for path in errors})
 
 
 def _run(connection: psycopg.Connection[Any], name: str, body: str) -> None:

@@ -1,6 +1,11 @@
-"""Fills catalog.dependency and catalog.formula: what each column of each step is computed from, and how."""
+"""The one dependency graph, read from the steps' text: which steps come first, and what each value is computed from.
+
+The engine and `reconcile` use it as it is stored in schema `catalog`. `explain` reads the text of a run's own code.
+"""
 
 from collections.abc import Iterator
+from datetime import date
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 import psycopg
@@ -8,7 +13,7 @@ from sqlglot import exp
 from sqlglot.errors import SqlglotError
 
 from caiso_settle.errors import UserError
-from caiso_settle.schema.blocks import Select, Union, UnreadableError, selects_in
+from caiso_settle.schema.blocks import Select, Union, UnreadableError, relations_read, selects_in
 from caiso_settle.schema.code import Code, Step
 from caiso_settle.schema.row_formulas import row_formulas
 from caiso_settle.schema.terms import Branches, Formulas, Sibling, Stored, Term, build
@@ -17,24 +22,55 @@ _Source = tuple[str, str, bool]  # relation, column, and whether it is only a co
 
 
 def record_lineage(connection: psycopg.Connection[Any], code_version: str) -> None:
-    lineage = Lineage(Code(connection, code_version))
+    """Fill catalog.dependency and catalog.formula, and each step's sources and depth."""
+    code = Code(connection, code_version)
+    lineages: dict[Code, Lineage] = {}
+    sources: dict[str, list[str]] = {}
     rows: dict[str, list[tuple[Any, ...]]] = {"dependency": [], "formula": []}
-    for step in lineage.code.steps:
+    for step in code.steps:
+        in_force = code.on(step.trade_dates.lower or date.max)
+        lineage = lineages.setdefault(in_force, Lineage(in_force))
+        values = code.tables[step.target].values
         try:
-            rows["dependency"] += [
-                (step.target, column, *source, step.view, is_condition)
-                for column in lineage.code.tables[step.target].values
-                for source, is_condition in lineage.sources(step, column).items()
-            ]
-            formulas = row_formulas(lineage.formulas(step)) if lineage.code.tables[step.target].values else {}
+            sources[step.view] = sorted(filter(_is_of_a_run, relations_read(code, step.view)))
+            for column in values:
+                found = lineage.sources(step, column).items()
+                rows["dependency"] += [(step.target, column, *source, step.view, test) for source, test in found]
+            formulas = row_formulas(lineage.formulas(step)) if values else {}
         except (UnreadableError, SqlglotError) as error:
             raise UserError(f"Cannot follow the lineage of {step.view}, so the schema is unchanged: {error}") from error
         rows["formula"] += [(step.view, *formula, place) for place, formula in enumerate(formulas.items(), 1)]
-    for table, found in rows.items():
+    for table, listed in rows.items():
         connection.execute(f"DELETE FROM catalog.{table}")
         with connection.cursor().copy(f"COPY catalog.{table} FROM STDIN") as copy:
-            for row in found:
+            for row in listed:
                 copy.write_row(row)
+    _record_order(connection, sources)
+
+
+def _is_of_a_run(relation: str) -> bool:
+    return relation.startswith(("used.", "result.")) and relation != "result.run"
+
+
+def _record_order(connection: psycopg.Connection[Any], sources: dict[str, list[str]]) -> None:
+    """A step's depth is one more than that of the deepest step, of its own period, that writes what it reads."""
+    steps = connection.execute("SELECT name, period, target, needs FROM catalog.step").fetchall()
+    earlier = {
+        name: [other for other, of, target, _ in steps if other != name and of == period and target in read]
+        for name, period, _, needs in steps
+        for read in [sources[name] + needs]
+    }
+    depths: dict[str, int] = {}
+    try:
+        for name in TopologicalSorter(earlier).static_order():
+            depths[name] = 1 + max((depths[other] for other in earlier[name]), default=0)
+    except CycleError as error:
+        steps_in_cycle = ", ".join(error.args[1][1:])
+        raise UserError(f"These steps wait on each other, so the schema is unchanged: {steps_in_cycle}") from error
+    connection.cursor().executemany(
+        "UPDATE catalog.step SET sources = %s, depth = %s WHERE name = %s",
+        [(sources[name], depth, name) for name, depth in depths.items()],
+    )
 
 
 class Lineage:

@@ -9,6 +9,7 @@ from caiso_settle.errors import UserError
 from caiso_settle.version import __version__
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_CODE_FILE = "code.sql"  # marks a folder of sql/ as a charge code's
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,11 @@ class Sources:
     @property
     def schemas(self) -> list[str]:
         text = "\n".join([*(migration.body for migration in self.migrations), *self.code.values()])
-        return ["meta", *re.findall(r"^CREATE SCHEMA (?:IF NOT EXISTS )?(\w+)", text, re.MULTILINE)]
+        return ["meta", *dict.fromkeys(re.findall(r"^CREATE SCHEMA (?:IF NOT EXISTS )?(\w+)", text, re.MULTILINE))]
+
+    def is_rule(self, path: str) -> bool:
+        """Whether the file is in a charge code's folder."""
+        return f"{path.partition('/')[0]}/{_CODE_FILE}" in self.code
 
 
 def schema_root() -> Path:
@@ -72,8 +77,11 @@ def _read_code(folder: Path) -> dict[str, str]:
     manifest = folder / "manifest"
     lines = manifest.read_text(encoding="utf-8").splitlines() if manifest.exists() else []
     code: dict[str, str] = {}
-    for pattern in filter(None, (line.partition("#")[0].strip() for line in lines)):
-        for name in sorted(path.relative_to(folder).as_posix() for path in folder.glob(pattern)):
+    rule_folders = [path.parent.name for path in folder.glob(f"*/{_CODE_FILE}")]
+    for line in filter(None, (line.partition("#")[0].strip() for line in lines)):
+        patterns = [line.replace("{code}", name) for name in rule_folders] if "{code}" in line else [line]
+        paths = [path.relative_to(folder) for pattern in patterns for path in folder.glob(pattern)]
+        for name in sorted(path.as_posix() for path in paths):
             if name not in code and name.endswith(".sql"):
                 # Reading as text turns CRLF into LF, so a Windows checkout has the same hash.
                 code[name] = (folder / name).read_text(encoding="utf-8")

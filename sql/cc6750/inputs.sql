@@ -8,14 +8,14 @@ CALL catalog.add_input('reg_up_resource_hour', 'Day-ahead shadow prices and dera
         'otc_reduction_flag', 'DAtoRTPD_OTCReductionFlag',
         'flag', 'CC 6750 3.5 row 3', '1 when the intertie was derated after the day-ahead market.'
     ]
-], required => '{resource_id}');
+], required => '{resource_id}', keys => '{trade_hour,resource_id,resource_type}');
 
 CALL catalog.add_input('reg_up_resource_quarter', 'FMM shadow prices of Regulation Up imports.', ARRAY[
     [
         'rt_shadow_price', 'FMMIntervalResourceRTRegUpImportShadowPrice',
         '$/MW', 'CC 6750 3.4 row 3', 'Real-time import shadow price; usually negative.'
     ]
-], intervals => 4, required => '{resource_id}');
+], intervals => 4, required => '{resource_id}', keys => '{trade_hour,trade_interval,resource_id,resource_type}');
 
 CALL catalog.add_input('reg_up_award_hour', 'Regulation Up import awards, and capacity that went unpaid.', ARRAY[
     ['da_reg_up_award', 'DARegUpAward', 'MW', 'CC 6750 3.5 row 1', 'Day-ahead award.'],
@@ -27,18 +27,25 @@ CALL catalog.add_input('reg_up_award_hour', 'Regulation Up import awards, and ca
         'no_pay_qsp_quantity', 'BAHourlyNoPayRegUpQSP_DAImportCongQuantity',
         'MW', 'CC 6750 3.5 row 5', 'Self-provided capacity that could not be dispatched.'
     ]
-], charge_code => 6750, required => '{resource_id}');
+], charge_code => 6750, required => '{resource_id}',
+keys => '{trade_hour,ba_id,resource_id,resource_type,baa_id,component_type,component_subtype,constraint_id}');
 
 CALL catalog.add_input('reg_up_qsp_hour', 'Self-provided Regulation Up imports.', ARRAY[
     [
         'da_reg_up_non_contract_eligible_qsp', 'DARegUpNonContractEligibleQSP',
         'MW', 'CC 6750 3.5 row 2', 'Qualified self-provision beyond contract rights.'
     ]
-], charge_code => 6750, required => '{resource_id}');
+], charge_code => 6750, required => '{resource_id}',
+keys => '{trade_hour,ba_id,resource_id,resource_type,component_type,component_subtype,constraint_id}');
 
 CALL catalog.add_input('reg_up_ptb_hour', 'Pass-through bills of CC 6750.', ARRAY[
     [
         'ptb_amount', 'PTBChargeAdjustmentDACongestionRegUpAmount',
         '$', 'CC 6750 3.4 row 2', 'Pass-through bill; positive is a charge.'
     ]
-], charge_code => 6750);
+], charge_code => 6750, keys => '{trade_hour,ba_id,ptb_id}');
+
+CALL catalog.add_requirement(
+    'Regulation Up shadow prices',
+    called_for_by => '{reg_up_award_hour,reg_up_qsp_hour}', met_by => '{reg_up_resource_hour}'
+);

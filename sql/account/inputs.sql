@@ -6,7 +6,7 @@ CALL catalog.add_input('demand_day', 'Measured demand.', ARRAY[
         'MWh', 'Tariff 11.2.4.5', 'The part served under balanced ETC or TOR self-schedules.'
     ],
     ['cvr_measured_demand', 'CVRMeasuredDemand', 'MWh', 'Tariff 11.2.4.5', 'The part served under converted rights.']
-], charge_code => 6790);
+], charge_code => 6790, keys => '{ba_id}');
 
 CALL catalog.add_input('account_day', 'CAISO-wide inputs of the balancing account.', ARRAY[
     [
@@ -28,11 +28,11 @@ CALL catalog.add_input('auction_revenue_month', 'Net revenue of a monthly auctio
         'crr_monthly_auction_revenue', 'CRRMonthlyAuctionRevenue',
         '$', 'Tariff 11.2.4.3', 'Net revenue of the month''s auction.'
     ]
-], period => 'month', required => '{time_of_use}');
+], period => 'month', required => '{time_of_use}', keys => '{time_of_use}');
 
 CALL catalog.add_input('auction_revenue_season', 'Net revenue of the annual auction, for one season.', ARRAY[
     [
         'crr_seasonal_auction_revenue', 'CRRSeasonalAuctionRevenue',
         '$', 'Tariff 11.2.4.3', 'Net revenue of the annual auction for the whole season.'
     ]
-], period => 'quarter', required => '{time_of_use}');
+], period => 'quarter', required => '{time_of_use}', keys => '{time_of_use}');

@@ -1,4 +1,6 @@
 -- Inputs of CC 6700. Each row: column, name, unit, where it is defined, meaning.
+CALL catalog.add_input('holding', 'CRR holdings.', charge_code => 6700, period => 'term');
+
 CALL catalog.add_input('crr_constraint_day', 'The four daily inputs of CC 6700.', ARRAY[
     [
         'ba_daily_crr_notional_value', 'BADailyCRRNotionalValue',
@@ -16,37 +18,39 @@ CALL catalog.add_input('crr_constraint_day', 'The four daily inputs of CC 6700.'
         'ba_daily_crr_circular_schedule_revenue', 'BADailyCRRCircularScheduleRevenue',
         '$', 'CC 6700 3.4 row 15', 'Taken back for circular schedules.'
     ]
-], charge_code => 6700, required => '{hedge_type}');
+], charge_code => 6700, required => '{hedge_type}',
+keys => '{ba_id,crr_id,hedge_type,crr_type,constraint_id,contingency_id}');
 
 CALL catalog.add_input('crr_source_day', 'CRR megawatts at their source.', ARRAY[
     [
         'ba_daily_source_financial_node_crr_qty', 'BADailySourceFinancialNodeCRRQty',
         'MW', 'CC 6700 3.4 row 2', 'Megawatts of a CRR at its source.'
     ]
-], charge_code => 6700, required => '{time_of_use}');
+], charge_code => 6700, required => '{time_of_use}',
+keys => '{ba_id,crr_id,hedge_type,crr_type,time_of_use,apnode,apnode_type,intertie,pnode}');
 
 CALL catalog.add_input('crr_derate_hour', 'Derates of MT_TOR CRRs.', ARRAY[
     [
         'ba_hourly_mt_tor_crr_derate_factor', 'BAHourlyMTTORCRRDerateFactor',
         'factor', 'CC 6700 3.4 row 10', 'Share of an MT_TOR CRR that stands in the hour.'
     ]
-], required => '{crr_id}');
+], required => '{crr_id}', keys => '{trade_hour,ba_id,crr_id,crr_type,constraint_id,direction}');
 
 CALL catalog.add_input('crr_ptb_day', 'Pass-through bills of CC 6700.', ARRAY[
     [
         'ptb_amount', 'PTBChargeAdjustmentBADailyCRRSettlementAmount',
         '$', 'CC 6700 3.4 row 7', 'Pass-through bill; positive is a charge.'
     ]
-], charge_code => 6700);
+], charge_code => 6700, keys => '{ba_id,ptb_id}');
 
 CALL catalog.add_input('intertie_capacity_hour', 'Intertie capacity.', ARRAY[
     ['otc', 'OTC', 'MW rating', 'CC 6700 3.4 row 8', 'Operational transmission capacity.'],
     ['ttc', 'TTC', 'MW rating', 'CC 6700 3.4 row 9', 'Total transmission capacity.']
-], required => '{constraint_id,direction}');
+], required => '{constraint_id,direction}', keys => '{trade_hour,constraint_id,direction}');
 
 CALL catalog.add_input('tou_hour', 'On-peak hours, where they are supplied.', ARRAY[
     ['crr_hourly_tou', 'CRRHourlyTOU', 'flag', 'CC 6700 3.4 row 5', '1 in an on-peak hour, 0 in an off-peak one.']
-]);
+], keys => '{trade_hour}');
 
 CALL catalog.add_input('congestion_hour', 'CAISO''s hourly day-ahead congestion revenue.', ARRAY[
     [
@@ -77,7 +81,7 @@ CALL catalog.add_input('congestion_hour', 'CAISO''s hourly day-ahead congestion 
         'ifm_congestion_credit', 'IFMCongestionCredit',
         '$', 'Tariff 11.2.1.5', 'Credits to ETC, TOR and converted rights; negative.'
     ]
-], charge_code => 6700);
+], charge_code => 6700, keys => '{trade_hour}');
 
 CALL catalog.add_input('suspension_day', 'Suspensions of the market, or of CRR payments.', ARRAY[
     [
@@ -100,7 +104,8 @@ CALL catalog.add_input('cmri_detail', 'The CMRI CRR Revenue Adjustment Details r
     ['circular', 'CMRICircularScheduleRevenue', '$', 'CMRI', 'Circular scheduling revenue.'],
     ['derate_factor', 'CMRIDerateFactor', 'factor', 'CMRI', 'Derate factor.'],
     ['award_mw', 'CMRIAwardMW', 'MW rating', 'CMRI', 'Netted megawatts of the CRR, repeated on each of its rows.']
-], charge_code => 6700, required => '{crr_id,hedge_type}');
+], charge_code => 6700, required => '{crr_id,hedge_type}',
+keys => '{trade_hour,ba_id,crr_id,hedge_type,crr_type,constraint_id,contingency_id,product_type}');
 
 CALL catalog.add_input('cmri_summary', 'The aggregated CMRI CRR Revenue Adjustment report.', ARRAY[
     ['notional', 'CMRISummaryNotionalRevenue', '$', 'CMRI', 'Notional revenue.'],
@@ -110,6 +115,12 @@ CALL catalog.add_input('cmri_summary', 'The aggregated CMRI CRR Revenue Adjustme
     ],
     ['clawback', 'CMRISummaryClawbackRevenue', '$', 'CMRI', 'Clawback revenue.'],
     ['circular', 'CMRISummaryCircularScheduleRevenue', '$', 'CMRI', 'Circular scheduling revenue.']
-], charge_code => 6700, required => '{hedge_type}');
+], charge_code => 6700, required => '{hedge_type}',
+keys => '{trade_hour,ba_id,crr_id,hedge_type,crr_type,constraint_id,contingency_id,product_type}');
 
 CALL catalog.add_alias('BADailyCRRNotionalValue', 'BA_DAY_CRR_NOTIONAL_AMT');
+
+CALL catalog.add_requirement(
+    'day-ahead prices', called_for_by => '{holding}',
+    met_by => '{da_price,crr_constraint_day,cmri_detail,cmri_summary,constraint_hour,fmm_price}'
+);

@@ -1,0 +1,62 @@
+-- Input tables: a row per key, and a column per determinant.
+
+-- Makes input.<name>, or adds the keys and determinants that it lacks, and records what it then has.
+CREATE OR REPLACE PROCEDURE catalog.fit_input(name text, keys text[], determinants text[]) LANGUAGE plpgsql AS $$
+#variable_conflict use_variable
+DECLARE
+    relation text := 'input.' || name;
+    added text[] := ARRAY(SELECT unnest(determinants[:][1:1]));
+    unknown text := (SELECT min(k) FROM unnest(keys) AS k WHERE k NOT IN (SELECT a.name FROM catalog.attribute AS a));
+BEGIN
+    IF unknown IS NOT NULL THEN
+        RAISE EXCEPTION '% has the key %, which is not in catalog.attribute', relation, unknown;
+    ELSIF keys || added <> '{}' THEN
+        CALL storage.fit_columns(
+            relation, '{load_id,trade_date}' || keys || added || '{lines}',
+            '{integer,date}' || array_fill('text'::text, ARRAY[cardinality(keys)])
+            || array_fill('numeric'::text, ARRAY[cardinality(added)]) || '{integer[]}'
+        );
+    END IF;
+    keys := catalog.keys_of(relation);
+    UPDATE catalog.input_table AS t SET keys = keys, value_columns = ARRAY(
+        SELECT c.name FROM catalog.columns_of(relation) AS c
+        WHERE c.type_name = 'numeric' AND 'lines' IN (SELECT l.name FROM catalog.columns_of(relation) AS l)
+        ORDER BY c.place
+    )
+    WHERE t.name = name;
+    UPDATE catalog.determinant AS d SET keys = keys WHERE d.relation = relation;
+    CALL catalog.add_determinants('input', relation, keys, determinants, TRUE);
+END
+$$;
+
+-- `charge_code` is the code that rows here are a reason to settle. A `required` key may not be blank.
+CREATE OR REPLACE PROCEDURE catalog.add_input(
+    name text, description text, determinants text[] DEFAULT '{}', charge_code integer DEFAULT NULL,
+    intervals integer DEFAULT NULL, period text DEFAULT 'day', required text[] DEFAULT '{}',
+    read_by text DEFAULT 'day', keys text[] DEFAULT '{}'
+) LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO catalog.input_table
+    VALUES (name, period, read_by, charge_code, '{}', '{}', required, intervals, description);
+    CALL catalog.fit_input(name, keys, determinants);
+END
+$$;
+
+-- What a version adds to an input. Days before the version are loaded as they were, without the new keys.
+CREATE OR REPLACE PROCEDURE catalog.extend_input(
+    name text, charge_code integer, version text, keys text[] DEFAULT '{}', determinants text[] DEFAULT '{}'
+) LANGUAGE plpgsql AS $$
+BEGIN
+    IF NOT EXISTS (SELECT FROM catalog.input_table AS t WHERE t.name = extend_input.name) THEN
+        RAISE EXCEPTION 'No input is named %', name;
+    END IF;
+    INSERT INTO catalog.added_key SELECT name, unnest(keys), rule.first_date(charge_code, version);
+    CALL catalog.fit_input(name, keys, determinants);
+END
+$$;
+
+-- `status` says that a day lacks `name` when it has any of the inputs `called_for_by`, and none of `met_by`.
+CREATE OR REPLACE PROCEDURE catalog.add_requirement(name text, called_for_by text[], met_by text[])
+LANGUAGE sql AS $$
+    INSERT INTO catalog.requirement VALUES (name, called_for_by, met_by)
+$$;
