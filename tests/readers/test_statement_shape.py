@@ -139,6 +139,13 @@ def test_a_rows_own_ba_comes_before_the_headers_and_that_before_the_option(read)
     assert read(text.partition("\n")[2].replace("5002", ""), ba="9").pick("ba_id") == ["9", "9"]
 
 
+@pytest.mark.parametrize("header", ["Trade Date: {}", "Trade Date,{}", "BA,Trade Date\n5001,{}"])
+def test_a_second_statement_does_not_take_the_first_ones_header(read, header):
+    text = f"{header}\nname,attr1,interval,value\nDAMCC,A,1,5\n"
+    first = text.format(DAY)
+    assert read.error(first + text.format("2019-03-26"), map=MAP).rows[0].line == first.count("\n") + 1
+
+
 def test_a_statement_with_no_date_is_refused(read):
     assert "no column or header gives the trade date" in read.refusal("name,attr1,value\nMeasuredDemand,,1\n")
 

@@ -26,7 +26,7 @@ from caiso_settle.readers.statement.columns import (
     SUBINTERVAL,
     SYNONYMS,
 )
-from caiso_settle.readers.statement.header import read_header
+from caiso_settle.readers.statement.header import read_header, refuse_second_header
 from caiso_settle.readers.statement.labels import StatementBatch, Statements
 from caiso_settle.readers.statement.names import LEFT_OUT, Names, suggestions
 from caiso_settle.readers.table import keys, numbers
@@ -80,7 +80,8 @@ def long_layout(catalogue: Catalogue) -> Layout:
 def _read_long(table: Table) -> Reading:
     known = table.catalogue.determinants
     positional = is_positional(table)
-    header = read_header(table) if positional or "trade_date" not in table else {}
+    may_have_header = positional or "trade_date" not in table
+    header = read_header(table) if may_have_header else {}
     if "trade_date" not in table and HEADER_DATE not in table:
         cause = 'no column or header gives the trade date; name it under [columns] in a map, as "..." = "trade_date"'
         raise refusal(table.name, cause, table.match.heading.line)
@@ -98,6 +99,8 @@ def _read_long(table: Table) -> Reading:
                 chosen = block.take(shapes.equals(shape))
                 for part, holders in attributes.place(chosen, shape) if positional else [(chosen, {})]:
                     yield from rows.batches(part, shape, "value", holders)
+        if may_have_header:
+            refuse_second_header(table)
         if left_out:
             table.log.note(f"rows left out, as the map says: {left_out:,}")
         reading.suggestions.update(suggestions(table.unknown, table.catalogue))

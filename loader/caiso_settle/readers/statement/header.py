@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import zip_longest
 
 from caiso_settle.readers.mapping import squash
@@ -16,12 +17,7 @@ _FIELDS = ("ba_id", "trade_date", *STATEMENT)
 
 def read_header(table: Table) -> dict[str, str]:
     """Give the table the header's BA and date, and return what it says of the statement."""
-
-    def column(name: str) -> str:
-        spelling = squash(table.options.map.columns.get(squash(name), name))
-        found = table.match.layout.spellings.get(spelling, (0, ""))[1]
-        return found if found in _FIELDS else ""
-
+    column = partial(_column, table)
     said: dict[str, str] = {}
     unread = []
     for line, name, text in _pairs(_lines_above(table), column):
@@ -41,6 +37,20 @@ def read_header(table: Table) -> dict[str, str]:
     given = {name: text for name, text in constants.items() if text}
     table.match = replace(table.match, constants={**table.match.constants, **given})
     return said
+
+
+def refuse_second_header(table: Table) -> None:
+    """Where two statements are joined, the second's header passes for remarks, and its rows would get the first's."""
+    for text, line in table.log.remarks.items():
+        pair = _PAIR.fullmatch(text)
+        if line > table.match.heading.line and _column(table, pair[1] if pair else text):
+            raise refusal(table.name, "a second statement's header; save each statement on its own", line)
+
+
+def _column(table: Table, name: str) -> str:
+    spelling = squash(table.options.map.columns.get(squash(name), name))
+    found = table.match.layout.spellings.get(spelling, (0, ""))[1]
+    return found if found in _FIELDS else ""
 
 
 def _lines_above(table: Table) -> list[tuple[int, list[str]]]:
