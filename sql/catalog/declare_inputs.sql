@@ -55,6 +55,19 @@ BEGIN
 END
 $$;
 
+-- A subscript that no guide had before. It becomes a column of determinant files, and may then be a key.
+CREATE OR REPLACE PROCEDURE catalog.add_attribute(name text, letter text, description text) LANGUAGE plpgsql AS $$
+BEGIN
+    IF to_regtype('dim.' || name) IS NULL THEN
+        EXECUTE format('CREATE DOMAIN dim.%I AS text COLLATE "C"', name);
+    END IF;
+    INSERT INTO catalog.attribute
+    VALUES (name, letter, (SELECT max(file_position) + 1 FROM catalog.attribute), description);
+    CALL catalog.fit_input('published', ARRAY[name], '{}');
+    CALL catalog.fit_input('published_month', ARRAY[name], '{}');
+END
+$$;
+
 -- `status` says that a day lacks `name` when it has any of the inputs `called_for_by`, and none of `met_by`.
 CREATE OR REPLACE PROCEDURE catalog.add_requirement(name text, called_for_by text[], met_by text[])
 LANGUAGE sql AS $$

@@ -54,8 +54,11 @@ DECLARE
     run result.run := (SELECT r FROM result.run AS r WHERE r.run_id = published_rows.run_id);
 BEGIN
     RETURN QUERY EXECUTE format(
-        'SELECT load_ids[1], trade_date, %s, value, lines FROM used.%I WHERE run_id = %s AND trade_date = %L',
-        array_to_string(catalog.keys_of('input.published'), ', '),
+        'SELECT %s FROM used.%I WHERE run_id = %s AND trade_date = %L',
+        (
+            SELECT string_agg(CASE c.name WHEN 'load_id' THEN 'load_ids[1]' ELSE c.name END, ', ' ORDER BY c.place)
+            FROM catalog.columns_of('input.published') AS c
+        ),
         CASE run.period WHEN 'month' THEN 'published_month' ELSE 'published' END, run.run_id, run.trade_date
     );
 END

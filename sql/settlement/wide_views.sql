@@ -1,8 +1,9 @@
 -- One view per grain, with a column per determinant: settlement.<code>_<grain> for each public step, and
--- settlement.input_<table> for each input. Columns follow the table's, so they too are only ever added at the end.
+-- settlement.input_<table> for each input. A column that a version adds comes at the end.
 DO $$
 DECLARE
     grain record;
+    query text;
 BEGIN
     FOR grain IN
         SELECT
@@ -13,13 +14,11 @@ BEGIN
         SELECT 'settlement.input_' || name, 'input.' || name, 'used.' || name, intervals, description, 'input'
         FROM catalog.input_table WHERE value_columns <> '{}' AND 'determinant' <> ALL(keys)
     LOOP
-        EXECUTE (
+        query := (
             SELECT format(
-                'CREATE OR REPLACE VIEW %s WITH (security_barrier) AS '
                 'SELECT c.run_id, c.trade_date, dim.month_of(c.trade_date) AS trade_month, %s '
                 'FROM state.current_run AS c INNER JOIN %s AS t ON t.run_id = c.run_id AND t.trade_date = c.trade_date '
                 'WHERE access.allows(%s, (SELECT ba_ids FROM access.viewer))',
-                grain.view_name,
                 string_agg(
                     format(
                         CASE c.type_name WHEN 'numeric' THEN 'dim.fit(t.%I) AS %1$I' ELSE 't.%I::%s' END,
@@ -47,6 +46,7 @@ BEGIN
                 SELECT d.column_name FROM catalog.determinant AS d WHERE d.relation = grain.relation
             )
         );
+        CALL storage.replace_view(grain.view_name, query, is_barrier => TRUE);
         CALL catalog.describe(
             grain.view_name, grain.description, shows => grain.relation, section => grain.schema_name
         );
