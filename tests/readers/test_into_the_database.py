@@ -20,9 +20,9 @@ def test_load_stores_every_layout(cli, db, read, tmp_path):
         assert db.execute(sql.SQL("SELECT 1 FROM {}").format(sql.Identifier("input", table))).fetchone(), table
 
 
-def test_the_manuals_examples_are_read(read):
-    pages = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("files.md", "saved-forms.md"))
-    tables, maps = (re.findall(f"```{kind}\n(.*?)```", pages, re.DOTALL) for kind in ("csv", "toml"))
-    assert [len(read(text).rows) for text in tables] == [2, 2, 1]
-    theirs = "CHARGE,Date,Hedge,ATTR_1,AMT,COMMENT\nNOTIONAL,3/4/2019,O,L1,1.234,x\n"
-    assert read(theirs, map=maps[-1]).pick("trade_date", "ba_id", "hedge_type", "value") == ["2019-04-03 5001 OPT 1234"]
+def test_the_manuals_holdings_are_read(read):
+    page = (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
+    (table,) = re.findall("```csv\n(.*?)```", page, re.DOTALL)
+    result = read(table, ba="5001")
+    assert result.pick("mw", "end_date") == ["22.658 2019-03-31", "-2 2019-03-31"]
+    assert all(f"crrs.csv: {note}\n" in page for note in result.readings[0].notes)

@@ -111,3 +111,9 @@ def test_a_lap_price_is_stored_as_cc_6788_reads_it(cli):
     cli.ok("load", KEPT / "lap-price.xml")
     (row,) = cli.rows("sql", "select trade_date, trade_hour, apnode, lap_mcc from input.lap_price_hour")
     assert list(row.values()) == ["2026-05-01", "18", "DLAP_PGAE-APND", "4"]
+
+
+def test_a_negative_clawback_does_not_raise_the_payment(cli):
+    cli.ok("load", KEPT / "cmri-negative-clawback.csv")
+    assert lines(cli, "2026-10-01") == {("TEAX", 6700): "-550.00"}
+    assert any("clawback" in message.lower() for message in findings(cli))

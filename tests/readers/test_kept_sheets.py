@@ -143,10 +143,16 @@ def test_the_crr_type_is_known_by_its_cells(read):
 
 
 @pytest.mark.parametrize("heading", ["Auction,Price", "Market Name,Price,Bid Type"])
-@pytest.mark.parametrize(("crr_type", "auction"), [("LSE", "-"), ("MT", "-"), ("MT_TOR", "-"), ("AUC", "M03")])
+@pytest.mark.parametrize(
+    ("crr_type", "auction"), [("LSE", "-"), ("MT", "-"), ("MT_TOR", "-"), ("Allocated", "-"), ("AUC", "M03")]
+)
 def test_only_an_auction_crr_is_an_award(read, heading, crr_type, auction):
     cell = "M03,5,Buy" if "Bid" in heading else "M03,5"
     assert read(sheet(heading, cell, crr_type=crr_type)).pick("auction") == [auction]
+
+
+def test_a_crr_type_that_caiso_does_not_use_is_pointed_out(read):
+    assert "the CRR type 'TOR' is none of CAISO's" in read(sheet("Book", "", crr_type="TOR")).notes
 
 
 def test_a_side_alone_does_not_make_a_crr_of_no_type_an_award(read):

@@ -123,7 +123,7 @@ def test_a_zero_for_the_other_direction_does_not_contradict_an_interties_shadow_
     assert result.readings[0].kind == "da_intertie_shadow_price"
 
 
-@pytest.mark.parametrize(("times", "run", "market"), [(HOUR, "DAM", "DA")])
+@pytest.mark.parametrize(("times", "run", "market"), [(HOUR, "DAM", "DA"), (QUARTER, "RTM", "FMM")])
 def test_an_interties_two_prices_are_both_kept_and_neither_is_its_price(read, times, run, market):
     given = [("T1", "I", -3), ("T2", "I", -5), ("T1", "I", -7), ("T2", "I", "-5.0"), ("T3", "I", 0), ("T3", "I", -1)]
     rows = [f"{times},{run},{tie},{way},Base Case,{mu}" for tie, way, mu in given]

@@ -75,8 +75,10 @@ def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match[Table]
         cause = f"this looks like {best.layout.title}, but has no column for {lacks}."
         if "ba_id" in best.missing:
             cause += f" The BA is missing: {NAME_THE_BA}."
-        if best.missing == ["ba_id"] and len(best.places) == _width(best.heading):
-            return _unknown_layout(name, best.heading, cause, len(best.places))  # no column is left to rename
+        if best.missing == ["ba_id"]:
+            if len(best.places) < _width(best.heading):
+                cause += ' If a column holds it, give --map a file with "ITS HEADING" = "ba_id" under [columns].'
+            return _unknown_layout(name, best.heading, cause, len(best.places))
     else:
         cause = "the layout is not known; a determinant file has bill_determinant_name, trade_date and value."
         best = max((found for found in near if "trade_date" in found.layout.required), key=_placed, default=None)

@@ -8,7 +8,7 @@ import pyarrow as pa
 from caiso_settle.readers import sides, synonyms, terms
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.model import Batch, Reading
-from caiso_settle.readers.problems import CellError
+from caiso_settle.readers.problems import CellError, shown
 from caiso_settle.readers.table import column as columns
 from caiso_settle.readers.table import keys, numbers
 from caiso_settle.readers.table.block import Block, Table
@@ -144,7 +144,9 @@ class _Holdings:
     def _auction(self, crr_type: str, named: str, label: str, has_price: bool) -> str:
         """Give the auction in which a row was bought or sold, or blank if CC 6798 does not charge it."""
         note = self._table.log.note
-        if crr_type.startswith(("LSE", "MT")):
+        if crr_type and squash(crr_type) not in _CRR_TYPES:
+            note(f"the CRR type {shown(crr_type)} is none of CAISO's; a map can rename it under [values.crr_type]")
+        if crr_type.startswith(("LSE", "MT", "ALLOC")):
             if named or has_price:
                 note(
                     "LSE and MT rows are allocations, so they are not charged for an auction or a price that they name"
