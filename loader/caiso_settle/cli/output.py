@@ -70,6 +70,11 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
+def printable(text: str) -> str:
+    """Text from a file must not be able to move the cursor or break a row."""
+    return _CONTROL.sub(" ", text)
+
+
 def as_json(value: Any) -> str:
     """JSON in which a decimal is a number with all its digits, which the json module cannot write."""
     match value:
@@ -102,8 +107,7 @@ def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
 def _print_table(columns: Sequence[str], rows: list[Row]) -> None:
     from rich.cells import cell_len
 
-    # Text from a file must not be able to move the cursor or break a row.
-    cells = [[_CONTROL.sub(" ", as_text(value)) for value in row] for row in [columns, *rows]]
+    cells = [[printable(as_text(value)) for value in row] for row in [columns, *rows]]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     numeric = [any(_is_number(row[index]) for row in rows) for index in range(len(columns))]
     if sys.stdout.isatty() and len(rows) <= _MOST_RICH_ROWS:
