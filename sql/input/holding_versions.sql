@@ -43,7 +43,7 @@ CREATE OR REPLACE FUNCTION input.end_holdings(new input.load, version integer) R
             bool_or(CASE
                 WHEN e.start_date NOT BETWEEN g.start_date AND g.end_date
                     THEN g.auction = e.auction AND input.continues_award(g.start_date, g.end_date, e.start_date)
-                ELSE g.auction <> '' OR e.is_same_file AND g.ba_id = e.ba_id
+                ELSE g.auction <> '' OR e.is_same_file AND dim.main_ba(g.ba_id, state.same_ba()) = e.ba_id
             END) AS is_award_restated,
             every(g.auction = '') AS is_silent_on_award
         FROM earlier AS e
@@ -54,7 +54,8 @@ CREATE OR REPLACE FUNCTION input.end_holdings(new input.load, version integer) R
     replaced AS (
         SELECT e.term_id, range_agg(r.days) AS days
         FROM (SELECT DISTINCT term_id, ba_id, is_same_file FROM earlier WHERE NOT is_same_command) AS e
-        INNER JOIN input.replacement AS r ON r.load_id = new.load_id AND coalesce(r.ba_id = e.ba_id, e.is_same_file)
+        INNER JOIN input.replacement AS r
+            ON r.load_id = new.load_id AND coalesce(dim.main_ba(r.ba_id, state.same_ba()) = e.ba_id, e.is_same_file)
         GROUP BY e.term_id
     ),
 
@@ -116,7 +117,7 @@ CREATE OR REPLACE FUNCTION input.add_awards(new input.load, version integer) RET
 
     marked AS (
         SELECT
-            g.row_id, g.ba_id, g.crr_id, g.auction, g.start_date,
+            g.row_id, dim.main_ba(g.ba_id, (SELECT state.same_ba())) AS ba_id, g.crr_id, g.auction, g.start_date,
             date_trunc('quarter', g.start_date::timestamp) AS season,
             bool_or(e.stands AND input.continues_award(e.start_date, e.end_date, g.start_date)) AS continues,
             -- No term ends inside a month. Such a row was cut short by a sale, and the award keeps its term.
@@ -171,7 +172,7 @@ DECLARE
     new input.load;
 BEGIN
     SELECT * INTO base FROM state.holding_version
-    WHERE load_count = 0 OR in_force[load_count] = last_load_id
+    WHERE load_count = 0 OR in_force[load_count] = last_load_id AND same_ba IS NOT DISTINCT FROM state.same_ba()
     ORDER BY load_count DESC, version DESC LIMIT 1;
 
     IF base.version <> latest THEN
@@ -194,10 +195,11 @@ BEGIN
         PERFORM input.add_awards(new, latest);
         INSERT INTO state.holding_term (versions, table_name, load_id, ba_id, days, row_ids)
         SELECT
-            int4range(latest, NULL), 'holding', load_id, ba_id, multirange(daterange(start_date, end_date, '[]')),
+            int4range(latest, NULL), 'holding', load_id, main_ba, multirange(daterange(start_date, end_date, '[]')),
             array_agg(row_id)
-        FROM input.holding WHERE load_id = new.load_id
-        GROUP BY load_id, ba_id, start_date, end_date;
+        FROM input.holding, dim.main_ba(ba_id, (SELECT state.same_ba())) AS main_ba
+        WHERE load_id = new.load_id
+        GROUP BY load_id, main_ba, start_date, end_date;
     END LOOP;
 END
 $$;

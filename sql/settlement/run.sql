@@ -66,11 +66,14 @@ SELECT
 FROM settlement.run AS r
 INNER JOIN result.finding AS f USING (run_id, trade_date)
 LEFT JOIN rule.charge_code AS c ON f.charge_code = c.charge_code
-WHERE access.allows(
-    CASE WHEN f.ba_id <> '' OR NOT c.has_private_findings THEN f.ba_id END, (SELECT ba_ids FROM access.viewer)
-);
+WHERE
+    access.allows(
+        CASE WHEN f.ba_id <> '' OR NOT c.has_private_findings THEN f.ba_id END, (SELECT ba_ids FROM access.viewer)
+    )
+UNION ALL
+SELECT run_id, trade_date, trade_month, ba_id, charge_code, severity, kind, message, is_current FROM loading.finding;
 
-CALL catalog.describe('settlement.run_finding', 'What any run noticed.', ARRAY[
+CALL catalog.describe('settlement.run_finding', 'What any run noticed; for a current one, `load` too.', ARRAY[
     ['severity', 'note: for the record. warning: worth a look. gap: a line is incomplete, or left out.'],
     ['kind', 'A stable name for what was noticed.'],
     ['message', 'What was noticed, in words.']

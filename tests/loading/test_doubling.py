@@ -61,7 +61,7 @@ def test_a_sum_of_repeats_or_of_a_total_and_its_parts_gets_a_warning(loads, rows
     assert warning in loads.said if warning else "WARNING" not in loads.said
 
 
-@pytest.mark.parametrize("column", ["load_id", "basis", "Statement Label", "Version", "published_date", "file"])
+@pytest.mark.parametrize("column", ["load_id", "basis", "Statement Type", "Version", "file"])
 def test_two_versions_of_a_value_are_not_summed(loads, column):
     header, row = f"{KEYS},{column}", f"{DAY},5001,0,OBL,L1"
     assert "two values for one key" in loads.refused(loads.write("a.csv", header, f"{row},10,1", f"{row},11,2"))

@@ -3,6 +3,7 @@
 import zipfile
 
 import openpyxl
+import pytest
 
 from caiso_settle.loading import ledger
 from caiso_settle.loading.command import load_sources
@@ -159,3 +160,49 @@ def test_a_file_that_changes_while_it_is_read_is_refused(loads):
     (outcome,) = load_sources(loads.db, find_sources([path]), LoadOptions(), advance=write_more)
     assert "changed while it was being read" in str(outcome.error)
     assert loads.values() == {}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("kind", ["values", "holdings"])
+def test_two_files_that_disagree_stay_refused_when_the_load_was_cut_short_between_them(loads, order, kind):
+    write, row = (loads.notionals, notional) if kind == "values" else (loads.holdings, crr)
+    paths = [write("a.csv", row(1, 5)), write("b.csv", row(1, 6))]
+
+    def interrupt(_outcome):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        load_sources(loads.db, find_sources(paths), LoadOptions(), interrupt)
+    assert loads.values() or loads.held(DAY)
+    for _ in range(2):
+        result = loads.cli("load", *paths[::order], "--format", "csv")
+        assert [row["status"] for row in result.rows] == ["refused", "refused"]
+        assert not (loads.values() or loads.held(DAY))
+
+
+def test_a_file_that_comes_to_the_folder_later_corrects_the_others(loads):
+    loads.notionals("a.csv", notional(1, 5))
+    loads.notionals("b.csv", notional(2, 5))
+    loads.cli.ok("load", loads.folder)
+    loads.notionals("c.csv", notional(1, 6))
+    loads.cli.ok("load", loads.folder)
+    assert loads.values() == {"1": 6, "2": 5}
+
+
+def test_a_file_read_with_another_folder_map_stands_until_it_is_loaded_again(loads):
+    loads.notionals("a.csv", notional(1, 5))
+    loads.write("caiso-settle.toml", "[constants]", 'statement_label = "T+70B"')
+    loads.cli.ok("load", loads.folder)
+    loads.write("caiso-settle.toml", "[constants]", 'statement_label = "T+9B"')
+    assert "with another caiso-settle.toml" in loads.cli.ok("load", loads.folder).stderr
+    loads.cli.ok("load", loads.folder, "--again")
+    assert loads.db.execute("SELECT statement_label FROM loading.live_load").fetchall() == [("T+9B",)]
+    assert "caiso-settle.toml" not in loads.cli.ok("load", loads.folder).stderr
+
+
+def test_statements_in_one_file_are_not_rivals_and_a_copy_of_it_is_nothing_new(loads):
+    rows = [NOTIONAL + ",statement_label", notional(1, 5) + ",T+9B", notional(1, 6) + ",T+70B"]
+    assert [row["status"] for row in loads.cli.rows("load", loads.write("a.csv", *rows))] == ["loaded"] * 2
+    loads.write("b.csv", *rows)
+    assert "loaded" not in [row["status"] for row in loads.cli.rows("load", loads.folder)]
+    assert (loads.values(), loads.values(as_of="T+9B")) == ({"1": 6}, {"1": 5})

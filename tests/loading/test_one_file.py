@@ -2,7 +2,7 @@
 
 import pytest
 
-from caiso_settle.loading import narrowing
+from caiso_settle.loading import staging
 from support.loads import DAY, NOTIONAL, crr, notional
 
 PRICES = "bill_determinant_name,trade_date,trade_hour,node,value"
@@ -73,11 +73,14 @@ def test_names_that_differ_in_runs_of_spaces_are_one_constraint_as_first_spelled
     assert loads.seen("holding", "constraint_id") == [("L  1",)]
 
 
-@pytest.mark.parametrize("remembered", [1, 10**6])
-def test_a_key_is_one_key_across_batches(loads, monkeypatch, remembered):
-    monkeypatch.setattr(narrowing, "MOST_SERIES_REMEMBERED", remembered)
+@pytest.mark.parametrize("room", [1, 10**6])
+def test_a_key_is_one_key_across_batches(loads, monkeypatch, room):
+    monkeypatch.setattr(staging, "BYTES_IN_MEMORY", room)
+    monkeypatch.setattr(staging, "ROWS_AT_ONCE", (room, room))
     monkeypatch.setattr("caiso_settle.readers.sources.PIECE_BYTES", 4096)
-    rows = [f"{name},{DAY},1,N{node},{node}" for name in ("DAMCC", "DALMP") for node in range(600)]
+    rows = [
+        f"{name},{DAY},{node % 5 + 1},N{node},{node}" for name in ("DAMCC", "DALMP", "DAMCC") for node in range(600)
+    ]
     assert loads.load(loads.write("p.csv", PRICES, *rows)) == (1200, 0, 0)
     assert loads.seen("da_price", "mcc, lmp, node") == [(node, node, f"N{node}") for node in range(600)]
 
@@ -118,3 +121,10 @@ def test_text_with_quotes_commas_and_backslashes_is_stored_as_it_is(loads):
         loads.write("p.csv", PRICES, f'DAMCC,{DAY},1,"A,""x""",1', f"DAMCC,{DAY},1,\\.,2", f"DAMCC,{DAY},1,é%s,3")
     )
     assert loads.seen("da_price", "mcc, node") == [(1, 'A,"x"'), (2, "\\."), (3, "é%s")]
+
+
+def test_a_key_that_a_version_adds_is_outside_the_grain_before_its_first_day(loads):
+    loads.db.execute("INSERT INTO catalog.added_key VALUES ('crr_constraint_day', 'crr_id', '2019-03-26')")
+    rows = [notional(crr_id, crr_id, day=day) for day in (DAY, "2019-03-26") for crr_id in (1, 2)]
+    loads.load(loads.notionals("a.csv", *rows))
+    assert (loads.values(), loads.values("2019-03-26")) == ({"": 3}, {"1": 1, "2": 2})

@@ -85,7 +85,7 @@ class Reader:
         for source in find_sources([path]):
             for reading in read(source, self.catalogue, ReadOptions(map=file_map, **options)):
                 readings.append(reading)
-                found = [_row(batch.table, row) for batch in reading.batches for row in batch.rows.to_pylist()]
+                found = [_row(batch.table, row) for batch in reading.batches for row in _long(batch)]
                 rows += sorted(found, key=lambda row: row["line"])
         return Read(readings, rows)
 
@@ -102,6 +102,15 @@ class Reader:
         path = self.folder / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         return path
+
+
+def _long(batch):
+    """A batch's rows, with one value each."""
+    for row in batch.rows.to_pylist():
+        values = {name: row.pop(name) for name in batch.spread}
+        yield from (row | {"determinant": name, "value": value} for name, value in values.items() if value)
+        if not values:
+            yield row
 
 
 def _row(table, cells):

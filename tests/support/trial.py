@@ -87,7 +87,9 @@ class Trial:
         return {key: line["amount"] for key, line in self.lines(runs).items()}
 
     def findings(self, runs):
-        return self.query("SELECT * FROM settlement.run_finding WHERE run_id = ANY(%s)", runs)
+        """What the rules noticed. How the files were read is for the readers' tests."""
+        query = "SELECT * FROM settlement.run_finding WHERE run_id = ANY(%s) AND kind <> 'doubtful_reading'"
+        return self.query(query, runs)
 
     def determinants(self, names, keys):
         """Computed determinants of the current runs, by name and `keys`, summed over their other attributes."""

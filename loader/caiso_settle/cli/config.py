@@ -67,6 +67,29 @@ def holidays(year: int | None, output_format: str) -> None:
     note("A blank is in doubt, and counts towards a deadline. To correct a day: config business-day DAY yes|no.")
 
 
+@config.command("same-ba")
+@click.argument("other_id", required=False)
+@click.argument("main_id", required=False)
+@click.option("--forget", is_flag=True, help="Take it back for OTHER_ID.")
+@format_option
+def same_ba(other_id: str | None, main_id: str | None, forget: bool, output_format: str) -> None:
+    """Say that OTHER_ID and MAIN_ID are one BA, such as an SC's letters and its number. Alone, list the pairs.
+
+    Rows under either ID then count once, as MAIN_ID's, whenever they were loaded.
+    """
+    if (other_id is None and forget) or (other_id is not None and forget == (main_id is not None)):
+        raise click.UsageError("Give two IDs, or one ID and --forget.")
+    with connect() as connection:
+        if other_id is None:
+            print_cursor(connection.execute("SELECT * FROM loading.same_ba ORDER BY main_id, other_id"), output_format)
+            return
+        connection.execute("SELECT settlement.set_same_ba(%s, %s)", [other_id.strip(), main_id and main_id.strip()])
+        note(f"{other_id} is a BA of its own again." if forget else f"{other_id} and {main_id} are one BA.")
+        stale = connection.execute("SELECT trade_date FROM settlement.run WHERE is_current AND is_stale ORDER BY 1")
+        if days := [day for (day,) in stale]:
+            note(f"Settle the stale days again: {spans(days)}.")
+
+
 def _show_or_set(connection: Connection, name: str, value: str | int | None) -> None:
     column = sql.Identifier(name)
     if value is None:

@@ -95,7 +95,7 @@ def _sum_up(outcomes: list[Outcome], has_new_options: bool) -> None:
     for outcome in lapsed[:_MOST_NAMED]:
         note(f"{outcome.file}: {outcome.notes[0]}")
     if len(lapsed) > _MOST_NAMED:
-        note(f"{len(lapsed) - _MOST_NAMED:,} more were since superseded or unloaded; --format csv lists every file.")
+        note(f"{len(lapsed) - _MOST_NAMED:,} more have such a note; --format csv lists every file.")
     if old := [outcome for outcome in outcomes if outcome.status == "already loaded"]:
         which = f"{old[0].file} was already loaded, as load {old[0].load_id}"
         which = which if len(old) == 1 else f"{len(old):,} files were already loaded"

@@ -1,6 +1,8 @@
 """The database's catalogue, as the readers and the loader need it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 
 from caiso_settle.readers.model import Catalogue, Determinant
 from caiso_settle.server import Connection
@@ -13,15 +15,10 @@ class InputTable:
     """A table of schema `input`."""
 
     name: str
-    period: str
     keys: tuple[str, ...]  # besides trade_date
-    required: tuple[str, ...]  # the keys that are never blank
     value_columns: tuple[str, ...]  # in the order of `lines`; none for a table of records
     determinants: tuple[str, ...]  # the name of each value column; none where `determinant` is a key
-
-    @property
-    def text_keys(self) -> list[str]:
-        return [key for key in self.keys if key not in TIME_KEYS]
+    added_keys: Mapping[str, date]  # the keys that a version of the rules added, each with its first day
 
 
 def read_catalogue(connection: Connection) -> Catalogue:
@@ -39,17 +36,11 @@ def read_catalogue(connection: Connection) -> Catalogue:
 
 
 def read_tables(connection: Connection) -> dict[str, InputTable]:
-    rows = connection.execute(
-        """
-        SELECT t.name, t.period, t.keys, t.required, t.value_columns, array(
-            SELECT d.name FROM catalog.determinant AS d
-            WHERE d.relation = 'input.' || t.name
-            ORDER BY array_position(t.value_columns, d.column_name)
-        )
-        FROM catalog.input_table AS t
-        """
-    )
+    rows = connection.execute("SELECT name, keys, value_columns, determinants FROM loading.input_tables()")
+    added = connection.execute("SELECT table_name, key, first_date FROM catalog.added_key").fetchall()
     return {
-        name: InputTable(name, period, tuple(keys), tuple(required), tuple(columns), tuple(determinants))
-        for name, period, keys, required, columns, determinants in rows
+        name: InputTable(
+            name, tuple(keys), tuple(columns), tuple(names), {key: day for table, key, day in added if table == name}
+        )
+        for name, keys, columns, names in rows
     }

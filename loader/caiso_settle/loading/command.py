@@ -1,6 +1,6 @@
 """One `load` command: which files are new, in what order they load, and what becomes of each."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import cast
@@ -8,27 +8,17 @@ from uuid import uuid4
 
 import psycopg
 
-from caiso_settle.loading import ledger, statements
+from caiso_settle.loading import ledger, statements, unloading
 from caiso_settle.loading.catalogue import read_catalogue, read_tables
+from caiso_settle.loading.columns import ahead
 from caiso_settle.loading.model import Disagreement, LoadOptions, Outcome
-from caiso_settle.loading.staging import stage
-from caiso_settle.loading.storing import StagedReading, Store
-from caiso_settle.loading.unloading import retract
-from caiso_settle.loading.values import ensure_partitions
+from caiso_settle.loading.reading import File, Reader, Sheet
+from caiso_settle.loading.storing import Store
+from caiso_settle.readers.folder_maps import folder_map
 from caiso_settle.readers.problems import InputError, refusal
-from caiso_settle.readers.recognise import read
 from caiso_settle.readers.sources import Source
 from caiso_settle.server import Connection
 from caiso_settle.server.messages import describe
-
-
-@dataclass
-class _File:
-    source: Source
-    stamp: tuple[int, ...] | None
-    sha256: str
-    published_at: datetime | None = None
-    done: int = 0  # of its progress
 
 
 def load_sources(
@@ -45,6 +35,16 @@ def load_sources(
     return _Command(connection, options, tell, advance).run(sources)
 
 
+@dataclass(frozen=True)
+class _Rival:
+    """A load that came with a file. The file may overrule it only if it was published later."""
+
+    file: File
+    name: str
+    label: str | None
+    published_at: datetime | None
+
+
 class _Command:
     def __init__(
         self,
@@ -53,41 +53,82 @@ class _Command:
         tell: Callable[[Outcome], None],
         advance: Callable[[int], None],
     ) -> None:
-        if options.statement:
-            label = statements.known_spelling(connection, ledger.storable(options.statement))
-            options = replace(options, statement=label)
         self._connection = connection
         self._options = options
         self._tell = tell
         self._advance = advance
-        self._store = Store(connection, read_catalogue(connection), read_tables(connection), uuid4(), options)
-        self._outcomes: list[Outcome] = []
-        self._loaded: dict[int, tuple[_File, Outcome]] = {}
+        self._label = self._spelled(options.statement or options.read.statement)
+        reading = replace(options.read, statement=self._label, published=options.published or options.read.published)
+        catalogue = read_catalogue(connection)
+        self._reader = Reader(catalogue, reading, advance)
+        self._store = Store(connection, catalogue, read_tables(connection), uuid4(), options)
+        self._outcomes: list[tuple[File, Outcome]] = []
+        self._before: dict[File, list[Outcome]] = {}  # what had become of each file when the command began
+        self._loaded: dict[int, _Rival] = {}
         self._disputed: dict[str, str] = {}  # the names of files refused for disagreeing, by hash
         self._anew = options.again
 
     def run(self, sources: Iterable[Source]) -> list[Outcome]:
-        connection = self._connection
-        files = [_File(source, ledger.stamp(source), ledger.content_hash(connection, source)) for source in sources]
+        files = [self._look_at(source) for source in sources]
+        self._before = {file: self._earlier(file) for file in files}
         if self._options.replace and not self._anew:
             # Files loaded before are part of the whole truth too, and must not be dropped for the others.
-            self._anew = not ledger.is_whole_truth(connection, {file.sha256 for file in files}, self._options.statement)
+            self._anew = not self._is_whole_truth()
+        new = [file.sha256 for file in files if self._is_new(file)]
+        if len(new) > 1:
+            self._connection.execute("SELECT loading.record_command(%s, %s)", [self._store.command_id, new])
         # A file that has a publication time waits for its turn, so that the later of two is the later load.
-        waiting = [file for file in files if not self._try(file, may_wait=len(files) > 1)]
-        for file in sorted(waiting, key=lambda file: cast(datetime, file.published_at)):
-            self._try(file, may_wait=False)
-        connection.execute("DISCARD TEMP")
-        return self._outcomes
+        waiting = self._load(files, may_wait=len(new) > 1)
+        self._load(sorted(waiting, key=lambda file: cast(datetime, file.published_at)), may_wait=False)
+        return [outcome for _, outcome in self._outcomes]
 
-    def _try(self, file: _File, may_wait: bool) -> bool:
-        """Deal with the file, and return True; or leave it for later."""
+    def _look_at(self, source: Source) -> File:
+        file = File(source, ledger.stamp(source), ledger.content_hash(self._connection, source))
         try:
-            outcomes = self._earlier(file)
-            if not outcomes:
-                staged = self._stage(file, may_wait)
-                if staged is None:
-                    return False
-                outcomes = self._commit(file, staged)
+            file.map = folder_map(source)
+        except InputError as error:
+            file.error = error
+        return file
+
+    def _spelled(self, label: str | None) -> str | None:
+        return statements.known_spelling(self._connection, ledger.storable(label)) if label else None
+
+    def _earlier(self, file: File, labels: Sequence[str | None] = ()) -> list[Outcome]:
+        """`labels` are those of the file's statements, once it has been read."""
+        given = self._label or self._spelled(self._options.read.map.label)
+        labels = labels or [given or self._spelled(file.map.label)]
+        return ledger.already_loaded(self._connection, file.source, file.sha256, labels, bool(given), file.map.digest)
+
+    def _is_whole_truth(self) -> bool:
+        load_ids = {outcome.load_id for outcomes in self._before.values() for outcome in outcomes}
+        [(answer,)] = self._connection.execute("SELECT loading.is_whole_truth(%s::integer [])", [list(load_ids)])
+        return all(self._before.values()) and bool(answer)
+
+    def _is_new(self, file: File) -> bool:
+        return not file.error and (self._anew or not self._before[file])
+
+    def _load(self, files: list[File], may_wait: bool) -> list[File]:
+        """Deal with each file, or return it to be dealt with later."""
+        waiting = []
+        coming = ahead((self._reader.read(file, may_wait) if self._is_new(file) else file for file in files), 2)
+        try:
+            for file in coming:
+                if self._is_new(file) and file.sheets is None:
+                    waiting.append(file)
+                else:
+                    self._finish(file)
+        except BaseException:
+            self._reader.stop.set()
+            raise
+        return waiting
+
+    def _finish(self, file: File) -> None:
+        try:
+            if file.error:
+                raise file.error
+            if file.sha256 in self._disputed:
+                raise refusal(file.source.name, f"not loaded either, as it is a copy of {self._disputed[file.sha256]}")
+            outcomes = self._commit(file, file.sheets) if file.sheets is not None else self._as_it_stands(file)
         except InputError as error:
             outcomes = [Outcome(file.source.name, "refused", error=error)]
             if isinstance(error, Disagreement):
@@ -95,72 +136,74 @@ class _Command:
         except (psycopg.DataError, psycopg.IntegrityError, psycopg.errors.ProgramLimitExceeded) as error:
             cause = f"the database cannot store it: {describe(error)}"
             outcomes = [Outcome(file.source.name, "refused", error=refusal(file.source.name, cause))]
+        file.free()
         self._advance(2 * file.source.size - file.done)
         for outcome in outcomes:
-            self._outcomes.append(outcome)
+            self._outcomes.append((file, outcome))
             self._tell(outcome)
-        return True
 
-    def _earlier(self, file: _File) -> list[Outcome]:
-        if file.sha256 in self._disputed:
-            raise refusal(file.source.name, f"not loaded either, as it is a copy of {self._disputed[file.sha256]}")
-        if self._anew and not any(other.sha256 == file.sha256 for other, _ in self._loaded.values()):
-            return []
-        return ledger.already_loaded(self._connection, file.source, file.sha256, self._options.statement)
+    def _as_it_stands(self, file: File) -> list[Outcome]:
+        """A file of this command may have superseded it."""
+        return (self._loaded and self._earlier(file)) or self._before[file]
 
-    def _stage(self, file: _File, may_wait: bool) -> list[StagedReading] | None:
-        def advance(amount: int) -> None:
-            file.done += amount
-            self._advance(amount)
-
-        source, staged = file.source, []
-        self._advance(-file.done)
-        file.done = 0
-        readings = read(source, self._store.catalogue, replace(self._options.read, progress=advance))
-        for number, reading in enumerate(readings):
-            file.published_at = reading.published_at
-            if may_wait and reading.published_at:
-                return None
-            if not number:
-                self._connection.execute("DISCARD TEMP")
-            parts = stage(self._connection, self._store.tables, reading.batches, number)
-            sheet = f"!{reading.sheet}" if reading.sheet else ""
-            path = ledger.storable(source.path + sheet)
-            staged.append(StagedReading(source.name + sheet, path, file.sha256, reading, parts))
-        if ledger.stamp(source) != file.stamp:
-            raise refusal(source.name, "changed while it was being read; load it again when it is complete")
-        return staged
-
-    def _commit(self, file: _File, staged: list[StagedReading]) -> list[Outcome]:
-        for sheet in staged:
-            for part in sheet.parts:
-                ensure_partitions(self._connection, part)
-        rivals = {
-            load_id: outcome.file
-            for load_id, (other, outcome) in self._loaded.items()
-            if not (file.published_at and other.published_at and other.published_at < file.published_at)
-        }
+    def _commit(self, file: File, sheets: list[Sheet]) -> list[Outcome]:
+        connection = self._connection
+        for part in (part for sheet in sheets for part in sheet.parts):
+            for month in part.months:
+                connection.execute("SELECT storage.ensure_partition(%s::regclass, %s)", [f"input.{part.table}", month])
         outcomes = []
-        with ledger.in_turn(self._connection):
-            if earlier := self._earlier(file):  # another command loaded it meanwhile
+        loaded: dict[int, _Rival] = {}
+        with ledger.in_turn(connection):
+            # A copy of it may have been loaded meanwhile, by this command or another.
+            earlier = self._earlier(file, [self._spelled(sheet.reading.statement_label) for sheet in sheets])
+            if earlier and (not self._anew or earlier[0].load_id in self._loaded):
                 return earlier
-            for sheet in staged:
-                if not sheet.parts:
-                    outcomes.append(Outcome(sheet.name, "skipped", notes=[*sheet.notes, "nothing in it was loaded"]))
-                    continue
-                outcome = self._store.store(sheet, rivals)
-                rivals[cast(int, outcome.load_id)] = sheet.name
+            if self._anew:  # under another map its rows may have other keys, and would count beside the new ones
+                found = [file.sha256, ledger.storable(file.source.path), file.map.digest, self._label]
+                stale = connection.execute("SELECT * FROM loading.read_otherwise(%s, %s, %s, %s)", found)
+                unloading.take_out(connection, [load_id for (load_id,) in stale])
+            rivals = self._rivals(file)
+            for sheet in sheets:
+                if sheet.parts:
+                    label = self._spelled(sheet.reading.statement_label)
+                    names = {
+                        load_id: rival.name for load_id, rival in (rivals | loaded).items() if rival.label == label
+                    }
+                    outcome = self._store.store(file, sheet, label, names)
+                    loaded[cast(int, outcome.load_id)] = _Rival(file, sheet.name, label, file.published_at)
+                else:
+                    outcome = Outcome(sheet.name, "skipped", notes=[*sheet.notes, "nothing in it was loaded"])
+                    outcome.suggestions = sheet.reading.suggestions
                 outcomes.append(outcome)
-        self._loaded |= {outcome.load_id: (file, outcome) for outcome in outcomes if outcome.load_id}
+        self._loaded |= loaded
         return outcomes
 
-    def _take_back(self, error: Disagreement, refused: _File) -> None:
+    def _rivals(self, file: File) -> dict[int, _Rival]:
+        return {
+            load_id: rival
+            for load_id, rival in (self._came_with(file) | self._loaded).items()
+            if not (file.published_at and rival.published_at and rival.published_at < file.published_at)
+        }
+
+    def _came_with(self, file: File) -> dict[int, _Rival]:
+        """The files named now that an earlier command loaded, if it was cut short before it came to this one."""
+        named = {outcome.load_id: other for other, outcomes in self._before.items() for outcome in outcomes}
+        rows = self._connection.execute("SELECT * FROM loading.came_with(%s, %s::integer [])", [file.sha256, [*named]])
+        return {load_id: _Rival(named[load_id], named[load_id].source.name, *rest) for load_id, *rest in rows}
+
+    def _take_back(self, error: Disagreement, refused: File) -> None:
         """Refuse the other file too. Left in force, it would lose to this one on the next `load` of their folder."""
-        others = [self._loaded[load_id][0] for load_id in error.load_ids if load_id in self._loaded]
+        rivals = self._came_with(refused) | self._loaded
+        others = {rivals[load_id].file for load_id in error.load_ids if load_id in rivals}
         self._disputed |= {file.sha256: file.source.name for file in [refused, *others]}
-        for load_id, (file, outcome) in reversed(self._loaded.items()):
-            if outcome.status == "loaded" and any(file is other for other in others):
-                retract(self._connection, load_id)
-                cause = f"not loaded either, as it disagrees with {refused.source.name}"
+        taken = [load_id for load_id, rival in rivals.items() if rival.file in others]
+        with ledger.in_turn(self._connection):
+            unloading.retract(self._connection, taken)
+        self._loaded = {load_id: rival for load_id, rival in self._loaded.items() if load_id not in taken}
+        cause = f"not loaded either, as it disagrees with {refused.source.name}"
+        for file in others:
+            file.error = refusal(file.source.name, cause)
+        for file, outcome in self._outcomes:
+            if file in others and outcome.load_id:
                 vars(outcome).update(vars(Outcome(outcome.file, "refused", error=refusal(outcome.file, cause))))
                 self._tell(outcome)

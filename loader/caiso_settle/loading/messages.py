@@ -14,6 +14,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def warning(said: str) -> str:
+    return f"WARNING: {said}"
+
+
+def repeats(count: int) -> list[str]:
+    return [f"{counted(count, 'exact repeat')} counted once"] if count else []
+
+
 def describe_key(key: Mapping[str, Any]) -> str:
     return ", ".join(f"{name} {value}" for name, value in key.items() if value not in ("", None))
 

@@ -1,5 +1,6 @@
 """What `load` is asked to do, and what it reports."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
@@ -46,6 +47,7 @@ class Outcome:
     changes: Changes = field(default_factory=Changes)
     notes: list[str] = field(default_factory=list)
     error: InputError | None = None
+    suggestions: dict[str, str] = field(default_factory=dict)  # for each unknown name, our likeliest or ''
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class NewLoad:
     load_id: int
     name: str
     options: LoadOptions
-    rivals: list[int]  # the command's earlier loads that it has no right to overrule
+    rivals: Mapping[int, str]  # the names of the loads that it has no right to overrule
+    notes: list[str]  # for the user; added to as it is stored
 
 
 class Disagreement(InputError):

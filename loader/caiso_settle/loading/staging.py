@@ -1,151 +1,115 @@
-"""A file's rows in temporary tables, on their way to schema `input`."""
+"""A file's rows, read to the end and set aside, so that storing it takes one short transaction."""
 
-from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from typing import TypeVar
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import IO
 
+import numpy as np
 import pyarrow as pa
-from pyarrow import csv
 
-from caiso_settle.loading.catalogue import InputTable
-from caiso_settle.loading.narrowing import Narrower
+from caiso_settle.loading.columns import numbered, text_column
 from caiso_settle.readers.model import Batch
-from caiso_settle.server import Connection
+from caiso_settle.readers.table.column import integers
 
-T = TypeVar("T")
+# The keys whose text the database may change: sql/loading/storing.sql says how.
+SPELLED_KEYS = ("ba_id", "constraint_id", "contingency_id")
+BYTES_IN_MEMORY = 48 * 2**20
+ROWS_AT_ONCE = (250_000, 1_000_000)  # the least and the most. More at once means fewer passes over the spool
+_HOURS = 26  # 0 stands for none
 
-_SPELLED_KEYS = ("constraint_id", "contingency_id")
-_COPIES_AHEAD = 4
-# Text is always quoted and a null never is, which is how COPY tells '' from NULL.
-_CSV = csv.WriteOptions(include_header=False, batch_size=2**14)
+
+class Spool:
+    """Holds one file's batches: the first in memory, the rest in a temporary file."""
+
+    def __init__(self) -> None:
+        self._bytes = 0
+        self._file: IO[bytes] | None = None
+
+    def put(self, rows: pa.Table) -> pa.Table | slice:
+        self._bytes += rows.nbytes
+        if self._bytes <= BYTES_IN_MEMORY:
+            return rows
+        self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
+        start = self._file.tell()
+        with pa.ipc.new_stream(self._file, rows.schema) as writer:
+            writer.write_table(rows)
+        return slice(start, self._file.tell())
+
+    def get(self, place: pa.Table | slice) -> pa.Table:
+        if not isinstance(place, slice):
+            return place
+        assert self._file
+        self._file.seek(place.start)
+        return pa.ipc.open_stream(self._file.read(place.stop - place.start)).read_all()
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+
+@dataclass(frozen=True)
+class _Piece:
+    place: pa.Table | slice
+    spread: tuple[str, ...]
+    first: int  # of its moments: a row's day and hour as one number
+    last: int
 
 
 @dataclass
 class Staged:
-    """What has been staged for one input table. Holdings and node-to-tie rows are staged as they are."""
+    """The rows of a file or worksheet that are for one input table."""
 
-    table: InputTable
-    sheet: int  # its place in the workbook
-    narrower: Narrower
-    row_count: int = 0
-    has_one_row_per_key: bool = False
+    table: str
+    spool: Spool
+    names: dict[str, dict[str, None]] = field(default_factory=dict)  # in each spelled key, in the file's order
+    _pieces: list[_Piece] = field(default_factory=list)
+    _counts: Counter[int] = field(default_factory=Counter)  # of rows, by moment
+
+    def add(self, batch: Batch, is_dated: bool) -> None:
+        rows = batch.rows
+        for key in SPELLED_KEYS:
+            if key in rows.column_names:
+                self.names.setdefault(key, {}).update(dict.fromkeys(filter(None, text_column(rows, key).values)))
+        if not is_dated:
+            self._pieces.append(_Piece(self.spool.put(rows), (), 0, 0))
+            return
+        days = numbered(rows, "trade_date", lambda text: date.fromisoformat(text).toordinal())
+        moments = days * _HOURS + numbered(rows, "trade_hour", int)
+        first, last = int(moments.min()), int(moments.max())
+        counts = np.bincount(moments - first)
+        self._counts.update({first + place: int(counts[place]) for place in np.flatnonzero(counts).tolist()})
+        rows = rows.append_column("moment", integers(moments))
+        self._pieces.append(_Piece(self.spool.put(rows), batch.spread, first, last))
 
     @property
-    def rows(self) -> str:
-        return f"pg_temp.staged_{self.sheet}_{self.table.name}"
+    def months(self) -> list[date]:
+        return sorted({date.fromordinal(moment // _HOURS).replace(day=1) for moment in self._counts})
 
-    @property
-    def series(self) -> str:
-        return f"pg_temp.series_{self.sheet}_{self.table.name}"
+    def batches(self) -> Iterator[pa.Table]:
+        """All the rows, in the file's order."""
+        return (self.spool.get(piece.place) for piece in self._pieces)
 
+    def shares(self) -> Iterator[list[Batch]]:
+        """The dated rows, some hours at a time. All the rows of a key are in one share."""
+        least, most = ROWS_AT_ONCE
+        size = min(most, max(least, self._counts.total() // 16))
+        moments, count = sorted(self._counts), 0
+        first = moments[0]
+        for moment in moments:
+            count += self._counts[moment]
+            if count >= size or moment == moments[-1]:
+                yield list(self._between(first, moment))
+                first, count = moment + 1, 0
 
-def stage(
-    connection: Connection, tables: Mapping[str, InputTable], batches: Iterator[Batch], sheet: int
-) -> list[Staged]:
-    """Copy the batches to temporary tables."""
-    staged: dict[str, Staged] = {}
-
-    def copies() -> Iterator[tuple[Staged, str, pa.Buffer]]:
-        for batch in batches:
-            if not batch.rows.num_rows:
-                continue
-            table = tables[batch.table]
-            part = staged.setdefault(table.name, Staged(table, sheet, Narrower(table)))
-            part.row_count += batch.rows.num_rows
-            rows = batch.rows
-            if table.value_columns:
-                series, rows = part.narrower.narrow(rows)
-                if series.num_rows:
-                    yield part, *_as_copy(part.series, series)
-            yield part, *_as_copy(part.rows, rows)
-
-    created = set()
-    for part, statement, text in _ahead(copies()):
-        if part.table.name not in created:
-            created.add(part.table.name)
-            _create(connection, part)
-        with connection.cursor().copy(statement) as copy:
-            copy.write(memoryview(text).cast("B"))
-    for part in staged.values():
-        part.has_one_row_per_key = part.narrower.finish()
-    return list(staged.values())
-
-
-def _as_copy(table: str, rows: pa.Table) -> tuple[str, pa.Buffer]:
-    sink = pa.BufferOutputStream()
-    csv.write_csv(rows, sink, _CSV)
-    return f"COPY {table} ({', '.join(rows.column_names)}) FROM STDIN (FORMAT csv)", sink.getvalue()
-
-
-def _ahead(items: Iterator[T]) -> Iterator[T]:
-    """Make the next items in another thread, so that the file is read while the server takes the last batch."""
-    pool = ThreadPoolExecutor(1)
-    try:
-        coming = [pool.submit(next, items, None) for _ in range(_COPIES_AHEAD)]
-        while (item := coming.pop(0).result()) is not None:
-            coming.append(pool.submit(next, items, None))
-            yield item
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def _create(connection: Connection, part: Staged) -> None:
-    table = part.table
-    if not table.value_columns:
-        connection.execute(f"CREATE TABLE {part.rows} (LIKE input.{table.name} INCLUDING DEFAULTS)")
-        for column in ("load_id", "row_id"):
-            connection.execute(f"ALTER TABLE {part.rows} DROP COLUMN IF EXISTS {column}")
-        return
-    connection.execute(
-        f"""
-        CREATE TABLE {part.rows} (
-            line integer, series integer, moment integer, place smallint DEFAULT 0, value numeric,
-            extra text COLLATE "C"
-        );
-        CREATE TABLE {part.series} AS
-        SELECT {", ".join(["0 AS series", *table.text_keys])} FROM input.{table.name} WITH NO DATA
-        """
-    )
-
-
-def respell(connection: Connection, part: Staged) -> None:
-    """Give constraint and contingency names their first spelling, and merge series that are then the same."""
-    is_record = not part.table.value_columns
-    source, order = (part.rows, "line") if is_record else (part.series, "series")
-    changed = 0
-    for key in (key for key in _SPELLED_KEYS if key in part.table.keys):
-        connection.execute(
-            f"""
-            INSERT INTO dim.spelling (folded, spelled)
-            SELECT regexp_replace({key}, ' +', ' ', 'g'), {key} FROM {source}
-            GROUP BY {key} ORDER BY min({order})
-            ON CONFLICT DO NOTHING
-            """
-        )
-        changed += connection.execute(
-            f"""
-            WITH misspelled AS MATERIALIZED (
-                SELECT given.name, s.spelled
-                FROM (SELECT DISTINCT {key} AS name FROM {source}) AS given
-                INNER JOIN dim.spelling AS s ON s.folded = regexp_replace(given.name, ' +', ' ', 'g')
-                WHERE s.spelled <> given.name
-            )
-            UPDATE {source} SET {key} = m.spelled FROM misspelled AS m WHERE {key} = m.name
-            """
-        ).rowcount
-    if not is_record and (changed or part.narrower.has_forgotten):
-        _merge_series(connection, part)
-
-
-def _merge_series(connection: Connection, part: Staged) -> None:
-    part.has_one_row_per_key = False
-    connection.execute(
-        f"""
-        WITH twin AS (
-            SELECT series, min(series) OVER (PARTITION BY {", ".join(part.table.text_keys)}) AS first FROM {part.series}
-        )
-        UPDATE {part.rows} AS r SET series = twin.first
-        FROM twin WHERE r.series = twin.series AND twin.first <> twin.series
-        """
-    )
+    def _between(self, first: int, last: int) -> Iterator[Batch]:
+        for piece in self._pieces:
+            if piece.first <= last and first <= piece.last:
+                rows = self.spool.get(piece.place)
+                if piece.first < first or last < piece.last:
+                    moments = np.from_dlpack(rows["moment"].combine_chunks())
+                    rows = rows.take(integers(np.flatnonzero((first <= moments) & (moments <= last))))
+                if rows.num_rows:
+                    yield Batch(self.table, rows, spread=piece.spread)

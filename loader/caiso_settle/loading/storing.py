@@ -1,42 +1,21 @@
-"""One staged table of a file becomes one load."""
+"""One table of a file, read to its end, becomes one load."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from uuid import UUID
 
-from caiso_settle.loading import doubling, holdings, ledger, messages, node_ties, records, statements
+from psycopg.types.json import Jsonb
+
+from caiso_settle.loading import comparing, ledger, lists, messages, statements
 from caiso_settle.loading.catalogue import InputTable
-from caiso_settle.loading.comparing import Comparison
+from caiso_settle.loading.folding import Spellings
 from caiso_settle.loading.model import Changes, LoadOptions, NewLoad, Outcome
-from caiso_settle.loading.staging import Staged, respell
-from caiso_settle.loading.values import Stored, store_values
-from caiso_settle.readers.model import Catalogue, Reading
+from caiso_settle.loading.reading import File, Sheet
+from caiso_settle.loading.staging import Staged
+from caiso_settle.loading.values import ValueWriter
+from caiso_settle.readers.model import Catalogue
 from caiso_settle.readers.problems import Problems
 from caiso_settle.server import Connection
-
-MOST_UNKNOWN_NAMED = 10
-
-
-@dataclass(frozen=True)
-class StagedReading:
-    """A file or worksheet that has been read to its end."""
-
-    name: str
-    path: str
-    sha256: str
-    reading: Reading
-    parts: list[Staged]
-
-    @property
-    def notes(self) -> list[str]:
-        unknown = self.reading.unknown
-        said = [*self.reading.notes, *(f"WARNING: {doubt}" for doubt in self.reading.doubts)]
-        if not unknown:
-            return said
-        named = [f"{name} ({count:,})" for name, count in unknown.most_common(MOST_UNKNOWN_NAMED)]
-        more = f" and {len(unknown) - len(named):,} more" if len(unknown) > len(named) else ""
-        rows, names = messages.counted(unknown.total(), "row"), messages.counted(len(unknown), "unknown name")
-        return [*said, f"skipped {rows} with {names}: {', '.join(named)}{more}"]
 
 
 @dataclass(frozen=True)
@@ -49,81 +28,53 @@ class Store:
     command_id: UUID
     options: LoadOptions
 
-    def store(self, file: StagedReading, rivals: Mapping[int, str]) -> Outcome:
+    def store(self, file: File, sheet: Sheet, label: str | None, rivals: Mapping[int, str]) -> Outcome:
         """Raises InputError if the file breaks a rule. `rivals` names the loads that it must agree with."""
-        connection, kind = self.connection, file.reading.kind
-        label, published = (self.options.statement, self.options.published) if kind == "determinants" else (None, None)
-        [(load_id,)] = connection.execute(
-            """
-            INSERT INTO input.load (command_id, path, sha256, kind, statement_label, published_date, replaces, notes)
-            VALUES (%s, %s, %s, %s, %s, %s, %s, %s) RETURNING load_id
-            """,
-            [self.command_id, file.path, file.sha256, kind, label, published, self.options.replace, file.notes],
-        )
-        load = NewLoad(load_id, file.name, self.options, list(rivals))
-        outcome = Outcome(file.name, "loaded", load_id, kind, label, notes=file.notes)
-        stored = self._store_rows(file, load_id)
-        if stored.repeats:
-            outcome.notes.append(f"{messages.counted(stored.repeats, 'exact repeat')} counted once")
-        if stored.summed:
-            outcome.notes.append(f"{stored.summed:,} rows that differ only in a column outside their grain were summed")
-            outcome.notes += doubling.within_sums(connection, load_id)
-        if self.options.replace:
-            connection.execute("INSERT INTO input.replacement SELECT %s, * FROM input.coverage(%s)", [load_id] * 2)
+        connection, reading, options = self.connection, sheet.reading, self.options
+        what = [self.command_id, sheet.path, file.sha256, reading.kind, label, reading.published_date]
+        how = [file.published_at, options.replace, options.keep, file.map.digest, sheet.notes]
+        [(load_id,)] = connection.execute(f"SELECT loading.begin_load({', '.join(['%s'] * 11)})", what + how)
+        load = NewLoad(load_id, sheet.name, options, rivals, sheet.notes)
 
-        if kind == "holdings":
-            outcome.changes, overruled = self._apply_holdings(load, rivals, stored, outcome.notes)
-        elif kind == "node_tie":
-            outcome.changes, overruled = self._apply_node_ties(load, rivals)
+        if kind := lists.KINDS.get(reading.kind):
+            [part] = sheet.parts
+            lists.send(connection, part, self._spellings(part))
+            changes, overruled = kind.store(connection, load)
         else:
-            if label:
-                outcome.notes += statements.place_statement(connection, load)
-            outcome.notes += ledger.on_both_sides(connection, load_id)
-            outcome.changes, overruled = self._apply_values(file, load, rivals, stored, outcome.notes)
-        ledger.record_supersession(connection, overruled, load_id)
+            changes, overruled = self._store_values(load, sheet.parts, label)
+        connection.execute("SELECT loading.supersede(%s::integer [], %s)", [overruled, load_id])
+        if reading.doubts:
+            connection.execute("SELECT loading.doubt_reading(%s, %s)", [load_id, reading.doubts])
+        warnings = connection.execute("SELECT * FROM loading.warnings(%s, %s)", [load_id, messages.EXAMPLES])
+        notes = [*load.notes, *(messages.warning(said) for (said,) in warnings)]
+        outcome = Outcome(sheet.name, "loaded", load_id, reading.kind, label, changes=changes, notes=notes)
+        outcome.suggestions = reading.suggestions
         ledger.add_dates(connection, outcome)
         return outcome
 
-    @property
-    def _must_choose(self) -> bool:
-        return not (self.options.keep or self.options.replace)
+    def _spellings(self, part: Staged) -> Spellings:
+        query = "SELECT * FROM loading.spell(%s, %s)"
+        return {
+            key: dict(self.connection.execute(query, [key, list(names)]).fetchall())
+            for key, names in part.names.items()
+            if names
+        }
 
-    def _store_rows(self, file: StagedReading, load_id: int) -> Stored:
-        stored, problems = Stored(), Problems(file.name)
-        for part in file.parts:
-            respell(self.connection, part)
-            if part.table.value_columns:
-                store_values(self.connection, self.catalogue, part, load_id, stored, problems)
-            else:
-                records.store_records(self.connection, part, load_id, stored, problems)
-        problems.check()
-        return stored
-
-    def _apply_holdings(
-        self, load: NewLoad, rivals: Mapping[int, str], stored: Stored, notes: list[str]
-    ) -> tuple[Changes, list[int]]:
-        if rivals:
-            records.refuse_disagreement(self.connection, "holding", load, rivals)
-        result = holdings.resolve(self.connection, stored.values["holding"])
-        notes += holdings.review(self.connection, load)
-        return result
-
-    def _apply_node_ties(self, load: NewLoad, rivals: Mapping[int, str]) -> tuple[Changes, list[int]]:
-        if rivals:
-            records.refuse_disagreement(self.connection, "node_tie", load, rivals)
-        if self._must_choose:
-            node_ties.refuse_lacking(self.connection, load)
-        return node_ties.changes(self.connection, load.load_id)
-
-    def _apply_values(
-        self, file: StagedReading, load: NewLoad, rivals: Mapping[int, str], stored: Stored, notes: list[str]
-    ) -> tuple[Changes, list[int]]:
-        comparison = Comparison(self.connection, self.tables, load.load_id)
-        if rivals:
-            comparison.refuse_disagreement(load, rivals)
-        [(versions,)] = self.connection.execute("SELECT count(*) FROM input.load WHERE path = %s", [file.path])
-        if self._must_choose and versions > 1:
-            comparison.refuse_lacking(load)
-        result = comparison.changes(stored.values)
-        notes += comparison.doubles()
-        return result
+    def _store_values(self, load: NewLoad, parts: list[Staged], label: str | None) -> tuple[Changes, list[int]]:
+        connection = self.connection
+        writer = ValueWriter(connection, self.catalogue.determinants, load.load_id, Problems(load.name))
+        for part in parts:
+            writer.store(self.tables[part.table], part, self._spellings(part))
+        writer.problems.check()
+        load.notes.extend(messages.repeats(writer.repeats))
+        if writer.summed:
+            load.notes.append(f"{writer.summed:,} rows that differ only in a column outside their grain were summed")
+        if self.options.replace:
+            connection.execute("SELECT loading.replace_others(%s)", [load.load_id])
+        if label:
+            statements.place_statement(connection, load, label)
+        comparing.refuse_disagreement(connection, load, "disputed_values")
+        comparing.refuse_lacking(connection, load, "lacking_values", "value")
+        connection.execute("SELECT loading.doubt_both_sides(%s)", [load.load_id])
+        applied = connection.execute("SELECT * FROM loading.apply_values(%s, %s)", [load.load_id, Jsonb(writer.counts)])
+        return comparing.total(applied)

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from caiso_settle.errors import UserError
-from caiso_settle.loading import holdings, ledger, node_ties
-from caiso_settle.loading.catalogue import read_tables
-from caiso_settle.loading.comparing import Comparison
+from caiso_settle.loading import comparing, holdings, ledger
+from caiso_settle.loading.lists import KINDS
 from caiso_settle.loading.model import Changes, Outcome
 from caiso_settle.server import Connection
 
@@ -16,30 +15,35 @@ _MOST_DIGITS = 9
 def unload(connection: Connection, targets: Iterable[str]) -> list[Outcome]:
     """Unload each target, a load's number or a path, or none of them. A path stands for every load at or under it."""
     with ledger.in_turn(connection):
-        load_ids = {load_id for target in targets for load_id in _find(connection, target)}
-        return [_unload(connection, load_id) for load_id in sorted(load_ids, reverse=True)]
+        return take_out(connection, {load_id for target in targets for load_id in _find(connection, target)})
 
 
-def retract(connection: Connection, load_id: int) -> None:
-    """Take back a load of the running command, as if it had been refused."""
-    with ledger.in_turn(connection):
-        if not connection.execute("SELECT FROM input.unload WHERE load_id = %s", [load_id]).rowcount:
-            _unload(connection, load_id)
-            connection.execute("INSERT INTO input.retraction VALUES (%s)", [load_id])
+def retract(connection: Connection, load_ids: Iterable[int]) -> None:
+    """Take back loads as if they had been refused: their bytes count as never loaded. The caller holds the lock."""
+    live = connection.execute("SELECT load_id FROM loading.live_load WHERE load_id = any(%s)", [list(load_ids)])
+    for outcome in take_out(connection, [load_id for (load_id,) in live]):
+        connection.execute("INSERT INTO input.retraction VALUES (%s)", [outcome.load_id])
+
+
+def take_out(connection: Connection, load_ids: Iterable[int]) -> list[Outcome]:
+    """Unload these loads, the latest first. The caller holds the lock."""
+    outcomes = [_unload(connection, load_id) for load_id in sorted(load_ids, reverse=True)]
+    # Every later list has to be applied again, so that is done once for all of them.
+    if lists := {outcome.load_id: outcome for outcome in outcomes if outcome.kind == "holdings"}:
+        for load_id, changes in holdings.apply(connection).items():
+            (lists.get(load_id) or next(iter(lists.values()))).changes += changes
+    return outcomes
 
 
 def _find(connection: Connection, target: str) -> list[int]:
-    if target.isascii() and target.isdigit() and len(target) <= _MOST_DIGITS:
-        what, match, value = f"load {target}", "load_id = %(target)s::integer", target
-    else:
-        what, value = f"load of {target}", ledger.storable(str(Path(target).resolve()))
-        match = r"starts_with(path, %(target)s) AND substr(path, length(%(target)s) + 1) ~ '^($|[/\\!])'"
-    query = f"SELECT load_id, {ledger.IN_FORCE} FROM input.load AS l WHERE {match}"
-    loads: dict[int, bool] = dict(connection.execute(query, {"target": value}).fetchall())
+    is_number = target.isascii() and target.isdigit() and len(target) <= _MOST_DIGITS
+    what = f"load {target}" if is_number else f"load of {target}"
+    wanted = [target, None] if is_number else [None, ledger.storable(str(Path(target).resolve()))]
+    loads: dict[int, bool] = dict(connection.execute("SELECT * FROM loading.find_loads(%s, %s)", wanted).fetchall())
     if not loads or not target:
         raise UserError(f"There is no {what}. To list the loads: caiso-settle sql 'SELECT * FROM settlement.load'")
     if not any(loads.values()):
-        raise UserError(f"Nothing to do: {'' if value == target else 'every '}{what} is already unloaded.")
+        raise UserError(f"Nothing to do: {'' if is_number else 'every '}{what} is already unloaded.")
     return [load_id for load_id, is_live in loads.items() if is_live]
 
 
@@ -49,13 +53,11 @@ def _unload(connection: Connection, load_id: int) -> Outcome:
     )
     outcome = Outcome(path, "unloaded", load_id, kind, label)
     ledger.add_dates(connection, outcome)
-    if kind != "holdings":
-        if kind == "node_tie":
-            done, _ = node_ties.changes(connection, load_id)
-        else:
-            done, _ = Comparison(connection, read_tables(connection), load_id).changes({})
-        outcome.changes = Changes(added=done.dropped, changed=done.changed, dropped=done.added)
+    done = Changes()
+    if kind not in KINDS:
+        done, _ = comparing.total(connection.execute("SELECT * FROM loading.changes_of(%s)", [load_id]))
+    elif changes := KINDS[kind].changes:
+        done, _ = changes(connection, load_id)
+    outcome.changes = Changes(added=done.dropped, changed=done.changed, dropped=done.added)
     connection.execute("INSERT INTO input.unload (load_id) VALUES (%s)", [load_id])
-    if kind == "holdings":
-        outcome.changes, _ = holdings.resolve(connection)
     return outcome

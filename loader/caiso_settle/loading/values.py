@@ -1,166 +1,128 @@
-"""Storing staged determinant rows: one row per key, with a column per determinant."""
+"""Storing determinant rows. Where a file gives one value more than once, the database decides what it is."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import groupby
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from caiso_settle.loading.catalogue import TIME_KEYS, InputTable
+from caiso_settle.loading.columns import Numbers, ahead, copy_rows, escaped, scalar
+from caiso_settle.loading.folding import Folded, Spellings, fold
 from caiso_settle.loading.messages import describe_key
-from caiso_settle.loading.narrowing import MOMENT
 from caiso_settle.loading.staging import Staged
 from caiso_settle.readers import limits
-from caiso_settle.readers.model import Catalogue
+from caiso_settle.readers.model import Determinant
 from caiso_settle.readers.problems import Problems
+from caiso_settle.readers.table.column import Column, constant, integers, strings, zipped
 from caiso_settle.server import Connection
-
-_KEY = "series, moment"
-_LAST_DATE = {
-    "day": "trade_date",
-    "month": "dim.month_end(trade_date)",
-    "quarter": "dim.month_end(trade_date + 70)",
-    "term": "term_end::date",
-}
 
 
 @dataclass
-class Stored:
-    """What became of a file's rows."""
+class ValueWriter:
+    """Stores one load's values and slices. Two values for one key are added to `problems`."""
 
-    values: dict[str, int] = field(default_factory=dict)  # by table
+    connection: Connection
+    determinants: Mapping[str, Determinant]
+    load_id: int
+    problems: Problems
+    counts: Counter[str] = field(default_factory=Counter)  # of the values stored, by table
     repeats: int = 0
     summed: int = 0
 
+    def store(self, table: InputTable, part: Staged, spellings: Spellings) -> None:
+        slices: Counter[tuple[str, ...]] = Counter()
+        for folded in ahead((fold(table, share, spellings) for share in part.shares()), 1):
+            self._settle_crowded(table, folded)
+            if self.problems:
+                continue
+            self._copy(table, folded)
+            self.counts[table.name] += sum(values.count for values in folded.values.values())
+            blank = constant("", folded.count)
+            slices.update(
+                zipped(*(folded.keys.get(key, blank) for key in ("ba_id", "trade_date", "term_end"))).counts()
+            )
+        if slices:
+            ba_ids, days, term_ends = (list(cells) for cells in zip(*slices, strict=True))
+            self.connection.execute(
+                "SELECT loading.add_slices(%s, %s, %s, %s::date [], %s::date [], %s::bigint [])",
+                [self.load_id, table.name, ba_ids, days, [end or None for end in term_ends], list(slices.values())],
+            )
 
-def ensure_partitions(connection: Connection, part: Staged) -> None:
-    for month in sorted(part.narrower.months):
-        connection.execute("SELECT storage.ensure_partition(%s::regclass, %s)", [f"input.{part.table.name}", month])
+    def _copy(self, table: InputTable, folded: Folded) -> None:
+        texts = {
+            key: escaped(strings([text or None for text in column.values] if key in TIME_KEYS else column.values))
+            for key, column in folded.keys.items()
+        }
+
+        def columns_of(rows: slice) -> dict[str, pa.Array | pa.Scalar]:
+            columns = {"load_id": scalar(str(self.load_id))}
+            for key, column in folded.keys.items():
+                columns[key] = texts[key][0] if len(texts[key]) == 1 else texts[key].take(integers(column.codes[rows]))
+            lines = [scalar("NULL")] * len(table.value_columns)
+            for place, values in folded.values.items():
+                chosen = values.chosen[rows]
+                columns[table.value_columns[place]] = values.texts.take(integers(chosen))
+                lines[place] = _line_texts(values.lines[chosen])
+            listed = pc.binary_join_element_wise(*lines, scalar(","), null_handling="replace", null_replacement="NULL")
+            return columns | {"lines": pc.binary_join_element_wise(scalar("{"), listed, scalar("}"), scalar(""))}
+
+        copy_rows(self.connection, f"input.{table.name}", folded.count, columns_of)
+
+    def _settle_crowded(self, table: InputTable, folded: Folded) -> None:
+        """A *cell* is the number of a folded row and value column."""
+        crowded = {place: texts for place, values in folded.values.items() if len(texts := values.crowded())}
+        if not crowded:
+            return
+        self.connection.execute("SELECT loading.make_crowded()")
+        for place, texts in crowded.items():
+            self._send_crowded(table, folded, place, texts)
+
+        conflicts = self.connection.execute("SELECT * FROM loading.conflicts(%s)", [limits.BAD_ROWS_SHOWN + 1])
+        for cell, name, line, value, first_line, first_value in conflicts:
+            key = {key: column.values[column.codes[cell % folded.count]] for key, column in folded.keys.items()}
+            described = describe_key(key | {"determinant": ""})
+            cause = f"two values for one key: line {first_line} has {first_value:f} for {name} ({described})"
+            self.problems.add(line, None, f"{value:f}", cause)
+
+        settled = self.connection.execute("SELECT * FROM loading.settle_crowded(%s)", [self.load_id]).fetchall()
+        self.repeats += sum(map(len, crowded.values())) - sum(parts for *_, parts in settled)
+        self.summed += sum(parts for *_, parts in settled if parts > 1)
+        for place, found in groupby(settled, lambda row: row[0] // folded.count):
+            cells, lines, totals, _ = zip(*found, strict=True)
+            folded.values[place].settle([cell % folded.count for cell in cells], lines, totals)
+
+    def _send_crowded(self, table: InputTable, folded: Folded, place: int, crowded: Numbers) -> None:
+        values = folded.values[place]
+        names = folded.keys.get("determinant") or constant(table.determinants[place], folded.count)
+        is_additive = names.where(lambda name: self.determinants[name].additive)
+        keys = {
+            "determinant": names,
+            "ba_id": folded.keys.get("ba_id") or constant("", folded.count),
+            "trade_date": folded.keys["trade_date"],
+        }
+        extra = Column([*folded.extra.values, ""], folded.extra.codes)
+        texts = {key: escaped(strings(column.values)) for key, column in (keys | {"summand": extra}).items()}
+
+        def columns_of(part: slice) -> dict[str, pa.Array]:
+            chosen = crowded[part]
+            rows = values.rows[chosen]
+            summands = np.where(is_additive[rows], extra.codes[values.origins[chosen]], len(extra.values) - 1)
+            return {key: texts[key].take(integers(column.codes[rows])) for key, column in keys.items()} | {
+                "cell": integers(place * folded.count + rows).cast(pa.string()),
+                "line": _line_texts(values.lines[chosen]),
+                "value": values.texts.take(integers(chosen)),
+                "summand": texts["summand"].take(integers(summands)),
+            }
+
+        copy_rows(self.connection, "pg_temp.crowded", len(crowded), columns_of)
 
 
-def store_values(
-    connection: Connection, catalogue: Catalogue, part: Staged, load_id: int, stored: Stored, problems: Problems
-) -> None:
-    """Store the rows and their slices. Two values for one key are added to `problems`."""
-    connection.execute(
-        "CREATE TABLE pg_temp.stored "
-        "(ba_id text, first_date date, last_date date, row_count bigint, value_count bigint)"
-    )
-    # A small sample is enough for the planner to hash the series, and not the rows.
-    connection.execute(f"SET LOCAL default_statistics_target = 3; ANALYZE {part.rows} ({_KEY}), {part.series} (series)")
-    count = _pivot(connection, part, part.rows, load_id)
-    if count < part.row_count:
-        _settle_crowded_keys(connection, catalogue, part, load_id, stored, problems)
-        count = _pivot(connection, part, "pg_temp.resolved", load_id)
-        connection.execute("DROP TABLE pg_temp.crowded, pg_temp.resolved")
-    stored.values[part.table.name] = count
-    connection.execute(
-        """
-        INSERT INTO input.slice (load_id, table_name, ba_id, first_date, last_date, row_count)
-        SELECT %s, %s, ba_id, first_date, last_date, sum(row_count)
-        FROM pg_temp.stored GROUP BY ba_id, first_date, last_date
-        """,
-        [load_id, part.table.name],
-    )
-    connection.execute("DROP TABLE pg_temp.stored")
-
-
-def _read(keys: list[str]) -> list[str]:
-    return [MOMENT.get(key, key) for key in keys]
-
-
-def _pivot(connection: Connection, part: Staged, source: str, load_id: int) -> int:
-    """Store every key that has at most one row for each determinant. Return the count of values stored so far."""
-    table = part.table
-    places = sorted(part.narrower.places)
-    columns = [table.value_columns[place] for place in places]
-    if part.has_one_row_per_key:
-        pivoted = f"SELECT {_KEY}, value AS value_{places[0]}, line AS line_{places[0]} FROM {source}"
-    else:
-        only = {place: f"FILTER (WHERE place = {place})" for place in places}
-        aggregates = [f"max(value) {only[p]} AS value_{p}, max(line) {only[p]} AS line_{p}" for p in places]
-        pivoted = f"""
-            SELECT {_KEY}, {", ".join(aggregates)}
-            FROM {source} GROUP BY {_KEY}
-            HAVING count(*) <= num_nonnulls({", ".join(f"max(line) {only[place]}" for place in places)})
-        """
-    lines = [f"line_{place}" if place in places else "NULL" for place in range(len(table.value_columns))]
-    keys = ["trade_date", *table.keys]
-    ba_id = "ba_id" if "ba_id" in table.keys else "''::text"
-    connection.execute(
-        f"""
-        WITH inserted AS (
-            INSERT INTO input.{table.name} ({", ".join(["load_id", *keys, *columns])}, lines)
-            SELECT
-                {", ".join([str(load_id), *_read(keys), *(f"value_{place}" for place in places)])},
-                ARRAY[{", ".join(lines)}]
-            FROM ({pivoted}) AS pivoted
-            INNER JOIN {part.series} USING (series)
-            RETURNING
-                {ba_id} AS ba_id, trade_date, {_LAST_DATE[table.period]} AS last_date,
-                num_nonnulls({", ".join(columns)}) AS value_count
-        )
-        INSERT INTO pg_temp.stored
-        SELECT ba_id, trade_date, last_date, count(*), sum(value_count) FROM inserted GROUP BY 1, 2, 3
-        """
-    )
-    [(count,)] = connection.execute("SELECT coalesce(sum(value_count), 0) FROM pg_temp.stored")
-    return int(count)
-
-
-def _settle_crowded_keys(
-    connection: Connection, catalogue: Catalogue, part: Staged, load_id: int, stored: Stored, problems: Problems
-) -> None:
-    """Leave in `resolved` one row per determinant for the keys that _pivot passed over."""
-    table = part.table
-    name = "(%(names)s::text [])[place + 1]" if table.determinants else "determinant"
-    additive = [known.name for known in catalogue.determinants.values() if known.additive and known.table == table.name]
-    # Rows that are to be summed differ in `summand`. Rows that share it must agree, and count once.
-    connection.execute(
-        f"""
-        CREATE TABLE pg_temp.crowded AS
-        SELECT *, min(line) OVER alike AS first_line, first_value(value) OVER alike AS first_value,
-            row_number() OVER alike = 1 AS counts
-        FROM (
-            SELECT
-                {_KEY}, place, line, value, {name} AS name,
-                CASE WHEN {name} = any(%(additive)s) THEN coalesce(extra, '') ELSE '' END AS summand
-            FROM (
-                SELECT *, max(copies) OVER (PARTITION BY {_KEY}) AS most
-                FROM (SELECT *, count(*) OVER (PARTITION BY {_KEY}, place) AS copies FROM {part.rows}) AS counted
-            ) AS r
-            INNER JOIN {part.series} USING (series)
-            WHERE most > 1
-        ) AS named
-        WINDOW alike AS (PARTITION BY {_KEY}, place, summand ORDER BY line)
-        """,
-        {"names": list(table.determinants), "additive": additive},
-    )
-    keys = [key for key in ("trade_date", *table.keys) if key != "determinant"]
-    conflicts = connection.execute(
-        f"""
-        SELECT DISTINCT ON (line) {", ".join(["line", "value", "first_line", "first_value", "name", *_read(keys)])}
-        FROM pg_temp.crowded INNER JOIN {part.series} USING (series)
-        WHERE value <> first_value ORDER BY line, place LIMIT {limits.BAD_ROWS_SHOWN + 1}
-        """
-    )
-    for line, value, first_line, first_value, determinant, *cells in conflicts:
-        key = describe_key(dict(zip(keys, cells, strict=True)))
-        cause = f"two values for one key: line {first_line} has {first_value:f} for {determinant} ({key})"
-        problems.add(line, None, f"{value:f}", cause)
-
-    connection.execute(
-        f"""
-        CREATE TABLE pg_temp.resolved AS
-        SELECT {_KEY}, place, min(line) AS line, sum(value) AS value FROM pg_temp.crowded WHERE counts
-        GROUP BY {_KEY}, place
-        """
-    )
-    stored.summed += connection.execute(
-        f"""
-        INSERT INTO input.summand (load_id, determinant, first_line, line, value, detail)
-        SELECT {load_id}, name, first, line, value, summand
-        FROM (
-            SELECT *, min(line) OVER whole AS first, count(*) OVER whole AS parts FROM pg_temp.crowded WHERE counts
-            WINDOW whole AS (PARTITION BY {_KEY}, place)
-        ) AS summed
-        WHERE parts > 1
-        """
-    ).rowcount
-    [(repeats,)] = connection.execute("SELECT count(*) FROM pg_temp.crowded WHERE NOT counts")
-    stored.repeats += repeats
+def _line_texts(lines: Numbers) -> pa.Array:
+    """Line 0 is a null."""
+    valid = None if lines.all() else pa.py_buffer(np.packbits(lines != 0, bitorder="little"))
+    data = pa.py_buffer(np.ascontiguousarray(lines, np.int32))
+    return pa.Array.from_buffers(pa.int32(), len(lines), [valid, data]).cast(pa.string())

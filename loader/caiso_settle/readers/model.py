@@ -45,13 +45,15 @@ class Batch:
     quarterly determinant), `determinant` (the catalogue's name), `value`, and key columns. A key
     column that is absent is blank; a blank is '' for text and null for an hour or interval. It may
     have `extra`: the row's cells outside the determinant's grain, joined, which tells rows that are
-    to be summed from repeats.
+    to be summed from repeats. Where a file's row gives several determinants, the batch may have a
+    column for each, named in `spread`, in place of `determinant` and `value`. A null there is no value.
 
     A batch for `holding` or `node_tie` has that table's own columns.
     """
 
     table: str
     rows: pa.Table
+    spread: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass

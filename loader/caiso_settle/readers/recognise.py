@@ -13,6 +13,7 @@ from caiso_settle.readers.folder_maps import map_for
 from caiso_settle.readers.gridstatus import GRIDSTATUS
 from caiso_settle.readers.headers import UnknownLayout, find_header
 from caiso_settle.readers.holdings import HOLDINGS
+from caiso_settle.readers.invoices import INVOICES
 from caiso_settle.readers.mapping import FileMap
 from caiso_settle.readers.model import Catalogue, Reading
 from caiso_settle.readers.node_ties import NODE_TIES
@@ -67,7 +68,7 @@ _DOWNLOADED = re.compile(r"_(\d{8}_\d\d_\d\d_\d\d)(?!\d)[^/\\!]*$")
 
 def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator[Reading]:
     """Yield a reading for each table or statement in the source. Exhaust one before asking for the next."""
-    layouts = [*_REPORTS, *determinants.layouts(catalogue), NODE_TIES]
+    layouts = [*_REPORTS, INVOICES, *determinants.layouts(catalogue), NODE_TIES]
     options = replace(options, map=map_for(source, options.map, layouts, catalogue))
     with closing(source.pieces(options.progress)) as raw:
         first = next(raw, b"")

@@ -249,13 +249,14 @@ class Block:
     def spread(
         self, table: str, content: Mapping[str, Column[str]], determinants: Mapping[str, str], needed: str
     ) -> Iterator[Batch]:
-        """Make a batch of each column's determinant. An empty cell gives no row, but is refused in `needed`."""
-        for name, determinant in determinants.items():
-            rows = self.filled(name) | (name == needed)
-            if rows.any():
-                part = self.take(rows)
-                own = {"determinant": columns.constant(determinant, len(part)), "value": part.numbers(name)}
-                yield part.batch(table, {key: column.take(rows) for key, column in content.items()} | own)
+        """Make a batch with a determinant for each column. An empty cell gives no value, but is refused in `needed`."""
+        values = {
+            determinant: self.numbers(name, optional=name != needed)
+            for name, determinant in determinants.items()
+            if name in self.table or name == needed
+        }
+        filled = {determinant: cells for determinant, cells in values.items() if cells.null_count < len(cells)}
+        yield replace(self.batch(table, {**content, **filled}), spread=tuple(filled))
 
     def _apply(self, name: str, column: Column[Any], work: Callable[[Any], T | None]) -> Column[T]:
         causes: dict[Hashable, str] = {}

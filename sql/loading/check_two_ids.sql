@@ -1,0 +1,55 @@
+-- One holder under two IDs would be paid twice.
+-- Two owners within holdings, or within determinants, stop the run; cc6700.check_owners sees to that.
+-- Pooled rows name no CRR. There the sign is letters that hold nothing, beside a number that CAISO reports nothing for.
+CREATE OR REPLACE VIEW loading.check_two_ids AS
+WITH named AS (
+    SELECT DISTINCT run_id, trade_date, ba_id, crr_id, TRUE AS is_held FROM used.holding
+    UNION ALL
+    SELECT DISTINCT run_id, trade_date, ba_id, crr_id, FALSE AS is_held FROM used.cmri_detail
+    UNION ALL
+    SELECT DISTINCT run_id, trade_date, ba_id, crr_id, FALSE AS is_held FROM used.cmri_summary
+    UNION ALL
+    SELECT DISTINCT run_id, trade_date, ba_id, crr_id, FALSE AS is_held FROM used.crr_constraint_day
+),
+
+shared AS (
+    SELECT run_id, trade_date, crr_id, min(ba_id) AS one_id, max(ba_id) AS other_id
+    FROM named
+    WHERE crr_id NOT IN ('', '0')
+    GROUP BY run_id, trade_date, crr_id
+    HAVING min(ba_id) <> max(ba_id)
+),
+
+holder AS (
+    SELECT
+        run_id, trade_date, ba_id, bool_or(is_held) AS holds, bool_or(NOT is_held) AS is_reported,
+        bool_or(crr_id NOT IN ('', '0')) AS names_crrs, ba_id ~ '^[0-9]+$' AS is_number
+    FROM named
+    GROUP BY run_id, trade_date, ba_id
+),
+
+pair AS (
+    SELECT
+        run_id, trade_date, one_id, other_id,
+        format('CRR %s stands under both %s and %s', dim.list(array_agg(crr_id)), one_id, other_id) AS sign
+    FROM shared
+    GROUP BY run_id, trade_date, one_id, other_id
+    UNION ALL
+    SELECT
+        run_id, trade_date, least(h.ba_id, r.ba_id) AS one_id, greatest(h.ba_id, r.ba_id) AS other_id,
+        format('%s has holdings but no report from CAISO, and %s a report but no holdings', h.ba_id, r.ba_id) AS sign
+    FROM holder AS h
+    INNER JOIN holder AS r USING (run_id, trade_date)
+    WHERE NOT h.is_reported AND NOT r.holds AND NOT r.names_crrs AND h.is_number <> r.is_number
+)
+
+SELECT
+    run_id, trade_date, unnest(ARRAY[one_id, other_id]) AS ba_id, 6700 AS charge_code, 'warning' AS severity,
+    'two_ids' AS kind,
+    format(
+        '%s, and each is settled. If they are one BA, say so once: caiso-settle config same-ba %s %s',
+        sign, other_id, one_id
+    ) AS message
+FROM pair;
+
+CALL catalog.add_check('loading.check_two_ids', 6700, 'One holder''s CRRs do not stand under two IDs.');
