@@ -42,10 +42,12 @@ class Part:
 
 
 def file_keys(connection: Connection) -> list[str]:
-    """The long form's time and attribute columns, in order."""
+    """The long form's time and attribute columns, in order. Those that a later rule version added come last."""
     view = connection.execute("SELECT * FROM settlement.run_determinant LIMIT 0")
     columns = [column.name for column in view.description or []]
-    return columns[columns.index("trade_date") + 1 : columns.index("value")]
+    return (
+        columns[columns.index("trade_date") + 1 : columns.index("value")] + columns[columns.index("is_current") + 1 :]
+    )
 
 
 def find_parts(connection: Connection, runs: list[int], origins: list[str], bas: Sequence[str]) -> list[Part]:

@@ -7,6 +7,7 @@ from caiso_settle.server import binaries
 from caiso_settle.server.client import Client
 from caiso_settle.server.connection import Connection
 from caiso_settle.server.restoring import SCRAP
+from caiso_settle.server.session import Session
 
 _OTHERS_LARGE_OBJECTS = "SELECT count(*) FROM pg_largeobject_metadata WHERE NOT pg_has_role(lomowner, 'USAGE')"
 
@@ -22,5 +23,9 @@ def back_up(connection: Connection, file: Path, downloads: Path) -> bool:
     options = ["--format=custom", f"--exclude-schema={SCRAP}*", *(["--no-blobs"] if unreadable else [])]
     with written_whole(file) as partial:
         partial.chmod(0o600)
-        client.output("pg_dump", *client.target, *options, "--file", partial)
+        try:
+            client.output("pg_dump", *client.target, *options, "--file", partial)
+        finally:
+            if isinstance(connection, Session):
+                connection.reset_pool()
     return bool(unreadable)

@@ -15,6 +15,8 @@ _SETTINGS = {
     "standard_conforming_strings": "on",
     "search_path": "public",  # so that a name of ours is always printed with its schema
 }
+# Where the server has this setting, pg_dump uses it to forbid views, and behind a pooler others inherit that.
+_RESTRICTION = "restrict_nonsystem_relation_kind"
 
 
 class Session(psycopg.Connection[tuple[Any, ...]]):
@@ -25,18 +27,28 @@ class Session(psycopg.Connection[tuple[Any, ...]]):
     """
 
     is_pooled = False
+    _settings = _SETTINGS
 
     def apply_settings(self) -> None:
         self.isolation_level = psycopg.IsolationLevel.READ_COMMITTED
         # A pooler announces a process number of its own making.
-        [(pid,)] = self.execute("SELECT pg_backend_pid()")
+        [(pid, restriction)] = self.execute(f"SELECT pg_backend_pid(), current_setting('{_RESTRICTION}', TRUE)")
         self.is_pooled = pid != self.info.backend_pid
         if self.is_pooled:
             self.prepare_threshold = None
+            self._settings = _SETTINGS | ({} if restriction is None else {_RESTRICTION: "''"})
             # psycopg encodes a query before its transaction starts. Poolers keep this one setting for each client.
             self.execute("SET client_encoding = 'UTF8'")
         else:
-            self.execute(f"{_set('SESSION')}; SET default_transaction_isolation = 'read committed'")
+            self.execute(f"{self._set('SESSION')}; SET default_transaction_isolation = 'read committed'")
+
+    def reset_pool(self) -> None:
+        """Clear what another program has set in the pool's processes, as far as the pooler hands them to us."""
+        if self.is_pooled:
+            ours = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND usename = session_user"
+            [(count,)] = self.execute(ours)
+            for _ in range(2 * count):
+                self.execute("RESET ALL; SET client_encoding = 'UTF8'")
 
     @contextmanager
     def transaction(
@@ -45,7 +57,7 @@ class Session(psycopg.Connection[tuple[Any, ...]]):
         needs_settings = self._lacks_settings
         with super().transaction(savepoint_name, force_rollback) as transaction:
             if needs_settings:
-                super().execute(_set("LOCAL").encode())
+                super().execute(self._set("LOCAL").encode())
             yield transaction
 
     def execute(self, query: Any, params: Any = None, *, prepare: bool | None = None, binary: bool = False) -> Any:
@@ -65,6 +77,5 @@ class Session(psycopg.Connection[tuple[Any, ...]]):
     def _lacks_settings(self) -> bool:
         return self.is_pooled and self.info.transaction_status == TransactionStatus.IDLE
 
-
-def _set(scope: str) -> str:
-    return "; ".join(f"SET {scope} {name} = {value}" for name, value in _SETTINGS.items())
+    def _set(self, scope: str) -> str:
+        return "; ".join(f"SET {scope} {name} = {value}" for name, value in self._settings.items())
