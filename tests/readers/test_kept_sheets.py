@@ -221,6 +221,8 @@ def test_ba_gives_the_ba_of_any_file_that_names_none(read):
     for table in (cmri, "trade_date,MeasuredDemand\n2019-03-04,5\n2019-03-05,6\n"):
         assert read.refusal(table).count("--ba 5001") == 1
         assert set(read(table, ba="7002").pick("ba_id")) == {"7002"}
+    assert read(sheet("Book", "").replace("5001", ""), ba="7002").pick("ba_id") == ["7002"]
+    assert "line 3, column BA: is empty" in read.refusal(sheet("Book", "", "").replace("5001,2", ",2"), ba="7002")
     named = read(sheet("Book", ""), ba="7002")
     assert named.pick("ba_id") == ["5001"]
     assert "was not given BA 7002" in named.notes

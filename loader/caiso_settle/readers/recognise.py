@@ -52,6 +52,7 @@ _REPORTS = (
     INVENTORY,
     LAP_PRICES,
 )
+_NEARLY_OURS = 6  # known columns, from which a sheet that was passed over may well hold data
 _WORKBOOK_STARTS = (*ZIP_STARTS, b"\xd0\xcf\x11\xe0")
 _OTHER_FILES = {
     b"%PDF": "a PDF document",
@@ -125,6 +126,7 @@ def _read_workbook(
 ) -> Iterator[Reading]:
     """A sheet with no table of ours is passed over with a note, unless no sheet has one."""
     notes: list[str] = []
+    doubts: list[str] = []
     refusals: list[InputError] = []
     tables: dict[str, Table] = {}
     for sheet in worksheets(name, content, notes.append):
@@ -138,11 +140,14 @@ def _read_workbook(
                 raise
             refusals.append(error)
             if any(sheet.headings()):
-                notes.append(f"sheet {sheet.title!r} was passed over: {cause.splitlines()[0]}")
+                said = doubts if getattr(error, "likeness", 0) > _NEARLY_OURS else notes
+                said.append(f"sheet {sheet.title!r} was passed over: {cause.splitlines()[0]}")
     if not tables:
         closest = max(refusals, key=lambda error: getattr(error, "likeness", 100), default=None)
         raise closest or refusal(name, "the workbook has no visible sheet")
-    next(iter(tables.values())).log.notes.extend(notes)
+    log = next(iter(tables.values())).log
+    log.notes.extend(notes)
+    log.doubts.extend(doubts)
     for title, table in tables.items():
         yield from by_statement(replace(_read_table(table), sheet=title))
 

@@ -49,8 +49,6 @@ class Table:
             if place not in match.places.values() and name not in known and not is_ignored:
                 (self.places if name and match.layout.keeps_other_columns else self.unread)[f"#{place}"] = place
         self.known_sales: Callable[[Block], Mask] = lambda block: np.zeros(len(block), np.bool_)
-        if "ba_id" in match.places and (ba := options.ba or options.map.constants.get("ba_id")):
-            self.log.note(f"the file names its BA, in column {self.heading_of('ba_id')}, so it was not given BA {ba}")
         self.dates = DateStyle(match.heading.separator, options.map.dates, self.log.note)
         self.numbers = NumberStyle(match.heading.separator, options.map.decimal, self.log.note)
         self._blocks = self._read(sheet)
@@ -80,8 +78,15 @@ class Table:
             raise refusal(self.name, NO_ROWS, self.match.heading.line)
         return block
 
+    @cached_property
+    def names_ba(self) -> bool:
+        """A BA column that is left empty names none."""
+        return "ba_id" in self.places and bool(self.first.filled("ba_id").any())
+
     def blocks(self) -> Iterator["Block"]:
         self._name_unread()
+        if (ba := self.options.ba or self.options.map.constants.get("ba_id")) and self.names_ba:
+            self.log.note(f"the file names its BA, in column {self.heading_of('ba_id')}, so it was not given BA {ba}")
         for block in chain([self.first], self._blocks):
             self._watch(block)
             yield block
@@ -208,6 +213,9 @@ class Block:
 
     def key(self, name: str, required: bool = False, clean: keys.Cleaner | None = None) -> Column[str]:
         cleaner = clean or keys.cleaner(name)
+        is_unnamed_ba = name == "ba_id" and name in self.table.places and required and not self.table.names_ba
+        if is_unnamed_ba and (ba := self.table.options.ba):
+            return self.clean(name, lambda text: cleaner(text) or cleaner(ba))
         if required and name not in self.table and len(self):  # said once, and not for every row
             hint = f"; {NAME_THE_BA}" if name == "ba_id" else ""
             self.table.log.problems.add(int(self.lines[0]), name, None, _LACKING + hint)
