@@ -117,3 +117,9 @@ def test_a_negative_clawback_does_not_raise_the_payment(cli):
     cli.ok("load", KEPT / "cmri-negative-clawback.csv")
     assert lines(cli, "2026-10-01") == {("TEAX", 6700): "-550.00"}
     assert any("clawback" in message.lower() for message in findings(cli))
+
+
+def test_one_crr_under_two_ids_is_a_finding(cli, oasis):
+    cli.ok("load", KEPT / "two-ids-holdings.csv", KEPT / "two-ids-cmri.csv", oasis / "dam-2019-03.csv")
+    cli.ok("settle", "2019-03-07")
+    assert any("7002" in message and "VPWR" in message for message in findings(cli))
