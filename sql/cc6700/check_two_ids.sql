@@ -1,7 +1,7 @@
 -- One holder under two IDs would be paid twice.
 -- Two owners within holdings, or within determinants, stop the run; cc6700.check_owners sees to that.
 -- Pooled rows name no CRR. There the sign is letters that hold nothing, beside a number that CAISO reports nothing for.
-CREATE OR REPLACE VIEW loading.check_two_ids AS
+CREATE OR REPLACE VIEW cc6700.check_two_ids AS
 WITH named AS (
     SELECT DISTINCT run_id, trade_date, ba_id, crr_id, TRUE AS is_held FROM used.holding
     UNION ALL
@@ -52,4 +52,4 @@ SELECT
     ) AS message
 FROM pair;
 
-CALL catalog.add_check('loading.check_two_ids', 6700, 'One holder''s CRRs do not stand under two IDs.');
+CALL catalog.add_check('cc6700.check_two_ids', 6700, 'One holder''s CRRs do not stand under two IDs.');
