@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+import psycopg
 
 from caiso_settle import schema
 from caiso_settle.cli.db_grant import grant
@@ -93,7 +94,7 @@ def restore(file: Path, replace: bool) -> None:
         missing_roles = restoring.restore(connection, file, _downloads(), read_sources(), replace=replace)
         install(connection)
         connection.execute("CALL access.put_settlement_on_path()")
-        connection.cursor().execute("ANALYZE")  # a bare cursor opens no transaction, which would lock every table
+        psycopg.Cursor(connection).execute("ANALYZE")  # never in a transaction, which would lock every table at once
     note(f"Restored {file}.")
     if missing_roles:
         note(f"This server lacks these roles, so their grants were left out: {', '.join(missing_roles)}.")

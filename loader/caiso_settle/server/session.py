@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from typing import Any
+from typing import Any, Self
 
 import psycopg
 from psycopg.pq import TransactionStatus
@@ -36,6 +36,7 @@ class Session(psycopg.Connection[tuple[Any, ...]]):
         self.is_pooled = pid != self.info.backend_pid
         if self.is_pooled:
             self.prepare_threshold = None
+            self.cursor_factory = _PooledCursor
             self._settings = _SETTINGS | ({} if restriction is None else {_RESTRICTION: "''"})
             # psycopg encodes a query before its transaction starts. Poolers keep this one setting for each client.
             self.execute("SET client_encoding = 'UTF8'")
@@ -54,28 +55,30 @@ class Session(psycopg.Connection[tuple[Any, ...]]):
     def transaction(
         self, savepoint_name: str | None = None, force_rollback: bool = False
     ) -> Iterator[psycopg.Transaction]:
-        needs_settings = self._lacks_settings
+        needs_settings = self.is_pooled and _is_idle(self)
         with super().transaction(savepoint_name, force_rollback) as transaction:
             if needs_settings:
                 super().execute(self._set("LOCAL").encode())
             yield transaction
 
-    def execute(self, query: Any, params: Any = None, *, prepare: bool | None = None, binary: bool = False) -> Any:
-        if not self.is_pooled:
-            return super().execute(query, params, prepare=prepare, binary=binary)
-        if self._lacks_settings:
+    def _set(self, scope: str) -> str:
+        return "; ".join(f"SET {scope} {name} = {value}" for name, value in self._settings.items())
+
+
+class _PooledCursor(psycopg.Cursor[Any]):
+    """Gives a statement that is in no transaction one of its own, and so our settings."""
+
+    def execute(self, query: Any, params: Any = None, *, prepare: bool | None = None, binary: Any = None) -> Self:
+        if _is_idle(self.connection):
             try:
-                with self.transaction():
+                with self.connection.transaction():
                     return self.execute(query, params, prepare=prepare, binary=binary)
             except psycopg.errors.ActiveSqlTransaction:
                 pass  # it cannot run in a transaction, like CREATE DATABASE
         # A caller that asks to prepare counts on the server taking only one statement. So it does in a pipeline.
-        with self.pipeline() if prepare else nullcontext():
+        with self.connection.pipeline() if prepare else nullcontext():
             return super().execute(query, params, binary=binary)
 
-    @property
-    def _lacks_settings(self) -> bool:
-        return self.is_pooled and self.info.transaction_status == TransactionStatus.IDLE
 
-    def _set(self, scope: str) -> str:
-        return "; ".join(f"SET {scope} {name} = {value}" for name, value in self._settings.items())
+def _is_idle(connection: psycopg.Connection[Any]) -> bool:
+    return connection.info.transaction_status == TransactionStatus.IDLE
