@@ -10,7 +10,7 @@ from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
 from caiso_settle.loading.messages import counted
 from caiso_settle.loading.model import LoadOptions, Outcome
-from caiso_settle.readers.mapping import FileMap, load_map
+from caiso_settle.readers.mapping import FileMap, determinant_lines, load_map
 from caiso_settle.readers.options import ReadOptions
 
 _OLD = ("already loaded", "superseded", "unloaded")
@@ -76,6 +76,7 @@ def load(
         elif news:
             print_outcomes(news, output_format)
     _sum_up(outcomes, has_new_options=bool(ba or map_file or published or reading.sequential_hours))
+    _suggest_names(outcomes)
     if statement and not any(outcome.statement_label or outcome.error for outcome in outcomes):
         note(f"No file holds bill determinants, so nothing was labelled {statement}.")
     if any(outcome.error for outcome in outcomes):
@@ -88,6 +89,16 @@ def _tell(outcome: Outcome) -> None:
     if outcome.status not in _OLD:
         for said in outcome.notes:
             note(f"{outcome.file}: {said}")
+
+
+def _suggest_names(outcomes: list[Outcome]) -> None:
+    """A month of statements has the same names in every file, so they are listed once."""
+    names = {theirs: ours for outcome in outcomes for theirs, ours in outcome.suggestions.items()}
+    if names:
+        note(
+            "Each unknown name stands beside our likeliest determinant. Save this map as caiso-settle.toml in the "
+            f"folder,\ntake the # off the lines that are right, and load with --again:\n\n{determinant_lines(names)}"
+        )
 
 
 def _sum_up(outcomes: list[Outcome], has_new_options: bool) -> None:

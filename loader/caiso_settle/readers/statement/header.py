@@ -24,7 +24,7 @@ def read_header(table: Table) -> dict[str, str]:
         if column(name) and text:
             if said.setdefault(column(name), text) != text:
                 raise refusal(table.name, f"the header gives {column(name)} twice, and they differ", line)
-        elif table.options.map.columns.get(squash(name)) != "":
+        elif not column(name) and table.options.map.columns.get(squash(name)) != "":
             unread.append(shown(f"{name}: {text}" if text else name))
     if unread:
         table.log.note(f"not read, in the header: {', '.join(unread)}")
