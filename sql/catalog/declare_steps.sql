@@ -62,8 +62,10 @@ $$;
 
 -- From the first date of `version`, the view `name` fills the table of the step `replaces`. It has all that step's
 -- columns. Of those that it adds, attributes join the grain, and values may be named as in catalog.add_step.
+-- It needs what that step needs, unless it says otherwise.
 CREATE OR REPLACE PROCEDURE catalog.replace_step(
-    replaces text, name text, version text, determinants text[] DEFAULT '{}', workings text[] DEFAULT '{}'
+    replaces text, name text, version text, determinants text[] DEFAULT '{}', workings text[] DEFAULT '{}',
+    needs text[] DEFAULT NULL
 ) LANGUAGE plpgsql AS $$
 #variable_conflict use_variable
 DECLARE
@@ -91,7 +93,8 @@ BEGIN
     WHERE replaces IN (s.name, s.replaces) AND s.trade_dates @> first_date;
     step.name := name;
     step.replaces := replaces;
-    step.is_public := FALSE;
+    step.needs := coalesce(needs, step.needs);
+    step.is_public := FALSE;  -- the first declaration's wide view shows every version's rows
     INSERT INTO catalog.step SELECT step.*;
     EXECUTE format('COMMENT ON VIEW %s IS %L', name, format('%s From version %s.', step.description, version));
 

@@ -43,4 +43,12 @@ DELETE FROM rule.charge_code;
 DELETE FROM rule.parameter;
 
 -- CREATE OR REPLACE would leave a procedure's earlier form beside one that has gained a parameter.
-DROP PROCEDURE IF EXISTS catalog.add_input, catalog.add_step, catalog.add_line, catalog.add_check, catalog.describe;
+DO $$
+DECLARE
+    declared regprocedure;
+BEGIN
+    FOR declared IN SELECT oid FROM pg_proc WHERE pronamespace = 'catalog'::regnamespace AND prokind = 'p' LOOP
+        EXECUTE format('DROP PROCEDURE %s', declared);
+    END LOOP;
+END
+$$;

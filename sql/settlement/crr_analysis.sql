@@ -18,41 +18,13 @@ CALL catalog.describe('settlement.crr_basis', 'The four daily inputs of CC 6700,
     ['circular_revenue', 'Taken back for circular schedules.']
 ]);
 
--- CC 6701's own steps, in each of its versions, run on the days that are settled so far. Each step becomes a CTE that
--- has its table's name, and so takes that table's place.
-DO $$
-DECLARE
-    query constant text := $query$(
-        WITH run_day AS NOT MATERIALIZED (
-            SELECT 0 AS run_id, dim.month_end(trade_date) AS trade_date, run_id AS day_run_id, trade_date AS day_date
-            FROM state.current_run
-            WHERE period = 'day' AND dim.month_end(trade_date) <@ %L::daterange
-        ), %s
-        SELECT
-            dim.month_of(trade_date) AS trade_month, ba_id::text, crr_id::text, hedge_type::text, crr_type::text,
-            dim.fit(sum(c.surplus)) AS surplus, dim.fit(sum(c.deficit)) AS deficit,
-            dim.fit(u.monthly_crr_make_whole_payment) AS make_whole
-        FROM account_unit_constraint_month AS c
-        INNER JOIN account_unit_month AS u USING (run_id, trade_date, ba_id, crr_id, hedge_type, crr_type)
-        WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer))
-        GROUP BY trade_date, ba_id, crr_id, hedge_type, crr_type, u.monthly_crr_make_whole_payment
-    )$query$;
-BEGIN
-    EXECUTE 'CREATE OR REPLACE VIEW settlement.make_whole_to_date WITH (security_barrier) AS ' || (
-        SELECT string_agg(format(query, v.trade_dates, regexp_replace(s.ctes, s.tables, '\1', 'g')), ' UNION ALL ')
-        FROM rule.version AS v, LATERAL (
-            SELECT
-                string_agg(
-                    format('%s AS NOT MATERIALIZED (%s)', target, rtrim(pg_get_viewdef(name), ';')), ', ' ORDER BY depth
-                ) AS ctes,
-                format('result\.(run_day|%s)\M', string_agg(split_part(target, '.', 2), '|')) AS tables
-            FROM catalog.steps_on(lower(v.trade_dates))
-            WHERE charge_code = v.charge_code AND target NOT IN ('result.line', 'result.finding')
-        ) AS s
-        WHERE v.charge_code = 6701
-    );
-END
-$$;
+CREATE OR REPLACE VIEW settlement.make_whole_to_date WITH (security_barrier) AS
+SELECT
+    m.trade_month, u.ba_id::text, u.crr_id::text, u.hedge_type::text, u.crr_type::text, dim.fit(u.surplus) AS surplus,
+    dim.fit(u.deficit) AS deficit, dim.fit(u.make_whole) AS make_whole
+FROM (SELECT DISTINCT dim.month_of(trade_date) AS trade_month FROM state.current_run) AS m
+CROSS JOIN LATERAL account.make_whole_so_far(m.trade_month) AS u
+WHERE access.allows(u.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.make_whole_to_date', 'The make-whole earned by the days settled so far.', ARRAY[
     ['surplus', 'Surplus reserved so far, over all constraints.'],

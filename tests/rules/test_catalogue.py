@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
@@ -63,10 +64,28 @@ def test_a_faulty_declaration_is_not_installed(faultless, path, old, new, words)
     assert faultless.execute("SELECT meta.current_code_version()").fetchone() == (sources.code_version,)
 
 
-def test_one_step_fills_each_table_on_each_day(trial_connection):
-    for day, view in {"2026-04-30": "cc6788.self_schedule", "2026-05-01": "cc6788.self_schedule_v5_5"}.items():
-        query = "SELECT name FROM catalog.steps_on(%s) WHERE target = 'result.cc6788_self_schedule'"
-        assert trial_connection.execute(query, [day]).fetchall() == [(view,)]
+def test_versions_and_thresholds_may_be_declared_in_any_order(trial):
+    trial.connection.execute("""
+        CALL catalog.add_version(6788, '5.4b', '2023-01-01');
+        CREATE VIEW cc6788.between AS SELECT * FROM cc6788.self_schedule;
+        CALL catalog.replace_step('cc6788.self_schedule', 'cc6788.between', '5.4b');
+        CALL catalog.add_parameter('weight_threshold', 3, 'Later', '2026-05-01');
+        CALL catalog.add_parameter('weight_threshold', 2, 'Sooner', '2023-01-01');
+    """)
+    in_force = """
+        SELECT v.version, s.name, rule.value_of('weight_threshold', %(day)s)
+        FROM catalog.steps_on(%(day)s) AS s INNER JOIN rule.version AS v USING (charge_code)
+        WHERE s.target = 'result.cc6788_self_schedule' AND v.trade_dates @> %(day)s::date
+    """
+
+    for day, expected in {
+        "2018-04-03": [],
+        "2022-12-31": [("5.4a", "cc6788.self_schedule", Decimal("0.001"))],
+        "2023-01-01": [("5.4b", "cc6788.between", 2)],
+        "2026-04-30": [("5.4b", "cc6788.between", 2)],
+        "2026-05-01": [("5.5", "cc6788.self_schedule_v5_5", 3)],
+    }.items():
+        assert trial.connection.execute(in_force, {"day": day}).fetchall() == expected
 
 
 def test_each_column_of_a_table_is_filled_by_its_step(trial_connection):
