@@ -72,9 +72,21 @@ CALL catalog.add_step(
 );
 
 -- A participant that has shift factors, but neither offsets nor prices, gets the basis `none`, and no line.
+-- A shadow run is not given the statement's notional where own records have one. If they have only an estimate, the
+-- statement's offsets and adjustments are added to it, on trust.
 CREATE OR REPLACE VIEW cc6700.ba_basis AS
-WITH candidate AS (
-    SELECT run_id, trade_date, ba_id, 1 AS preference, 'determinants' AS basis FROM used.crr_constraint_day
+WITH supplied AS (
+    SELECT run_id, trade_date, ba_id, count(ba_daily_crr_notional_value) > 0 AS has_notional
+    FROM used.crr_constraint_day
+    GROUP BY run_id, trade_date, ba_id
+),
+
+candidate AS (
+    SELECT
+        run_id, trade_date, ba_id, CASE WHEN d.has_notional OR s.run_id IS NULL THEN 1 ELSE 7 END AS preference,
+        'determinants' AS basis
+    FROM supplied AS d
+    LEFT JOIN cc6700.stated_ba AS s USING (run_id, trade_date, ba_id)
     UNION ALL
     SELECT run_id, trade_date, ba_id, 2 AS preference, 'cmri' AS basis FROM result.cc6700_cmri_day
     UNION ALL
@@ -87,7 +99,11 @@ WITH candidate AS (
             SELECT 1 FROM result.cc6700_node_price AS p WHERE p.run_id = f.run_id AND p.trade_date = f.trade_date
         )
     UNION ALL
-    SELECT run_id, trade_date, ba_id, 5 AS preference, 'estimate' AS basis FROM result.cc6700_netted_crr
+    SELECT run_id, trade_date, ba_id, 5 AS preference, 'estimate_with_offsets' AS basis
+    FROM result.cc6700_netted_crr
+    INNER JOIN cc6700.stated_ba USING (run_id, trade_date, ba_id)
+    UNION ALL
+    SELECT run_id, trade_date, ba_id, 6 AS preference, 'estimate' AS basis FROM result.cc6700_netted_crr
 )
 
 SELECT DISTINCT ON (c.run_id, c.trade_date, c.ba_id) c.run_id, c.trade_date, c.ba_id, c.basis

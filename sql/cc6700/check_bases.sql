@@ -29,9 +29,11 @@ SELECT
     run_id, trade_date, ba_id, 6700 AS charge_code, 'gap' AS severity, 'no_notional' AS kind,
     'The bill determinants have adjustments but no BADailyCRRNotionalValue, and the four come from one source.'
         AS message
-FROM used.crr_constraint_day
+FROM used.crr_constraint_day AS d
+INNER JOIN result.cc6700_ba_basis AS b USING (run_id, trade_date, ba_id)
+WHERE b.basis = 'determinants'
 GROUP BY run_id, trade_date, ba_id
-HAVING count(ba_daily_crr_notional_value) = 0
+HAVING count(d.ba_daily_crr_notional_value) = 0
 UNION ALL
 SELECT
     run_id, trade_date, ba_id, 6700 AS charge_code,
@@ -79,17 +81,10 @@ pair AS (
     INNER JOIN result.rule_hour AS o USING (run_id, trade_date, trade_hour)
     UNION ALL
     SELECT
-        run_id, trade_date, '' AS ba_id, 'CAISOTotalNetHourlyDAEnergyCongestionNetOfCreditsAmt' AS name,
-        'hour ' || trade_hour AS place, s.energy_amount AS supplied, o.energy_amount AS ours, 0.01 AS tolerance
-    FROM used.congestion_hour AS s
-    INNER JOIN result.funding_caiso_hour AS o USING (run_id, trade_date, trade_hour)
-    UNION ALL
-    SELECT
-        run_id, trade_date, '' AS ba_id, 'CAISOHourlyTotalDACongestionRegUpAmount' AS name,
-        'hour ' || trade_hour AS place, s.reg_up_amount AS supplied,
-        o.caiso_hourly_total_da_congestion_reg_up_amount AS ours, 0.01 AS tolerance
-    FROM used.congestion_hour AS s
-    INNER JOIN result.cc6750_caiso_hour AS o USING (run_id, trade_date, trade_hour)
+        run_id, trade_date, '' AS ba_id, term AS name, 'hour ' || trade_hour AS place, s.amount AS supplied,
+        o.amount AS ours, 0.01 AS tolerance
+    FROM cc6700.supplied_revenue AS s
+    INNER JOIN cc6700.worked_revenue AS o USING (run_id, trade_date, trade_hour, term)
 )
 
 SELECT

@@ -43,7 +43,7 @@ LANGUAGE sql STABLE AS $$
                 h.sink_mcc, h.source_mcc, CASE WHEN h.hedge_type = 'OPT' AND h.value = 0 THEN ', floored at 0' END
             )
         END
-    FROM compare.held_hours(run, day) AS h
+    FROM (SELECT * FROM cc6700.held_hour WHERE run_id = run AND trade_date = day) AS h
     INNER JOIN compare.validation_data(run, day) AS b USING (ba_id)
     LEFT JOIN (
         SELECT ba_id, crr_id, trade_hour, max(award_mw) AS mw FROM used.cmri_detail
@@ -51,7 +51,7 @@ LANGUAGE sql STABLE AS $$
         GROUP BY ba_id, crr_id, trade_hour
     ) AS c USING (ba_id, crr_id, trade_hour)
     CROSS JOIN LATERAL (
-        SELECT least(abs(c.mw - h.mw), abs(c.mw - h.mw * h.derate_factor)) > compare.half_unit(scale(c.mw))
+        SELECT least(abs(c.mw - h.mw), abs(c.mw - h.mw * h.derate_factor)) > books.half_unit(scale(c.mw))
     ) AS netting (is_misnetted)
     WHERE b.has_prices OR is_misnetted
 $$;
@@ -62,7 +62,7 @@ LANGUAGE sql STABLE AS $$
     WITH term AS (
         SELECT
             'held' AS kind, ba_id, crr_id, hedge_type, crr_type, trade_hour, mw, value, allowance, derate_factor
-        FROM compare.held_hours(run, day)
+        FROM cc6700.held_hour WHERE run_id = run AND trade_date = day
         UNION ALL
         SELECT 'details', ba_id, crr_id, hedge_type, crr_type, trade_hour, NULL, notional, 0.005, derate_factor
         FROM used.cmri_detail WHERE run_id = run AND trade_date = day AND product_type IN ('', 'EN')
@@ -125,9 +125,9 @@ LANGUAGE sql STABLE AS $$
                 WHEN expected IS NULL THEN 'CMRI has no such row.'
                 ELSE ''
             END AS note
-        FROM compare.against_basis(run, day, 'cmri')
+        FROM cc6700.against_basis
         INNER JOIN ba USING (ba_id)
-        WHERE name = 'BADailyCRRNotionalValue' AND ba.has_cmri
+        WHERE run_id = run AND trade_date = day AND basis = 'cmri' AND name = 'BADailyCRRNotionalValue' AND ba.has_cmri
         UNION ALL
         SELECT
             ba_id, crr_id, hedge_type, crr_type, '', '', CASE WHEN is_priced THEN expected END, stated, allowance,
@@ -136,9 +136,11 @@ LANGUAGE sql STABLE AS $$
                 WHEN is_priced THEN concat_ws(' ', 'Without CMRI, against step 1 over all constraints.', note)
                 ELSE 'No CMRI report, and step 1 lacks a price.'
             END
-        FROM compare.against_estimate(run, day)
+        FROM cc6700.against_estimate
         INNER JOIN ba USING (ba_id)
-        WHERE ba.has_prices AND NOT ba.has_cmri AND EXISTS (SELECT FROM ba WHERE NOT has_cmri)
+        WHERE
+            run_id = run AND trade_date = day AND ba.has_prices AND NOT ba.has_cmri
+            AND EXISTS (SELECT FROM ba WHERE NOT has_cmri)
     )
 
     SELECT

@@ -1,9 +1,10 @@
 -- Starting a run: fix its inputs, and find out whether an earlier run already settled them.
 
 -- Identifies what a run depends on. Loads never change, so the slices in force stand for their rows.
+DROP FUNCTION IF EXISTS engine.fingerprint(date, text, text, integer[]);
 CREATE OR REPLACE FUNCTION engine.fingerprint(
-    day date, run_period text, as_of text DEFAULT NULL, day_runs integer[] DEFAULT '{}'
-) RETURNS text LANGUAGE plpgsql STABLE SET jit = off AS $$
+    day date, run_period text, as_of text DEFAULT NULL, day_runs integer[] DEFAULT '{}', book text DEFAULT 'recomputed'
+) RETURNS text LANGUAGE plpgsql STABLE SET jit = off SET datestyle = 'ISO' AS $$
 BEGIN
     RETURN (
         SELECT encode(sha256(convert_to(concat(
@@ -12,7 +13,18 @@ BEGIN
                 (load_id, table_name, ba_id, first_date)::text, '' ORDER BY load_id, table_name, ba_id, first_date
             )
         ), 'UTF8')), 'hex')
-        FROM input.slices_in_force(day, run_period, as_of)
+        FROM books.slices(day, run_period, as_of)
+        WHERE is_recomputed OR book = 'shadow'
+    );
+END
+$$;
+
+CREATE OR REPLACE FUNCTION engine.rule_versions(day date, run_period text) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (
+        SELECT coalesce(jsonb_object_agg(charge_code, v.version), '{}')
+        FROM rule.charge_code AS c INNER JOIN rule.version AS v USING (charge_code)
+        WHERE c.period = run_period AND v.trade_dates @> day
     );
 END
 $$;
@@ -24,11 +36,15 @@ $$;
 
 -- Returns a run of the inputs now in force: an earlier one if there is one, else a new one with no steps yet.
 -- The inputs are fixed by one statement, so a load that commits meanwhile is wholly in or wholly out.
-CREATE OR REPLACE FUNCTION engine.begin_run(
+-- `merged` names the tables whose rows the caller will store for a shadow run.
+DROP FUNCTION IF EXISTS engine.begin_run;
+CREATE FUNCTION engine.begin_run(
     day date, run_period text, allow_missing boolean, method text, as_of text, day_runs integer[] DEFAULT '{}',
-    OUT run result.run, OUT is_new boolean
+    book text DEFAULT 'recomputed', merged text[] DEFAULT '{}', OUT run result.run, OUT is_new boolean
 ) LANGUAGE plpgsql SET jit = off AS $$
 #variable_conflict use_variable
+DECLARE
+    begun record;
 BEGIN
     IF method IS NULL OR method NOT IN ('pooled', 'per-crr') THEN
         RAISE EXCEPTION 'The method is pooled or per-crr, not %', method;
@@ -36,15 +52,17 @@ BEGIN
     PERFORM engine.lock_period(day, run_period);
 
     WITH wanted AS MATERIALIZED (
-        SELECT engine.fingerprint(day, run_period, as_of, day_runs) AS fingerprint, meta.current_code_version() AS code
+        SELECT
+            engine.fingerprint(day, run_period, as_of, day_runs, book) AS fingerprint,
+            meta.current_code_version() AS code
     ),
 
     earlier AS (
         SELECT r.*
         FROM result.run AS r, wanted AS w
         WHERE
-            (r.trade_date, r.period, r.method, r.fingerprint, r.code_version)
-            = (day, run_period, method, w.fingerprint, w.code)
+            (r.trade_date, r.period, r.method, r.book, r.fingerprint, r.code_version)
+            = (day, run_period, method, book, w.fingerprint, w.code)
             AND r.as_of_statement IS NOT DISTINCT FROM as_of
             AND (allow_missing OR NOT EXISTS (
                 SELECT FROM result.finding AS f WHERE f.run_id = r.run_id AND f.severity = 'missing'
@@ -54,21 +72,33 @@ BEGIN
 
     started AS (
         INSERT INTO result.run (
-            trade_date, period, scope, method, as_of_statement, allow_missing, fingerprint, code_version
+            trade_date, period, scope, method, as_of_statement, allow_missing, fingerprint, code_version, book,
+            is_what_if
         )
-        SELECT day, run_period, s.scope, method, as_of, allow_missing, w.fingerprint, w.code
+        SELECT
+            day, run_period, s.scope, method, as_of, allow_missing, w.fingerprint, w.code, book,
+            method <> 'pooled' OR as_of IS NOT NULL OR book = 'shadow'
         FROM wanted AS w, state.setting AS s
         WHERE NOT EXISTS (SELECT FROM earlier)
         RETURNING *
     ),
 
     slice AS MATERIALIZED (
-        SELECT r.run_id, s.*, count(*) OVER (PARTITION BY s.table_name, s.ba_id) > 1 AS is_contested
-        FROM started AS r, input.slices_in_force(day, run_period, as_of) AS s
+        SELECT
+            r.run_id, s.*, count(*) OVER same_ba > 1 AS is_contested,
+            s.table_name = ANY(merged) OR book = 'recomputed' AND NOT coalesce(t.is_output, TRUE)
+            AND count(s.statement_label) OVER same_ba NOT IN (0, count(*) OVER same_ba) AS is_merged
+        FROM started AS r, books.slices(day, run_period, as_of) AS s
+        LEFT JOIN books.input_table AS t ON s.table_name = t.name
+        -- Outputs that were loaded with no label give way to a statement's in both books.
+        WHERE s.is_recomputed OR book = 'shadow' AND NOT t.is_output
+        WINDOW same_ba AS (PARTITION BY s.table_name, s.ba_id)
     ),
 
     inputs AS (
-        INSERT INTO result.run_input (run_id, trade_date, table_name, load_id, input_date, ba_ids, is_contested)
+        INSERT INTO result.run_input (
+            run_id, trade_date, table_name, load_id, input_date, ba_ids, is_contested, is_merged
+        )
         SELECT
             s.run_id, day, s.table_name, s.load_id, s.input_date,
             CASE WHEN count(DISTINCT s.ba_id) < (
@@ -77,7 +107,7 @@ BEGIN
                     whole.load_id = s.load_id AND whole.table_name = s.table_name
                     AND day BETWEEN whole.first_date AND whole.last_date
             ) THEN array_agg(DISTINCT s.ba_id) END,
-            bool_or(bool_or(s.is_contested)) OVER (PARTITION BY s.table_name)
+            bool_or(bool_or(s.is_contested)) OVER (PARTITION BY s.table_name), bool_or(s.is_merged)
         FROM (
             -- A record has dates of its own, so its load is read once however many spans it has.
             SELECT *, CASE WHEN table_name IN ('holding', 'node_tie') THEN day ELSE first_date END AS input_date
@@ -94,15 +124,48 @@ BEGIN
         ORDER BY s.ba_id, s.first_date DESC, s.published_date DESC NULLS LAST
     ),
 
+    stated AS (
+        INSERT INTO result.run_stated (run_id, trade_date, table_name, ba_id)
+        SELECT DISTINCT s.run_id, day, s.table_name, s.ba_id FROM slice AS s WHERE book = 'shadow' AND NOT s.is_own
+    ),
+
+    days AS (
+        INSERT INTO result.run_day (run_id, trade_date, day_run_id, day_date)
+        SELECT r.run_id, day, d.run_id, d.trade_date FROM started AS r, result.run AS d WHERE d.run_id = ANY(day_runs)
+    ),
+
     rules AS (
         INSERT INTO result.run_rule (run_id, trade_date, charge_code, version)
-        SELECT r.run_id, day, c.charge_code, v.version
-        FROM started AS r, rule.charge_code AS c INNER JOIN rule.version AS v USING (charge_code)
-        WHERE c.period = run_period AND v.trade_dates @> day
+        SELECT r.run_id, day, v.key::integer, v.value
+        FROM started AS r, jsonb_each_text(engine.rule_versions(day, run_period)) AS v
     )
 
-    SELECT * INTO run FROM earlier UNION ALL SELECT * FROM started;
+    SELECT
+        r.run_id, r.is_new, ARRAY(
+            SELECT s FROM books.slices(day, run_period, as_of) AS s
+            WHERE book = 'recomputed' AND EXISTS (SELECT FROM slice WHERE is_merged)
+        ) AS slices
+    INTO begun
+    FROM (SELECT e.run_id, FALSE FROM earlier AS e UNION ALL SELECT s.run_id, TRUE FROM started AS s) AS r (run_id, is_new);
 
-    is_new := NOT EXISTS (SELECT FROM result.run_step AS s WHERE s.run_id = (run).run_id);
+    run := (SELECT r FROM result.run AS r WHERE r.run_id = begun.run_id);
+    is_new := begun.is_new;
+    IF begun.slices <> '{}' THEN
+        PERFORM books.merge_recomputed(run, begun.slices);
+    END IF;
+END
+$$;
+
+-- A whole run of the recomputed book.
+CREATE OR REPLACE FUNCTION engine.run(
+    day date, run_period text, allow_missing boolean, method text, as_of text, day_runs integer[] DEFAULT '{}'
+) RETURNS result.run LANGUAGE plpgsql SET datestyle = 'ISO' AS $$
+DECLARE
+    started record := engine.begin_run(day, run_period, allow_missing, method, as_of, day_runs);
+BEGIN
+    IF started.is_new THEN
+        PERFORM engine.run_steps(started.run);
+    END IF;
+    RETURN started.run;
 END
 $$;

@@ -1,15 +1,21 @@
 -- The pointer to each day's and each month's current run, and whether that run is still up to date.
 
--- The caller holds engine.lock_period, which engine.begin_run takes.
-CREATE OR REPLACE FUNCTION engine.make_current(run result.run) RETURNS void LANGUAGE sql AS $$
+-- Moves the pointer, and checks the statements. The caller holds engine.lock_period, which engine.begin_run takes.
+CREATE OR REPLACE FUNCTION engine.make_current(run result.run) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF run.is_what_if THEN
+        RETURN;
+    END IF;
     WITH moved AS (
         INSERT INTO state.current_run AS c (trade_date, period, run_id)
-        SELECT run.trade_date, run.period, run.run_id WHERE NOT run.is_what_if
+        VALUES (run.trade_date, run.period, run.run_id)
         ON CONFLICT (trade_date, period) DO UPDATE SET run_id = excluded.run_id WHERE c.run_id <> excluded.run_id
         RETURNING *
     )
 
-    INSERT INTO state.current_history (trade_date, period, run_id) SELECT trade_date, period, run_id FROM moved
+    INSERT INTO state.current_history (trade_date, period, run_id) SELECT trade_date, period, run_id FROM moved;
+    PERFORM books.compare_statements(run);
+END
 $$;
 
 -- The charge codes that a day's loads give a reason to settle.
@@ -26,7 +32,11 @@ CREATE OR REPLACE FUNCTION engine.withdraw(day date) RETURNS boolean LANGUAGE pl
 BEGIN
     PERFORM engine.lock_period(day, 'day');
     DELETE FROM state.current_run WHERE trade_date = day AND period = 'day' AND engine.codes_with_inputs(day) IS NULL;
-    RETURN found;
+    IF NOT found THEN
+        RETURN FALSE;
+    END IF;
+    DELETE FROM state.current_comparison WHERE trade_date = day AND period = 'day';
+    RETURN TRUE;
 END
 $$;
 
@@ -36,7 +46,7 @@ CREATE OR REPLACE FUNCTION engine.current_day_runs(month date) RETURNS integer[]
     WHERE period = 'day' AND trade_date BETWEEN dim.month_of(month) AND dim.month_end(month)
 $$;
 
--- A day is stale when its inputs or the scope have changed; a month close also when one of its days has.
+-- A day is stale when its inputs, its rule versions or the scope have changed; a month close also when one of its days has.
 CREATE OR REPLACE FUNCTION engine.is_stale(run_id integer) RETURNS boolean
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
@@ -47,7 +57,11 @@ DECLARE
         ELSE ARRAY(SELECT day_run_id FROM result.run_day AS d WHERE d.run_id = run.run_id ORDER BY day_date)
     END;
 BEGIN
-    RETURN run.fingerprint <> engine.fingerprint(run.trade_date, run.period, run.as_of_statement, day_runs)
+    RETURN run.fingerprint
+        <> engine.fingerprint(run.trade_date, run.period, run.as_of_statement, day_runs, run.book)
+        OR engine.rule_versions(run.trade_date, run.period) <> (
+            SELECT jsonb_object_agg(v.charge_code, v.version) FROM result.run_rule AS v WHERE v.run_id = run.run_id
+        )
         OR EXISTS (SELECT FROM unnest(day_runs) AS day_run WHERE engine.is_stale(day_run));
 END
 $$;

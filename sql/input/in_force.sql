@@ -36,22 +36,27 @@ RETURNS TABLE (
     load_id integer, table_name text, ba_id text, first_date date, row_count bigint, period text,
     statement_label text, published_date date
 ) LANGUAGE sql STABLE AS $$
-    SELECT s.load_id, s.table_name, s.ba_id, s.first_date, s.row_count, t.period, l.statement_label, l.published_date
+    SELECT
+        s.load_id, s.table_name, dim.main_ba(s.ba_id, (SELECT state.same_ba())), s.first_date, s.row_count, t.period,
+        l.statement_label, l.published_date
     FROM input.slice AS s
     INNER JOIN input.load AS l USING (load_id)
     INNER JOIN catalog.input_table AS t ON s.table_name = t.name
     WHERE
         daterange(s.first_date, s.last_date, '[]') @> day AND s.table_name <> 'holding' AND t.read_by = run_period
         AND s.load_id <> without_load AND NOT EXISTS (SELECT FROM input.unload AS x WHERE x.load_id = s.load_id)
-        AND NOT EXISTS (  -- a later --replace is the whole truth for its kind, BAs and days
+        AND NOT EXISTS (  -- a later --replace is the whole truth for its kind, BAs and days, on its own side
             SELECT FROM input.replacement AS r
             INNER JOIN input.load AS later USING (load_id)
             WHERE
                 r.days @> CASE WHEN t.value_columns = '{}' THEN day ELSE s.first_date END
                 AND r.load_id > s.load_id AND later.command_id <> l.command_id AND later.kind = l.kind
-                AND coalesce(r.ba_id = s.ba_id, later.path = l.path)
+                AND coalesce(
+                    dim.main_ba(r.ba_id, (SELECT state.same_ba())) = dim.main_ba(s.ba_id, (SELECT state.same_ba())),
+                    later.path = l.path
+                )
                 AND coalesce(r.table_name = s.table_name, t.period = 'day' OR r.ba_id IS NULL)
-                AND (l.statement_label IS NULL OR l.statement_label = later.statement_label)
+                AND l.statement_label IS NOT DISTINCT FROM later.statement_label
                 AND r.load_id <> without_load
                 AND NOT EXISTS (SELECT FROM input.unload AS x WHERE x.load_id = r.load_id)
             OFFSET 0  -- one index probe for each slice, however many replacements there have been
@@ -80,7 +85,7 @@ RETURNS TABLE (
     WINDOW rivals AS (PARTITION BY ba_id, period, first_date)
 $$;
 
--- The live slices that no later statement has taken the place of. `as_of` looks back to an earlier statement.
+-- The recomputed book's slices: those that no later statement has replaced. `as_of` looks back to an earlier statement.
 CREATE OR REPLACE FUNCTION input.chosen_slices(day date, run_period text, as_of text, without_load integer DEFAULT 0)
 RETURNS TABLE (
     load_id integer, table_name text, ba_id text, first_date date, row_count bigint,

@@ -5,7 +5,7 @@ CREATE OR REPLACE FUNCTION settlement.settle(
 ) RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
     codes integer[] := engine.codes_with_inputs(day, statement);
-    started record;
+    run result.run;
 BEGIN
     PERFORM meta.hold_code();
     IF statement IS NOT NULL AND NOT EXISTS (
@@ -23,16 +23,13 @@ BEGIN
         );
     END IF;
 
-    started := engine.begin_run(day, 'day', allow_missing, method, statement);
-    IF started.is_new THEN
-        PERFORM engine.run_steps(started.run);
-    END IF;
-    PERFORM engine.make_current(started.run);
-    RETURN (started.run).run_id;
+    run := engine.run(day, 'day', allow_missing, method, statement);
+    PERFORM engine.make_current(run);
+    RETURN run.run_id;
 END
 $$;
 COMMENT ON FUNCTION settlement.settle IS
-'Settles one trade date for every code that has inputs. A method of per-crr, or a statement label, makes a what-if.';
+'Settles one trade date, and checks its statements. A method of per-crr, or a statement label, makes a what-if.';
 
 CREATE OR REPLACE FUNCTION settlement.close_month(
     month date, allow_missing boolean DEFAULT FALSE, method text DEFAULT 'pooled', statement text DEFAULT NULL
@@ -42,7 +39,7 @@ DECLARE
     last_day date := dim.month_end(month);
     day_runs integer[];
     stale_days text;
-    started record;
+    run result.run;
 BEGIN
     PERFORM meta.hold_code();
     PERFORM engine.lock_period(last_day, 'month');
@@ -51,7 +48,8 @@ BEGIN
         FROM result.run AS r
         WHERE
             r.period = 'day' AND r.trade_date BETWEEN dim.month_of(month) AND last_day AND r.method = method
-            AND r.as_of_statement IS NOT DISTINCT FROM statement AND NOT engine.is_stale(r.run_id)
+            AND r.book = 'recomputed' AND r.as_of_statement IS NOT DISTINCT FROM statement
+            AND NOT engine.is_stale(r.run_id)
         GROUP BY r.trade_date ORDER BY r.trade_date
     ) END;
     IF day_runs = '{}' THEN
@@ -68,15 +66,9 @@ BEGIN
             to_char(month, 'YYYY-MM'), stale_days USING hint = 'Settle them again first.';
     END IF;
 
-    started := engine.begin_run(last_day, 'month', allow_missing, method, statement, day_runs);
-    IF started.is_new THEN
-        INSERT INTO result.run_day (run_id, trade_date, day_run_id, day_date)
-        SELECT (started.run).run_id, last_day, r.run_id, r.trade_date
-        FROM result.run AS r WHERE r.run_id = ANY(day_runs);
-        PERFORM engine.run_steps(started.run);
-    END IF;
-    PERFORM engine.make_current(started.run);
-    RETURN (started.run).run_id;
+    run := engine.run(last_day, 'month', allow_missing, method, statement, day_runs);
+    PERFORM engine.make_current(run);
+    RETURN run.run_id;
 END
 $$;
 COMMENT ON FUNCTION settlement.close_month IS

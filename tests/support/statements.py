@@ -149,13 +149,24 @@ def faulty_statement(db, faults, days=(DAY,), close=False):
         return determinants(db, runs)
 
 
+def _maker(db, view, column):
+    """The view that works a column out, which may be one that the step only takes its row from."""
+    query = """
+        SELECT s.name FROM replay.relation AS r INNER JOIN replay.relation AS s ON s.name = ANY(r.sources)
+        WHERE r.name = %s AND s.definition IS NOT NULL AND %s = ANY(s.columns) AND s.name LIKE 'cc6788.%%'
+    """
+    inner = db.execute(query, [view, column]).fetchone()
+    return _maker(db, inner[0], column) if inner else view
+
+
 def _spoil(db, name, fault):
-    [(view, column, definition)] = db.execute(
-        """SELECT s.name, d.column_name, pg_get_viewdef(s.name) FROM catalog.determinant AS d
-        INNER JOIN catalog.step AS s ON d.relation = s.target WHERE d.name = %s""",
-        [name],
+    [(view, column)] = db.execute(
+        """SELECT s.name, d.column_name FROM catalog.determinant AS d
+        INNER JOIN catalog.steps_on(%s) AS s ON d.relation = s.target WHERE d.name = %s""",
+        [DAY, name],
     )
-    query = sqlglot.parse_one(definition, "postgres")
+    view = _maker(db, view, column)
+    query = sqlglot.parse_one(db.execute("SELECT pg_get_viewdef(%s)", [view]).fetchone()[0], "postgres")
     outermost, *inner = query.find_all(exp.Select, bfs=False)
     named = [item for each in (outermost, *reversed(inner)) for item in each.selects if item.alias_or_name == column]
     worked_out = [item for item in named if isinstance(item, exp.Alias) and not isinstance(item.this, exp.Cast)]

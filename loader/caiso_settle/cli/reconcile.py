@@ -1,32 +1,30 @@
-"""`reconcile`: ours against what CAISO published."""
+"""`reconcile`: why a statement differs from the shadow."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal, InvalidOperation
 
 import click
-from psycopg.rows import dict_row
 
+from caiso_settle import checking
 from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.output import print_rows
-from caiso_settle.cli.progress import note, progress
+from caiso_settle.cli.output import print_rows, printable
+from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import Record, counted, print_brief, source
-from caiso_settle.errors import UserError
-from caiso_settle.period import Period, spans
+from caiso_settle.cli.tables import MOST_ROWS, Record, counted, say, short, source, wrapped
+from caiso_settle.period import Period
 
-_MOST_NAMES = 6
-_COVERAGE = """
-    SELECT * FROM settlement.reconciliation_coverage WHERE trade_date BETWEEN %s AND %s AND NOT is_stale
-"""
-_DIFFERENCES = """
-    SELECT * FROM settlement.reconcile(%s, %s, %s)
-    WHERE NOT is_stale
-    ORDER BY dollars DESC NULLS LAST, role, trade_date, bill_determinant_name, ba_id, trade_hour, trade_interval, keys
-"""
-_BRIEF = "trade_date role dollars bill_determinant_name keys computed_value published_value source note"
+# In the order of the table, each with its name in the count.
+_ROLES = {
+    "cause": "cause",
+    "unexplained": "unexplained amount",
+    "unverified": "unverified difference",
+    "review": "pass-through bill",
+    "harmless": "harmless difference",
+    "effect": "effect",
+}
+_DETAIL = " " * 12
 
 
 def _dollars(_context: click.Context, _parameter: click.Parameter, text: str) -> Decimal:
@@ -48,61 +46,69 @@ def _dollars(_context: click.Context, _parameter: click.Parameter, text: str) ->
     callback=_dollars,
     help="Leave out amounts that differ by no more than this. Prices, quantities and factors are always shown.",
 )
+@click.option("--statement", metavar="LABEL", help="Check this statement, such as T+9B, in place of the latest.")
 @format_option
-def reconcile(period: Period, tolerance: Decimal, output_format: str) -> None:
-    """Compare what CAISO published with ours, and name the cause of each difference.
+def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_format: str) -> None:
+    """Compare a statement with your own records and our rules, and price the cause of each difference.
 
-    Stale and unsettled days are settled first. The exit status is 3 if anything differs.
+    Whatever is stale or unsettled is settled first. The exit status is 3 if anything differs.
     """
     with connect() as connection:
         is_whole = bring_up_to_date(connection, period)
-        cursor = connection.cursor(row_factory=dict_row)
-        with progress(f"Comparing {period}"):
-            coverage = cursor.execute(_COVERAGE, [period.first, period.last]).fetchall()
-            differences = cursor.execute(_DIFFERENCES, [period.first, period.last, tolerance]).fetchall()
-        columns = [column.name for column in cursor.description or []]
-    _tell_unchecked(coverage)
-    # That OASIS's calendar agrees with ours says nothing of a statement.
-    checked = [row for row in coverage if row["is_checked"] and row["bill_determinant_name"] != "CRRHourlyTOU"]
-    if not checked and not differences:
-        raise UserError(f"Nothing published for {period} could be compared. Load CAISO's statement with its inputs.")
-
+        found = checking.differences(connection, period, tolerance, statement)
     if output_format == "table":
-        _print_table(differences)
+        print_table(found.rows)
     else:
-        print_rows(columns, [list(row.values()) for row in differences], output_format)
-    _summarise(period, checked, differences)
-    if differences or not is_whole:
-        raise SystemExit(DIFFERENCES_FOUND if differences else 1)
+        print_rows(found.columns, [list(row.values()) for row in found.rows], output_format)
+    for sentence in found.caveats:
+        say(sentence)
+    roles = Counter(row["role"] for row in found.rows)
+    counts = ", ".join(counted(roles[role], noun) for role, noun in _ROLES.items() if roles[role])
+    note(f"Found {counts}." if counts else "Found no differences in what was checked.")
+    note(found.total)
+    differs = any(roles[role] for role in checking.FAULTS)
+    if differs or not is_whole:
+        raise SystemExit(DIFFERENCES_FOUND if differs else 1)
 
 
-def _print_table(differences: Sequence[Record]) -> None:
-    """Causes come first: a table is cut short, and they are what the reader is looking for."""
-    rows = sorted(differences, key=lambda row: row["role"] != "cause")
-    print_brief(_BRIEF, [{**row, "source": source(row["file"], row["line"])} for row in rows])
+def print_table(differences: Sequence[Record]) -> None:
+    """A row for each difference, with its details set in below. Effects are only counted, if anything else is there."""
+    rows = sorted(differences, key=lambda row: list(_ROLES).index(row["role"]))
+    rows = [row for row in rows if row["role"] != "effect"] or rows
+    if not rows:
+        return
+    cells = [
+        [str(row["trade_date"]), printable(row["ba_id"]), str(row["charge_code"] or ""), row["role"], _signed(row)]
+        for row in rows[:MOST_ROWS]
+    ]
+    headings = ["trade_date", "ba_id", "code", "role", "overcharge"]
+    widths = [max(map(len, column)) for column in zip(headings, *cells, strict=True)]
+
+    def line(texts: Sequence[str], name: str) -> str:
+        padded = [text.ljust(width) for text, width in zip(texts[:-1], widths, strict=False)]
+        return "  ".join([*padded, texts[-1].rjust(widths[-1]), name])
+
+    print(line(headings, "bill_determinant_name"))
+    print(line(["-" * width for width in widths], "-" * len("bill_determinant_name")))
+    for texts, row in zip(cells, rows, strict=False):
+        print(wrapped(line(texts, row["bill_determinant_name"]), hanging=_DETAIL))
+        print(wrapped(_details(row), _DETAIL, hanging=""))
+    if left := len(differences) - len(cells):
+        note(f"And {counted(left, 'more row')}, effects among them: --format csv gives them all.")
 
 
-def _tell_unchecked(coverage: Sequence[Record]) -> None:
-    by_reason: dict[str, list[Record]] = defaultdict(list)
-    for row in coverage:
-        if not row["is_checked"]:
-            by_reason[str(row["reason"])].append(row)
-    for reason, rows in by_reason.items():
-        names, bas = ({row[column] for row in rows} - {""} for column in ("bill_determinant_name", "ba_id"))
-        whose = f" of BA {_some(bas)}" if bas else ""
-        note(f"Not checked on {spans({row['trade_date'] for row in rows})}: {_some(names)}{whose}. {reason}")
+def _signed(row: Record) -> str:
+    """Dollars that are not claimed are in brackets."""
+    if row["overcharge"] is not None:
+        return f"{row['overcharge']:+.2f}"
+    return "" if row["dollars"] is None else f"({row['dollars']:.2f})"
 
 
-def _some(items: set[str]) -> str:
-    more = f" and {len(items) - _MOST_NAMES} more" if len(items) > _MOST_NAMES else ""
-    return ", ".join(sorted(items)[:_MOST_NAMES]) + more
-
-
-def _summarise(period: Period, checked: Sequence[Record], differences: Sequence[Record]) -> None:
-    days: set[date] = {row["trade_date"] for row in [*checked, *differences]}
-    if others := set(period.days) - days:
-        note(f"Nothing published was compared on {spans(others)}.")
-    values = counted(sum(row["row_count"] for row in checked), "published value")
-    causes = sum(row["role"] == "cause" for row in differences)
-    found = f"{counted(causes, 'cause')} and {counted(len(differences) - causes, 'effect')}"
-    note(f"Checked {values}: {found if differences else 'no differences'}.")
+def _details(row: Record) -> str:
+    keys = ", ".join(key for key in row["keys"].split(", ") if key != f"ba_id={row['ba_id']}")
+    ours, theirs = (
+        "none" if row[name] is None else f"{short(row[name]):f}" for name in ("computed_value", "published_value")
+    )
+    place = source(row["file"], row["line"])
+    values = f"CAISO {theirs}{f' ({place})' if place else ''}, ours {ours}."
+    return " ".join(filter(None, [keys and f"{keys}:", values, row["note"]]))

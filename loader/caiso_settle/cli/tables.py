@@ -1,14 +1,17 @@
 """Fitting the rows of a comparison to a terminal. CSV and JSON keep every row, column and digit."""
 
+import sys
+import textwrap
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from pathlib import PurePath
 from typing import Any
 
-from caiso_settle.cli.output import print_rows
+from caiso_settle.cli.output import print_rows, printable
 from caiso_settle.cli.progress import note
 
 MOST_ROWS = 100
+WIDTH = 120
 _PLACES = 5
 
 Record = Mapping[str, Any]
@@ -19,9 +22,21 @@ def print_brief(columns: str, rows: Sequence[Record], most: int = MOST_ROWS) -> 
     shown = rows[:most]
     filled = [name for name in columns.split() if any(row[name] not in (None, "") for row in shown)]
     if shown:
-        print_rows(filled, [[_short(row[name]) for name in filled] for row in shown], "table")
+        print_rows(filled, [[short(row[name]) for name in filled] for row in shown], "table")
     if len(rows) > most:
         note(f"And {len(rows) - most:,} more rows: --format csv gives them all.")
+
+
+def wrapped(text: str, indent: str = "", hanging: str = "  ") -> str:
+    """Text within the width of a table, broken only between words."""
+    return textwrap.fill(
+        printable(text), WIDTH, initial_indent=indent, subsequent_indent=indent + hanging, break_on_hyphens=False
+    )
+
+
+def say(sentence: str) -> None:
+    """A note. Only a terminal gets it wrapped, so that a log has each on one line."""
+    note(wrapped(sentence) if sys.stderr.isatty() else sentence)
 
 
 def source(file: str | None, line: int | None) -> str:
@@ -32,7 +47,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def _short(value: Any) -> Any:
+def short(value: Any) -> Any:
     if not isinstance(value, Decimal):
         return value
     whole, _, places = f"{value:.{_PLACES}f}".partition(".")

@@ -1,0 +1,93 @@
+"""A statement is checked when its day is settled, so whatever shows a check first settles what is due."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
+from datetime import date
+
+import psycopg
+
+from caiso_settle.period import Period, spans
+from caiso_settle.server import Connection
+from caiso_settle.settling import Options, Outcome, close_month, default_jobs, settle_days
+
+Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
+
+_CURRENT = "SELECT trade_date, is_stale FROM settlement.run WHERE is_current AND trade_date BETWEEN %s AND %s"
+
+
+@dataclass
+class CatchUp:
+    """What was done, and what could not be, as sentences. It `is_whole` unless something due is still unsettled."""
+
+    done: list[str] = field(default_factory=list)
+    left: list[str] = field(default_factory=list)
+    is_whole: bool = True
+
+
+def catch_up(
+    connection: Connection,
+    period: Period,
+    tables: Sequence[str] | None = (),
+    *,
+    with_closes: bool = True,
+    connect: Callable[[], Connection] | None = None,
+    progress: Progress = lambda _description, _total: nullcontext(lambda _amount: None),
+) -> CatchUp:
+    """Settle the stale days, and the unsettled ones that have a statement or rows in `tables`; None means any input.
+
+    With `connect`, several days are settled at once.
+    """
+    result = CatchUp()
+    try:
+        wanted = [period.first, period.last, None if tables is None else list(tables), with_closes]
+        due = connection.execute("SELECT * FROM books.due_days(%s, %s, %s, %s)", wanted).fetchall()
+        outcomes: list[Outcome] = []
+        with progress("Settling", len(due)) as advance:
+            for allow_missing in {allowed for _, allowed in due}:
+                days = [day for day, allowed in due if allowed == allow_missing]
+                jobs = default_jobs() if connect else 1
+                for outcome in settle_days(
+                    connection, connect or (lambda: connection), days, Options(allow_missing), jobs
+                ):
+                    outcomes.append(outcome)
+                    advance(1)
+        if settled := [outcome.day for outcome in outcomes if outcome.run_id]:
+            result.done.append(f"Settled {spans(settled)} first, to take in what was loaded.")
+        if with_closes:
+            outcomes += _close(connection, period, outcomes, result)
+    except (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction):
+        return _as_reader(connection, period)
+    result.left = [f"Not compared: {outcome.reason}" for outcome in outcomes if not outcome.run_id]
+    result.is_whole = not result.left
+    return result
+
+
+def _close(connection: Connection, period: Period, days: Sequence[Outcome], result: CatchUp) -> list[Outcome]:
+    failed = {outcome.day.replace(day=1) for outcome in days if not (outcome.run_id or outcome.is_empty)}
+    outcomes = []
+    last: date
+    for last, allow_missing, _ in connection.execute(
+        "SELECT * FROM books.due_closes(%s, %s)", [period.first, period.last]
+    ).fetchall():
+        if last.replace(day=1) in failed:
+            outcomes.append(Outcome(last, reason=f"the close of {last:%Y-%m}, as a day of it failed."))
+            continue
+        outcomes.append(close_month(connection, last, Options(allow_missing)))
+        if outcomes[-1].run_id:
+            result.done.append(f"Closed {last:%Y-%m} first, to take in what was loaded.")
+    return outcomes
+
+
+def _as_reader(connection: Connection, period: Period) -> CatchUp:
+    """A read-only login cannot settle, nor see which days have inputs."""
+    result = CatchUp()
+    current = connection.execute(_CURRENT, [period.first, period.last]).fetchall()
+    if unsettled := set(period.days) - {day for day, _ in current}:
+        result.left.append(f"Not compared, as not settled: {spans(unsettled)}.")
+    query = "SELECT trade_date, TRUE FROM settlement.ledger_history WHERE trade_date BETWEEN %s AND %s AND is_stale"
+    current += connection.execute(query, [period.first, period.last]).fetchall()
+    if stale := {day for day, is_stale in current if is_stale}:
+        result.left.append(f"Not compared, as inputs have changed and this login cannot settle: {spans(stale)}.")
+    result.is_whole = not stale
+    return result

@@ -1,0 +1,62 @@
+"""`ledger`: what each statement billed, beside our two amounts, with a verdict."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import click
+
+from caiso_settle import checking
+from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.output import print_rows
+from caiso_settle.cli.progress import note
+from caiso_settle.cli.runs import ba_option
+from caiso_settle.cli.session import connect
+from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
+from caiso_settle.cli.tables import Record, counted, say
+from caiso_settle.period import Period
+
+# Shorter headings keep the table within 120 columns.
+_HEADINGS = {"charge_code": "code", "statement_label": "statement"}
+_COLUMNS = "trade_date ba_id charge_code statement_label billed recomputed shadow variance change verdict"
+
+
+@click.command()
+@click.argument("period", type=PERIOD)
+@ba_option
+@click.option("--history", is_flag=True, help="Show every statement that was loaded, and not only the latest.")
+@format_option
+def ledger(period: Period, bas: tuple[str, ...], history: bool, output_format: str) -> None:
+    """Show what CAISO billed, what our rules give on its inputs and on yours, and whether they agree.
+
+    Whatever is stale or unsettled is settled first. The exit status is 3 if a line differs.
+    """
+    with connect() as connection:
+        is_whole = bring_up_to_date(connection, period, tables=None)
+        found = checking.ledger(connection, period, bas, history=history)
+    if output_format == "table":
+        print_table(found.rows)
+    else:
+        print_rows(found.columns, [list(row.values()) for row in found.rows], output_format)
+    for sentence in (*_on_trust(found.rows), *found.caveats):
+        say(sentence)
+    differing = [row for row in found.rows if row["verdict"] == "differs"]
+    if differing:
+        earlier = next((row["statement_label"] for row in differing if not row["is_latest"]), None)
+        label = "" if any(row["is_latest"] for row in differing) else f" --statement {earlier}"
+        note(f"Differences in {counted(len(differing), 'line')}: `caiso-settle reconcile {period}{label}` says why.")
+    note(found.total)
+    if differing or not is_whole:
+        raise SystemExit(DIFFERENCES_FOUND if differing else 1)
+
+
+def print_table(rows: Sequence[Record]) -> None:
+    shown = [name for name in _COLUMNS.split() if name != "change" or any(row[name] is not None for row in rows)]
+    print_rows([_HEADINGS.get(name, name) for name in shown], [[row[name] for name in shown] for row in rows], "table")
+
+
+def _on_trust(rows: Sequence[Record]) -> list[str]:
+    names: dict[int, set[str]] = defaultdict(set)
+    for row in rows:
+        if row["on_trust"]:
+            names[row["charge_code"]].update(row["on_trust"].split(", "))
+    return [f"On trust for CC {code}: {', '.join(sorted(names[code]))}." for code in sorted(names)]

@@ -1,0 +1,24 @@
+-- The catalogue, as the two books need it.
+
+-- An input that `is_computable` can be worked out from other own records.
+CREATE OR REPLACE VIEW books.input_table AS
+SELECT
+    t.name, t.period, t.read_by, t.charge_code, t.keys, t.value_columns, t.keys @> '{determinant}' AS is_output,
+    t.name IN (
+        SELECT s.table_name FROM books.stand_in AS s
+        UNION ALL
+        SELECT substr(i.relation, length('input.') + 1) AS table_name
+        FROM catalog.determinant AS i
+        INNER JOIN catalog.determinant AS c ON i.name = c.name AND c.origin = 'computed'
+        WHERE i.origin = 'input'
+    ) AS is_computable
+FROM catalog.input_table AS t;
+
+-- `relation` is where a run reads it. `place` is an input's position in its row's `lines`.
+CREATE OR REPLACE VIEW books.determinant AS
+SELECT
+    d.name, d.origin, d.column_name, d.keys, unit, d.section, d.is_listed, u.is_additive, t.name AS table_name,
+    coalesce('used.' || t.name, d.relation) AS relation, array_position(t.value_columns, d.column_name) AS place
+FROM catalog.determinant AS d
+INNER JOIN catalog.unit AS u USING (unit)
+LEFT JOIN catalog.input_table AS t ON d.relation = 'input.' || t.name;
