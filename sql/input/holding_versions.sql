@@ -26,10 +26,19 @@ CREATE OR REPLACE FUNCTION input.end_holdings(new input.load, version integer) R
         SELECT * FROM input.holding WHERE load_id = new.load_id
     ),
 
+    near AS MATERIALIZED (
+        SELECT load_id, path, command_id FROM input.load
+        WHERE load_id = ANY(ARRAY(
+            SELECT load_id FROM state.holding_term
+            WHERE versions @> version AND days && daterange((SELECT min(start_date) FROM given), NULL)
+        ))
+    ),
+
     earlier AS MATERIALIZED (
-        SELECT h.*, l.path = new.path AS is_same_file, l.command_id = new.command_id AS is_same_command
+        SELECT
+            h.*, h.load_id IN (SELECT load_id FROM near WHERE path = new.path) AS is_same_file,
+            h.load_id IN (SELECT load_id FROM near WHERE command_id = new.command_id) AS is_same_command
         FROM input.held AS h
-        INNER JOIN input.load AS l USING (load_id)
         WHERE
             h.versions @> version AND h.table_name <> 'holding_end'
             AND h.days && daterange((SELECT min(start_date) FROM given), NULL)
@@ -159,38 +168,72 @@ CREATE OR REPLACE FUNCTION input.add_awards(new input.load, version integer) RET
     GROUP BY ba_id, start_date, end_date;
 $$;
 
--- Brings the versions up to date with the loads in force. After an unload it goes back to the last version that
--- did not have that load, and applies the later ones again. The caller holds the loads' lock.
-CREATE OR REPLACE FUNCTION input.resolve_holdings() RETURNS void LANGUAGE plpgsql
-SET enable_nestloop = off SET enable_mergejoin = off SET jit = off AS $$
+-- The terms of a version, in a form that can be compared with another's.
+CREATE OR REPLACE FUNCTION input.terms_of(version integer) RETURNS text[] LANGUAGE sql STABLE AS $$
+    SELECT array_agg(term ORDER BY term)
+    FROM state.holding_term,
+        LATERAL (
+            SELECT (
+                table_name, load_id, ba_id, days, award_end_date, ended_load_id,
+                ARRAY(SELECT unnest(row_ids) ORDER BY 1)
+            )::text COLLATE "C" AS term
+        ) AS t
+    WHERE versions @> version
+$$;
+
+-- Adds a version, in which `last_load` is the last to have been applied. Returns its number.
+CREATE OR REPLACE FUNCTION input.add_version(last_load integer, in_force integer[]) RETURNS integer LANGUAGE sql AS $$
+    INSERT INTO state.holding_version (version, last_load_id, load_count)
+    VALUES (state.holdings_now() + 1, last_load, coalesce(array_position(in_force, last_load), 0))
+    RETURNING version
+$$;
+
+-- Adds a version that is a copy of an earlier one.
+CREATE OR REPLACE FUNCTION input.repeat_version(earlier integer, in_force integer[]) RETURNS void
+LANGUAGE plpgsql AS $$
+DECLARE
+    latest integer := input.add_version(
+        (SELECT last_load_id FROM state.holding_version WHERE version = earlier), in_force
+    );
+BEGIN
+    UPDATE state.holding_term SET versions = int4range(lower(versions), latest)
+    WHERE versions @> latest AND NOT versions @> earlier;
+    INSERT INTO state.holding_term (versions, table_name, load_id, ba_id, days, row_ids, award_end_date, ended_load_id)
+    SELECT int4range(latest, NULL), table_name, load_id, ba_id, days, row_ids, award_end_date, ended_load_id
+    FROM state.holding_term
+    WHERE versions @> earlier AND NOT versions @> latest;
+END
+$$;
+
+DROP FUNCTION IF EXISTS input.resolve_holdings();
+
+-- Brings the versions up to date with the loads in force. The caller holds the loads' lock, and names the holdings
+-- loads that it has just `unloaded`. The newest version that ends with a load shows how things stand after that load.
+-- So this goes back to the load before the first unloaded one, and applies the later ones again. The next full list
+-- usually leaves no trace of an unloaded one, and then the lists after it need not be applied again.
+CREATE OR REPLACE FUNCTION input.resolve_holdings(unloaded integer[] DEFAULT '{}') RETURNS void LANGUAGE plpgsql
+SET enable_nestloop = off SET enable_mergejoin = off SET enable_seqscan = off SET jit = off AS $$
 DECLARE
     in_force integer[] := ARRAY(
         SELECT load_id FROM input.load WHERE kind = 'holdings' EXCEPT SELECT load_id FROM input.unload ORDER BY 1
     );
-    latest integer := state.holdings_now();
-    base state.holding_version;
+    before state.holding_version := (SELECT v FROM state.holding_version AS v WHERE version = state.holdings_now());
+    base_load integer := coalesce((
+        SELECT max(load_id) FROM unnest(in_force) AS load_id
+        WHERE load_id <= before.last_load_id AND load_id < ALL(unloaded)
+            AND before.same_ba IS NOT DISTINCT FROM state.same_ba()
+    ), 0);
+    base integer := (SELECT max(version) FROM state.holding_version WHERE last_load_id = base_load);
+    tries integer := CASE WHEN unloaded = '{}' THEN 0 ELSE 3 END;  -- to find that no trace is left
+    latest integer;
     new input.load;
 BEGIN
-    SELECT * INTO base FROM state.holding_version
-    WHERE load_count = 0 OR in_force[load_count] = last_load_id AND same_ba IS NOT DISTINCT FROM state.same_ba()
-    ORDER BY load_count DESC, version DESC LIMIT 1;
-
-    IF base.version <> latest THEN
-        latest := latest + 1;
-        INSERT INTO state.holding_version VALUES (latest, base.last_load_id, base.load_count);
-        UPDATE state.holding_term SET versions = int4range(lower(versions), latest)
-        WHERE versions @> latest AND NOT versions @> base.version;
-        INSERT INTO state.holding_term (
-            versions, table_name, load_id, ba_id, days, row_ids, award_end_date, ended_load_id
-        )
-        SELECT int4range(latest, NULL), table_name, load_id, ba_id, days, row_ids, award_end_date, ended_load_id
-        FROM state.holding_term
-        WHERE versions @> base.version AND NOT versions @> latest;
+    IF base <> before.version THEN
+        PERFORM input.repeat_version(base, in_force);
     END IF;
 
-    FOR new IN SELECT * FROM input.load WHERE load_id = ANY(in_force[base.load_count + 1:]) ORDER BY load_id LOOP
-        latest := latest + 1;
-        INSERT INTO state.holding_version VALUES (latest, new.load_id, array_position(in_force, new.load_id));
+    FOR new IN SELECT * FROM input.load WHERE load_id = ANY(in_force) AND load_id > base_load ORDER BY load_id LOOP
+        latest := input.add_version(new.load_id, in_force);
         PERFORM input.end_holdings(new, latest);
         PERFORM input.add_awards(new, latest);
         INSERT INTO state.holding_term (versions, table_name, load_id, ba_id, days, row_ids)
@@ -200,6 +243,15 @@ BEGIN
         FROM input.holding, dim.main_ba(ba_id, (SELECT state.same_ba())) AS main_ba
         WHERE load_id = new.load_id
         GROUP BY load_id, main_ba, start_date, end_date;
+
+        CONTINUE WHEN tries = 0 OR new.load_id < ANY(unloaded);
+        tries := tries - 1;
+        IF input.terms_of(latest) = input.terms_of(
+            (SELECT max(version) FROM state.holding_version WHERE last_load_id = new.load_id AND version < latest)
+        ) THEN
+            PERFORM input.repeat_version(before.version, in_force);
+            RETURN;
+        END IF;
     END LOOP;
 END
 $$;

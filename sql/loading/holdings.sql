@@ -72,14 +72,14 @@ $$;
 
 -- Applies the holdings loads now in force. Returns the CRRs that this added, changed and dropped, by the load that
 -- last had them. Naming the `new_load` saves comparing when it touches no other.
-CREATE OR REPLACE FUNCTION loading.apply_holdings(new_load integer DEFAULT NULL)
+CREATE OR REPLACE FUNCTION loading.apply_holdings(new_load integer, unloaded integer[])
 RETURNS TABLE (added bigint, changed bigint, dropped bigint, old_load_id integer) LANGUAGE plpgsql AS $$
 #variable_conflict use_column
 DECLARE
     before integer := state.holdings_now();
     after integer;
 BEGIN
-    PERFORM input.resolve_holdings();
+    PERFORM input.resolve_holdings(unloaded);
     after := state.holdings_now();
     IF new_load IS NOT NULL AND NOT EXISTS (
         SELECT FROM state.holding_term WHERE versions @> before AND NOT upper_inf(versions)

@@ -73,5 +73,6 @@ BEGIN
 END
 $$;
 
+REVOKE ALL ON FUNCTION settlement.set_same_ba FROM public;
 COMMENT ON FUNCTION settlement.set_same_ba IS
 'Says that other_id and main_id are one BA, which is shown as main_id. A null main_id takes that back.';

@@ -110,7 +110,8 @@ def test_it_may_call_only_the_functions_that_were_surveyed(market):
             "SELECT proname::text, has_function_privilege(oid, 'EXECUTE') FROM pg_proc "
             "WHERE pronamespace = 'settlement'::regnamespace"
         )
-        assert dict(functions.fetchall()) == {"settle": False, "close_month": False} | dict.fromkeys(CALLS, True)
+        writing = ["settle", "close_month", "set_same_ba"]
+        assert dict(functions.fetchall()) == dict.fromkeys(writing, False) | dict.fromkeys(CALLS, True)
 
 
 @pytest.mark.parametrize(

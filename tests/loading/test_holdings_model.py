@@ -30,9 +30,9 @@ def test_runs_see_what_the_model_holds_and_past_runs_never_change(loads, seed):
     chance, history, past = random.Random(seed), {}, []
     for step in range(12):
         if history and chance.random() < 0.3:
-            number = chance.choice(list(history))
-            loads.unload(number)
-            del history[number]
+            numbers = set(chance.choices(list(history), k=chance.randint(1, 2)))
+            loads.cli.ok("unload", *numbers)
+            history = {number: load for number, load in history.items() if number not in numbers}
         else:
             rows = [
                 (chance.choice([5001, 5002]), crr_id, 10 * step + crr_id, *sorted(chance.choices(DAYS, k=2)))
@@ -45,3 +45,17 @@ def test_runs_see_what_the_model_holds_and_past_runs_never_change(loads, seed):
         past += [(day, loads.run(day), held) for day, held in standing(history).items()]
     for day, run, held in past:
         assert loads.held(day, run) == held
+
+
+def test_unloading_old_lists_applies_only_the_next_full_one_again(loads):
+    for mw in range(1, 9):
+        loads.load(loads.holdings("h.csv", crr(1, mw, auction="M3"), crr(2, sink="C")))
+    loads.load(loads.holdings("sale.csv", crr(2, 6, "03-16", sink="C")))
+    [(before,)] = loads.db.execute("SELECT state.holdings_now()")
+    assert [row["changed"] for row in loads.cli.rows("unload", 2, 3, 4)] == ["0"] * 3
+    assert loads.db.execute("SELECT state.holdings_now()").fetchone() == (before + 3,)
+    assert loads.held("03-20") == ["5001 1 8", "5001 2 6"]
+    assert loads.unload(8) == (0, 1, 0)
+    assert (loads.held("03-20"), loads.awards()) == (["5001 1 7", "5001 2 6"], [("03-01", "5001", "1", 7)])
+    loads.cli.ok("unload", 5, 6, 7, 9)
+    assert loads.held("03-20") == ["5001 1 1", "5001 2 10"]

@@ -1,5 +1,7 @@
 """Storing a holdings list, what it changes, and the signs that it would count a megawatt twice."""
 
+from collections.abc import Sequence
+
 from caiso_settle.loading import comparing, messages
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.readers.problems import refusal
@@ -21,9 +23,11 @@ def store(connection: Connection, load: NewLoad) -> tuple[Changes, list[int]]:
     return sum(by_load.values(), Changes()), [load_id for load_id in by_load if load_id]
 
 
-def apply(connection: Connection, new_load: int | None = None) -> dict[int | None, Changes]:
+def apply(
+    connection: Connection, new_load: int | None = None, unloaded: Sequence[int] = ()
+) -> dict[int | None, Changes]:
     """Apply the loads now in force. Return the CRRs added, changed and dropped, by the load that last had them."""
-    rows = connection.execute("SELECT * FROM loading.apply_holdings(%s)", [new_load])
+    rows = connection.execute("SELECT * FROM loading.apply_holdings(%s, %s::integer [])", [new_load, list(unloaded)])
     return {load_id: Changes(added, changed, dropped) for added, changed, dropped, load_id in rows}
 
 

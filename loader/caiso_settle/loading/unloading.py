@@ -30,7 +30,7 @@ def take_out(connection: Connection, load_ids: Iterable[int]) -> list[Outcome]:
     outcomes = [_unload(connection, load_id) for load_id in sorted(load_ids, reverse=True)]
     # Every later list has to be applied again, so that is done once for all of them.
     if lists := {outcome.load_id: outcome for outcome in outcomes if outcome.kind == "holdings"}:
-        for load_id, changes in holdings.apply(connection).items():
+        for load_id, changes in holdings.apply(connection, unloaded=[*filter(None, lists)]).items():
             (lists.get(load_id) or next(iter(lists.values()))).changes += changes
     return outcomes
 
