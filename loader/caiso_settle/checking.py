@@ -44,7 +44,7 @@ def ledger(connection: Connection, period: Period, bas: Sequence[str] = (), *, h
     if not rows:
         whose = f" of BA {', '.join(bas)}" if bas else ""
         raise UserError(f"{period} has no {'statements' if history else 'lines or statements'}{whose}.")
-    return Rows(columns, rows, _unverified(rows), _total(connection, given))
+    return Rows(columns, rows, unverified_lines(rows), _total(connection, given))
 
 
 def differences(
@@ -64,7 +64,7 @@ def differences(
     # That OASIS's calendar agrees with ours says nothing of a statement.
     checked = [row for row in coverage if row["is_checked"] and row["bill_determinant_name"] != "CRRHourlyTOU"]
     compared = {row["trade_date"] for row in (*checked, *rows, *(line for line in lines if line["billed"] is not None))}
-    caveats = _unchecked(coverage) + _unverified(lines)
+    caveats = _unchecked(coverage) + unverified_lines(lines)
     if not compared:
         nothing = f"Nothing published for {period} could be compared. Load CAISO's statement with its inputs."
         raise UserError("\n".join([*caveats, nothing]))
@@ -84,6 +84,11 @@ def statement_label(connection: Connection, period: Period, typed: str | None) -
             return str(label)
     others = f" It has {', '.join(labels)}." if labels else ""
     raise UserError(f"No statement labelled {typed} is loaded for {period}.{others}")
+
+
+def total(connection: Connection, period: Period, bas: Sequence[str] = (), label: str | None = None) -> str:
+    """The sentence that closes the books: billed, verified, on trust, unverified, to claim, in the user's favour."""
+    return _total(connection, {"first": period.first, "last": period.last, "bas": list(bas) or None, "label": label})
 
 
 def dollars(amount: Decimal) -> str:
@@ -107,7 +112,7 @@ def _total(connection: Connection, given: Record) -> str:
     )
 
 
-def _unverified(lines: Sequence[Record]) -> list[str]:
+def unverified_lines(lines: Sequence[Record]) -> list[str]:
     by_reason: dict[tuple[int, str], list[Record]] = defaultdict(list)
     for line in lines:
         if line["verdict"] == "unverified":
