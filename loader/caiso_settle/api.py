@@ -4,16 +4,18 @@ import hashlib
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from datetime import date
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import pandas as pd
 import psycopg
 
-from caiso_settle import schema
+from caiso_settle import checking, schema
+from caiso_settle.catching_up import catch_up
 from caiso_settle.cli.lines import select_lines
 from caiso_settle.cli.outcomes import COLUMNS
 from caiso_settle.cli.runs import choose_runs
@@ -121,6 +123,26 @@ class Database:
             said += [*settled.reasons, *caveats(connection, settled.run_ids, options)]
             return _fetched(select_lines(connection, settled.run_ids))
 
+    def ledger(self, period: str | date, *, ba: str | int | None = None, history: bool = False) -> pd.DataFrame:
+        """What each statement billed, beside our two amounts. Whatever is stale or unsettled is settled first."""
+        days = _period(period)
+        with self._session() as (connection, said):
+            said += catch_up(connection, days, tables=None, connect=self._connect).left
+            found = checking.ledger(connection, days, _bas(ba), history=history)
+            said += found.caveats
+        return _frame(found.columns, [list(row.values()) for row in found.rows])
+
+    def reconcile(
+        self, period: str | date, *, tolerance: Decimal | str = checking.DEFAULT_TOLERANCE, statement: str | None = None
+    ) -> pd.DataFrame:
+        """Each difference between a statement and the shadow, with its role. What is due is settled first."""
+        days, dollars = _period(period), _dollars(tolerance)
+        with self._session() as (connection, said):
+            said += catch_up(connection, days, connect=self._connect).left
+            found = checking.differences(connection, days, dollars, statement)
+            said += found.caveats
+        return _frame(found.columns, [list(row.values()) for row in found.rows])
+
     def pnl(
         self,
         period: str | date,
@@ -175,6 +197,13 @@ def _day(day: str | date) -> date:
     period = _period(day)
     _require(period.first == period.last, f"{day!r} is more than one day.")
     return period.first
+
+
+def _dollars(amount: Decimal | str) -> Decimal:
+    with suppress(InvalidOperation):
+        if 0 <= (dollars := Decimal(str(amount))) < 10**15:
+            return dollars
+    raise UserError(f"{amount!r} is not a number of dollars, 0 or more.")
 
 
 def _bas(ba: str | int | None) -> list[str]:

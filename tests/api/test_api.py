@@ -60,6 +60,24 @@ def test_rows_are_those_of_the_commands(api, cli, tmp_path):
     assert as_csv(margins) == cli.ok("pnl", "2019-03-26", "--by=path", "--format=csv").stdout
 
 
+def test_a_statement_is_checked_as_the_commands_check_it(api, cli):
+    day = "2019-03-25"
+    start = {"trade_date": day, "ba_id": 5001, "crr_id": [7, None], "hedge_type": ["OBL", None]}
+    names = ["BADailyCRRNotionalValue", "BADailyCRRTotalSettlementAmount"]
+    for label, billed in (("T+12B", -90.1), ("T+55B", -100.1)):
+        api.load(pd.DataFrame({"bill_determinant_name": names, **start, "value": [100.1, billed]}), statement=label)
+
+    history = api.ledger(day, ba=5001, history=True)
+    assert history["variance"].tolist() == [Decimal("10.00"), Decimal("0.00")]
+    assert as_csv(history) == cli("ledger", day, "--history", "--format=csv").stdout
+    causes = api.reconcile(day, statement="t+12b")
+    assert causes["overcharge"].tolist() == [Decimal("10.00")]
+    assert as_csv(causes) == cli("reconcile", day, "--statement=T+12B", "--format=csv").stdout
+    with pytest.warns(SettlementWarning, match="Nothing published was compared on 2019-03-26"):
+        assert api.reconcile(f"{day}..2019-03-26").empty
+    assert api.query("SELECT DISTINCT crr_id FROM bill_determinant WHERE crr_id <> ''")["crr_id"].tolist() == ["7"]
+
+
 def test_a_real_gridstatus_frame_loads_as_its_file_does(api, oasis):
     file = oasis / "gridstatus-dam-2024.csv"
     frame = pd.read_csv(file)
@@ -96,6 +114,7 @@ def test_bad_arguments_are_named(api):
         (lambda: api.settle("March"), "write a day"),
         (lambda: api.pnl("2019-03", by="desk"), "by is one of"),
         (lambda: api.pnl("2019-03"), "not settled"),
+        (lambda: api.reconcile("2019-03", tolerance="nan"), "not a number of dollars"),
         (api.load, "Name what to load"),
         (lambda: api.load("a.csv", replace=True, keep=True), "not both"),
         (lambda: api.load("a.csv", published="2019-03"), "more than one day"),
