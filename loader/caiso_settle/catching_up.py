@@ -12,6 +12,7 @@ from caiso_settle.server import Connection
 from caiso_settle.settling import Options, Outcome, close_month, default_jobs, settle_days
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
+Due = Sequence[tuple[date, bool]]  # each day, or a month's last, and whether it may go on without what is missing
 
 _CURRENT = "SELECT trade_date, is_stale FROM settlement.run WHERE is_current AND trade_date BETWEEN %s AND %s"
 
@@ -42,20 +43,17 @@ def catch_up(
     try:
         wanted = [period.first, period.last, None if tables is None else list(tables), with_closes]
         due = connection.execute("SELECT * FROM books.due_days(%s, %s, %s, %s)", wanted).fetchall()
-        outcomes: list[Outcome] = []
         with progress("Settling", len(due)) as advance:
-            for allow_missing in {allowed for _, allowed in due}:
-                days = [day for day, allowed in due if allowed == allow_missing]
-                jobs = default_jobs() if connect else 1
-                for outcome in settle_days(
-                    connection, connect or (lambda: connection), days, Options(allow_missing), jobs
-                ):
-                    outcomes.append(outcome)
-                    advance(1)
+            outcomes = settle_due(connection, connect, due, advance)
         if settled := [outcome.day for outcome in outcomes if outcome.run_id]:
             result.done.append(f"Settled {spans(settled)} first, to take in what was loaded.")
         if with_closes:
-            outcomes += _close(connection, period, outcomes, result)
+            due = connection.execute("SELECT day, allow_missing FROM books.due_closes(%s, %s)", wanted[:2]).fetchall()
+            closes = close_due(connection, due, outcomes)
+            result.done += [
+                f"Closed {each.day:%Y-%m} first, to take in what was loaded." for each in closes if each.run_id
+            ]
+            outcomes += closes
     except (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction):
         return _as_reader(connection, period)
     result.left = [f"Not compared: {outcome.reason}" for outcome in outcomes if not outcome.run_id]
@@ -63,20 +61,31 @@ def catch_up(
     return result
 
 
-def _close(connection: Connection, period: Period, days: Sequence[Outcome], result: CatchUp) -> list[Outcome]:
-    failed = {outcome.day.replace(day=1) for outcome in days if not (outcome.run_id or outcome.is_empty)}
+def settle_due(
+    connection: Connection,
+    connect: Callable[[], Connection] | None,
+    due: Due,
+    advance: Callable[[int], None] = lambda _days: None,
+) -> list[Outcome]:
     outcomes = []
-    last: date
-    for last, allow_missing, _ in connection.execute(
-        "SELECT * FROM books.due_closes(%s, %s)", [period.first, period.last]
-    ).fetchall():
-        if last.replace(day=1) in failed:
-            outcomes.append(Outcome(last, reason=f"the close of {last:%Y-%m}, as a day of it failed."))
-            continue
-        outcomes.append(close_month(connection, last, Options(allow_missing)))
-        if outcomes[-1].run_id:
-            result.done.append(f"Closed {last:%Y-%m} first, to take in what was loaded.")
+    for allow_missing in {allowed for _, allowed in due}:
+        days = [day for day, allowed in due if allowed == allow_missing]
+        jobs = default_jobs() if connect else 1
+        for outcome in settle_days(connection, connect or (lambda: connection), days, Options(allow_missing), jobs):
+            outcomes.append(outcome)
+            advance(1)
     return outcomes
+
+
+def close_due(connection: Connection, due: Due, days: Sequence[Outcome]) -> list[Outcome]:
+    """Close each month, unless one of its `days` has failed."""
+    failed = {outcome.day.replace(day=1) for outcome in days if not (outcome.run_id or outcome.is_empty)}
+    return [
+        Outcome(last, reason=f"the close of {last:%Y-%m}, as a day of it failed.")
+        if last.replace(day=1) in failed
+        else close_month(connection, last, Options(allow_missing))
+        for last, allow_missing in due
+    ]
 
 
 def _as_reader(connection: Connection, period: Period) -> CatchUp:
