@@ -15,6 +15,7 @@ BEGIN
 
     INSERT INTO state.current_history (trade_date, period, run_id) SELECT trade_date, period, run_id FROM moved;
     PERFORM books.compare_statements(run);
+    PERFORM dispute.register(run.trade_date);
 END
 $$;
 
@@ -36,6 +37,7 @@ BEGIN
         RETURN FALSE;
     END IF;
     DELETE FROM state.current_comparison WHERE trade_date = day AND period = 'day';
+    PERFORM dispute.register(day);
     RETURN TRUE;
 END
 $$;

@@ -8,7 +8,8 @@ RETURN upper(replace(label, ' ', ''));
 CREATE OR REPLACE VIEW invoice.loaded_line AS
 SELECT
     load_id, i.line, i.invoice_number, i.invoice_date, i.due_date,
-    dim.main_ba(i.ba_id, (SELECT same_ba FROM state.setting)) AS ba_id, i.trade_date, i.statement_label, i.charge_code, i.amount,
+    dim.main_ba(i.ba_id, (SELECT same_ba FROM state.setting)) AS ba_id, i.trade_date, i.statement_label,
+    i.charge_code, i.amount,
     CASE c.period WHEN 'month' THEN dim.month_end(i.trade_date) ELSE i.trade_date END AS ledger_date,
     invoice.folded(i.statement_label) AS label, c.period, l.path, l.command_id, l.replaces
 FROM input.invoice_line AS i

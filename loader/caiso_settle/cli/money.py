@@ -1,0 +1,58 @@
+"""What `dispute`, `invoice` and `accrual` share."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+import click
+from psycopg.rows import dict_row
+
+from caiso_settle.cli.output import print_rows
+from caiso_settle.cli.settled import bring_up_to_date
+from caiso_settle.cli.tables import Record
+from caiso_settle.period import PACIFIC, Period
+from caiso_settle.server import Connection
+
+_LONGEST_NAME = 28  # of a determinant in a table, which leaves room for the money
+
+ba_option = click.option("--ba", "bas", multiple=True, metavar="ID", help="Only this BA. May be repeated.")
+
+
+def settle_what_is_known(connection: Connection, period: Period | None, since: date = date.min) -> bool:
+    """Bring `period` up to date, or else every day from `since` that has inputs. False if one could not be."""
+    if not period:
+        query = "SELECT min(trade_date), max(trade_date) FROM settlement.status WHERE trade_date >= %s"
+        [(first, last)] = connection.execute(query, [since])
+        period = Period(first, last) if first else None
+    return not period or bring_up_to_date(connection, period)
+
+
+def print_records(
+    connection: Connection, query: str, values: Mapping[str, object], output_format: str, brief: Mapping[str, str]
+) -> list[Record]:
+    """Print a query's rows, and return them. A table has only the columns in `brief`, under the headings there."""
+    cursor = connection.cursor(row_factory=dict_row).execute(query, values)
+    rows: list[Record] = list(cursor)
+    if output_format != "table":
+        print_rows(
+            [column.name for column in cursor.description or []], [[*row.values()] for row in rows], output_format
+        )
+    elif rows:
+        shown = [name for name in brief if any(row[name] not in (None, "") for row in rows)]
+        print_rows(
+            [brief[name] for name in shown], [[_short(name, row[name]) for name in shown] for row in rows], "table"
+        )
+    return rows
+
+
+def total(rows: Sequence[Record], column: str) -> str:
+    return f"{sum((row[column] or 0 for row in rows), Decimal('0.00')):,}"
+
+
+def _short(name: str, value: Any) -> Any:
+    if isinstance(value, datetime):
+        return f"{value.astimezone(PACIFIC):%Y-%m-%d %H:%M}"
+    if name == "bill_determinant_name" and value and len(value) > _LONGEST_NAME:
+        return f"...{value[3 - _LONGEST_NAME :]}"  # the guides' names differ most at their ends
+    return value

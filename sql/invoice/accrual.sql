@@ -1,0 +1,64 @@
+-- A month's money, with each dollar in just one stage. A line is estimated until a statement or an invoice has it.
+-- What a statement bills is stated until it is invoiced, so an invoice that bills too much leaves `stated` below zero.
+CREATE OR REPLACE VIEW settlement.accrual WITH (security_barrier) AS
+WITH invoiced AS (
+    SELECT
+        dim.month_of(i.ledger_date) AS trade_month, i.ledger_date AS trade_date, i.ba_id::text, i.charge_code,
+        sum(i.amount) AS amount,
+        -- An invoice for a statement later than any that is loaded comes on top of what those bill.
+        sum(i.amount) FILTER (
+            WHERE coalesce(input.label_days(i.label) <= input.label_days(l.statement_label), TRUE)
+        ) AS of_statement
+    FROM invoice.line AS i
+    LEFT JOIN settlement.ledger_history AS l
+        ON (i.ledger_date, i.ba_id, i.charge_code) = (l.trade_date, l.ba_id, l.charge_code) AND l.is_latest
+    GROUP BY i.ledger_date, i.ba_id, i.charge_code
+),
+
+part AS (
+    SELECT
+        trade_month, ba_id, charge_code,
+        CASE WHEN l.billed IS NULL AND i.amount IS NULL THEN l.shadow END AS estimated,
+        l.billed - coalesce(i.of_statement, 0) AS stated, i.amount AS invoiced, 0 AS in_dispute, 0 AS in_favour,
+        l.is_stale
+    FROM settlement.ledger AS l
+    FULL JOIN invoiced AS i USING (trade_month, trade_date, ba_id, charge_code)
+    UNION ALL
+    SELECT
+        trade_month, ba_id, charge_code, 0 AS estimated, 0 AS stated, 0 AS invoiced,
+        greatest(outstanding, 0) AS in_dispute, greatest(-outstanding, 0) AS in_favour, FALSE AS is_stale
+    FROM settlement.dispute
+    WHERE status IN ('open', 'filed')
+),
+
+summed AS (
+    SELECT
+        trade_month, ba_id, charge_code, round(coalesce(sum(estimated), 0), 2) AS estimated,
+        round(coalesce(sum(stated), 0), 2) AS stated, round(coalesce(sum(invoiced), 0), 2) AS invoiced,
+        round(sum(in_dispute), 2) AS in_dispute, round(sum(in_favour), 2) AS in_favour,
+        coalesce(bool_or(is_stale), FALSE) AS is_stale
+    FROM part
+    GROUP BY trade_month, ba_id, charge_code
+)
+
+SELECT
+    trade_month, ba_id, charge_code, estimated, stated, invoiced, in_dispute, estimated + stated AS to_come,
+    estimated + stated + invoiced AS total, in_favour,
+    dim.month_end(trade_month) - trade_month + 1 - (
+        SELECT count(*)::integer FROM state.current_run AS c
+        WHERE c.period = 'day' AND c.trade_date BETWEEN s.trade_month AND dim.month_end(s.trade_month)
+    ) AS unsettled_days,
+    is_stale
+FROM summed AS s
+WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
+
+CALL catalog.describe('settlement.accrual', 'What to book for each trade month, BA and charge code.', ARRAY[
+    ['estimated', 'Our shadow amount, for the days that no statement or invoice has yet. With CAISO''s sign.'],
+    ['stated', 'What the latest statements bill, less what has been invoiced for them.'],
+    ['invoiced', 'What invoices have billed, true-ups included.'],
+    ['in_dispute', 'Outstanding on open and filed disputes. It is part of stated and invoiced, not on top of them.'],
+    ['to_come', 'Estimated plus stated: what invoices have still to bill.'],
+    ['total', 'Estimated plus stated plus invoiced.'],
+    ['in_favour', 'Outstanding on open and filed errors in the BA''s favour, which CAISO may take back.'],
+    ['unsettled_days', 'Days of the month that are not settled, and so are not estimated.']
+], start_here => TRUE);

@@ -1,0 +1,121 @@
+"""Loading invoices, and tying each line to its statement. A statement bills $10 for each megawatt of R1."""
+
+import pytest
+
+DAY, NEXT = "2024-03-06", "2024-03-07"
+COLUMNS = "invoice_number statement_label amount expected difference verdict"
+
+
+def test_a_line_billed_twice_until_it_is_credited(desk, cli):
+    desk.statement("T+9B", R1=40)
+    desk.invoice("A", "2024-03-27", (DAY, "T+9B", 6750, 400), (DAY, "T+9B", 4515, 5))
+    desk.invoice("B", "2024-04-03", (DAY, "t + 9b", 6750, 400), (DAY, "T+9B", 4515, 5))
+    assert desk.table("amount difference verdict", "invoice", "B", status=3) == [
+        "5.00 5.00 differs",
+        "400.00 400.00 differs",
+    ]
+    assert "Billed twice: first on A" in cli("invoice").stderr
+    assert desk.table("verdict", "invoice", "A") == ["unverified", "agrees"]
+    assert desk.table("stated invoiced total", "accrual", "2024-03")[1] == "-400.00 800.00 400.00"
+    desk.invoice("C", "2024-04-10", (DAY, "T+9B", 6750, -400), (DAY, "T+9B", 4515, -5))
+    assert desk.table("verdict", "invoice") == ["unverified", "agrees"] * 3
+
+
+def test_equal_rows_of_one_file_are_both_kept(desk):
+    desk.statement("T+9B", R1=40)
+    desk.invoice("A", "2024-03-27", *[(DAY, "T+9B", 6750, 400)] * 2)
+    assert desk.table("difference", "invoice", status=3) == ["0.00", "400.00"]
+
+
+def test_a_true_up_is_held_against_the_change(desk):
+    desk.statement("T+9B", R1=40)
+    desk.statement("T+70B", R1=30)
+    desk.invoice("A", "2024-03-27", (DAY, "T+9B", 6750, 400))
+    desk.invoice("B", "2024-06-19", (DAY, "T+70B", 6750, 300), (DAY, "T+70B", 6788, 7))
+    assert desk.table(COLUMNS, "invoice", "B", status=3) == [
+        "B T+70B 300.00 -100.00 400.00 differs",
+        "B T+70B 7.00 0.00 7.00 differs",
+    ]
+
+
+def test_a_true_up_whose_first_statement_is_not_loaded(desk):
+    desk.statement("T+70B", R1=30)
+    desk.invoice("B", "2024-06-19", (DAY, "T+70B", 6750, -100))
+    assert desk.table(COLUMNS, "invoice") == ["B T+70B -100.00 - - unverified"]
+    desk.invoice("A", "2024-03-27", (DAY, "T+9B", 6750, 400))
+    assert desk.table(COLUMNS, "invoice") == ["A T+9B 400.00 - - no_statement", "B T+70B -100.00 -100.00 0.00 agrees"]
+
+
+def test_a_statement_that_was_passed_over_but_not_one_still_to_come(desk, cli):
+    desk.statement("T+9B", "2024-03-19", R1=40)
+    desk.statement("T+9B", "2024-03-20", day=NEXT, R1=10)
+    desk.statement("T+9B", "2024-03-26", day="2024-03-13", R1=20)
+    desk.invoice("A", "2024-03-27", (NEXT, "T+9B", 6750, 100))
+    assert desk.table(COLUMNS, "invoice", status=3) == [
+        "A T+9B 100.00 100.00 0.00 agrees",
+        "- T+9B - 400.00 -400.00 not_invoiced",
+    ]
+    assert "On no invoice at all: 1 statement line" in cli.ok("invoice", "A").stderr
+    assert "no invoice Z" in cli.error("invoice", "Z")
+
+
+def test_a_code_left_off_an_invoice(desk):
+    desk.statement("T+9B", R1=40)
+    desk.invoice("A", "2024-03-27", (DAY, "T+9B", 4515, 5))
+    assert desk.table("charge_code verdict", "invoice", "A", status=3) == ["4515 unverified", "6750 not_invoiced"]
+
+
+def test_an_invoiced_day_is_not_estimated_as_well(desk):
+    desk.own(R1=30)
+    desk.own(NEXT, R1=10)
+    desk.invoice("A", "2024-03-27", (DAY, "T+9B", 6750, 400))
+    columns = "estimated stated invoiced total unsettled_days"
+    assert desk.table(columns, "accrual", "2024-03") == ["100.00 0.00 400.00 500.00 29"]
+    desk.statement("T+9B", R1=40)
+    desk.invoice("B", "2024-06-19", (DAY, "T+70B", 6750, -100))
+    assert desk.table(columns, "accrual", "2024-03") == ["100.00 0.00 300.00 400.00 29"]
+
+
+def test_reloading_correcting_and_unloading(desk, cli):
+    def load(*arguments):
+        return desk.table("status added changed dropped", "load", *arguments)
+
+    desk.statement("T+9B", R1=40)
+    cli.ok("settle", DAY)
+    lines = [(DAY, "T+9B", 4515, 5), (DAY, "T+9B", 6750, 400)]
+    first = desk.invoice_file("A", "2024-03-27", *lines)
+    assert load(first) == ["loaded 2 0 0"]
+    assert cli.rows("load", first)[0]["status"] == "already loaded"
+    assert load(desk.invoice_file("A", "2024-03-27", *lines[::-1], name="copy")) == ["loaded 0 0 0"]
+    assert desk.table("is_stale", "status") == ["false"]
+
+    corrected = desk.invoice_file("A", "2024-03-27", (DAY, "T+9B", 6750, 410), name="corrected")
+    assert "lacks 1 invoice line" in cli("load", corrected).stderr
+    assert load(corrected, "--keep") == ["loaded 0 1 0"]
+    assert desk.table("amount", "invoice", status=3) == ["5.00", "410.00"]
+    cli.ok("unload", corrected)
+    assert desk.table("amount", "invoice") == ["5.00", "400.00"]
+    assert load(corrected, "--replace", "--again") == ["loaded 0 1 1"]
+    assert desk.table("amount", "invoice", status=3) == ["410.00"]
+
+
+def test_two_files_of_one_command_must_agree(desk, cli):
+    files = [desk.invoice_file("A", "2024-03-27", (DAY, "T+9B", 6750, amount), name=amount) for amount in ("1", "2")]
+    result = cli("load", *files)
+    assert result.exit_code == 1 and "disagrees with" in result.stderr
+    assert cli.rows("invoice") == []
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ((DAY, "T+9B", "CRR", 1), "charge code"),
+        ((DAY, "T+9B", 6750, "1.0051"), "cents"),
+        ((DAY, "", 6750, 1), "is empty"),
+        (("2025-03-06", "T+9B", 6750, 1), "after the invoice's date"),
+    ],
+)
+def test_a_bad_line_refuses_the_file(desk, cli, line, cause):
+    result = cli("load", desk.invoice_file("A", "2024-03-27", (DAY, "T+9B", 6750, 1), line))
+    assert result.exit_code == 1 and cause in result.stderr
+    assert cli.rows("sql", "SELECT * FROM invoice_line") == []
