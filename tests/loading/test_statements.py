@@ -65,7 +65,8 @@ def test_labels_that_cannot_be_ordered_are_refused(loads, first, second):
     loads.load(loads.notionals("c.csv", notional(2, 6, ba=5002)), "--statement", *second)
 
 
-@pytest.mark.parametrize(("order", "flags"), [(1, []), (-1, []), (-1, ["--replace"])])
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("flags", [[], ["--replace"]])
 def test_a_statement_and_own_records_leave_each_other_alone(loads, order, flags):
     own = [loads.notionals("own.csv", notional(1, 5), notional(2, 5))]
     statement = [loads.notionals("statement.csv", notional(1, 6), notional(3, 6)), "--statement", "T+9B"]

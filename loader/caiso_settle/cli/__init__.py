@@ -4,6 +4,7 @@ import errno
 import importlib
 import importlib.util
 import io
+import os
 import sys
 from typing import Any
 
@@ -58,6 +59,7 @@ class Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's threads would only slow the start
         if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
             sys.stdout.reconfigure(encoding="utf-8")  # Windows would use a code page that lacks most letters
         try:

@@ -20,6 +20,8 @@ from caiso_settle.readers.sources import Source
 from caiso_settle.server import Connection
 from caiso_settle.server.messages import describe
 
+_FILES_AHEAD = 6
+
 
 def load_sources(
     connection: Connection,
@@ -59,9 +61,9 @@ class _Command:
         self._advance = advance
         self._label = self._spelled(options.statement or options.read.statement)
         reading = replace(options.read, statement=self._label, published=options.published or options.read.published)
-        catalogue = read_catalogue(connection)
-        self._reader = Reader(catalogue, reading, advance)
-        self._store = Store(connection, catalogue, read_tables(connection), uuid4(), options)
+        catalogue, tables = read_catalogue(connection), read_tables(connection)
+        self._reader = Reader(catalogue, tables, reading, advance)
+        self._store = Store(connection, catalogue, tables, uuid4(), options)
         self._outcomes: list[tuple[File, Outcome]] = []
         self._before: dict[File, list[Outcome]] = {}  # what had become of each file when the command began
         self._loaded: dict[int, _Rival] = {}
@@ -110,7 +112,8 @@ class _Command:
     def _load(self, files: list[File], may_wait: bool) -> list[File]:
         """Deal with each file, or return it to be dealt with later."""
         waiting = []
-        coming = ahead((self._reader.read(file, may_wait) if self._is_new(file) else file for file in files), 2)
+        read = (self._reader.read(file, may_wait) if self._is_new(file) else file for file in files)
+        coming = ahead(read, _FILES_AHEAD)
         try:
             for file in coming:
                 if self._is_new(file) and file.sheets is None:

@@ -1,11 +1,12 @@
 """Reading a command's files. This needs no connection, so one file is read while the one before it is stored."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from threading import Event
 
 from caiso_settle.loading import ledger, messages
+from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.lists import KINDS
 from caiso_settle.loading.staging import Spool, Staged
 from caiso_settle.readers.mapping import FileMap
@@ -61,6 +62,7 @@ class File:
 @dataclass(frozen=True)
 class Reader:
     catalogue: Catalogue
+    tables: Mapping[str, InputTable]
     options: ReadOptions
     advance: Callable[[int], None]
     stop: Event = field(default_factory=Event)  # set when nobody waits for the file any more
@@ -97,4 +99,7 @@ class Reader:
             sheets.append(Sheet(source.name + title, ledger.storable(source.path + title), reading, [*parts.values()]))
         if ledger.stamp(source) != file.stamp:
             raise refusal(source.name, "changed while it was being read; load it again when it is complete")
+        if len(sheets) == 1 and len(sheets[0].parts) == 1 and sheets[0].reading.kind not in KINDS:
+            [part] = sheets[0].parts
+            part.fold_early(self.tables[part.table])
         return sheets

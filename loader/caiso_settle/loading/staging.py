@@ -10,14 +10,16 @@ from typing import IO
 import numpy as np
 import pyarrow as pa
 
+from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.columns import numbered, text_column
+from caiso_settle.loading.folding import Folded, Spellings, fold
 from caiso_settle.readers.model import Batch
 from caiso_settle.readers.table.column import integers
 
 # The keys whose text the database may change: sql/loading/storing.sql says how.
 SPELLED_KEYS = ("ba_id", "constraint_id", "contingency_id")
-BYTES_IN_MEMORY = 48 * 2**20
-ROWS_AT_ONCE = (250_000, 1_000_000)  # the least and the most. More at once means fewer passes over the spool
+BYTES_IN_MEMORY = 12 * 2**20
+VALUES_AT_ONCE = (500_000, 1_000_000)  # the least and the most. More at once means fewer passes over the spool
 _HOURS = 26  # 0 stands for none
 
 
@@ -66,7 +68,8 @@ class Staged:
     spool: Spool
     names: dict[str, dict[str, None]] = field(default_factory=dict)  # in each spelled key, in the file's order
     _pieces: list[_Piece] = field(default_factory=list)
-    _counts: Counter[int] = field(default_factory=Counter)  # of rows, by moment
+    _counts: Counter[int] = field(default_factory=Counter)  # of values, by moment
+    _folded: Folded | None = None
 
     def add(self, batch: Batch, is_dated: bool) -> None:
         rows = batch.rows
@@ -79,7 +82,7 @@ class Staged:
         days = numbered(rows, "trade_date", lambda text: date.fromisoformat(text).toordinal())
         moments = days * _HOURS + numbered(rows, "trade_hour", int)
         first, last = int(moments.min()), int(moments.max())
-        counts = np.bincount(moments - first)
+        counts = np.bincount(moments - first) * max(1, len(batch.spread))
         self._counts.update({first + place: int(counts[place]) for place in np.flatnonzero(counts).tolist()})
         rows = rows.append_column("moment", integers(moments))
         self._pieces.append(_Piece(self.spool.put(rows), batch.spread, first, last))
@@ -92,9 +95,19 @@ class Staged:
         """All the rows, in the file's order."""
         return (self.spool.get(piece.place) for piece in self._pieces)
 
-    def shares(self) -> Iterator[list[Batch]]:
+    def fold_early(self, table: InputTable) -> None:
+        """Fold a small file while the server is busy with another. Its names are seldom spelled anew."""
+        if self._counts.total() <= VALUES_AT_ONCE[0]:
+            [self._folded] = self.folded(table, {})
+
+    def folded(self, table: InputTable, spellings: Spellings) -> Iterator[Folded]:
+        if self._folded and not any(spellings.values()):
+            return iter([self._folded])
+        return (fold(table, share, spellings) for share in self._shares())
+
+    def _shares(self) -> Iterator[list[Batch]]:
         """The dated rows, some hours at a time. All the rows of a key are in one share."""
-        least, most = ROWS_AT_ONCE
+        least, most = VALUES_AT_ONCE
         size = min(most, max(least, self._counts.total() // 16))
         moments, count = sorted(self._counts), 0
         first = moments[0]

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from caiso_settle.loading.catalogue import TIME_KEYS, InputTable
 from caiso_settle.loading.columns import Numbers, ahead, copy_rows, escaped, scalar
-from caiso_settle.loading.folding import Folded, Spellings, fold
+from caiso_settle.loading.folding import Folded, Spellings
 from caiso_settle.loading.messages import describe_key
 from caiso_settle.loading.staging import Staged
 from caiso_settle.readers import limits
@@ -35,7 +35,7 @@ class ValueWriter:
 
     def store(self, table: InputTable, part: Staged, spellings: Spellings) -> None:
         slices: Counter[tuple[str, ...]] = Counter()
-        for folded in ahead((fold(table, share, spellings) for share in part.shares()), 1):
+        for folded in ahead(part.folded(table, spellings), 1):
             self._settle_crowded(table, folded)
             if self.problems:
                 continue
