@@ -68,12 +68,14 @@ def _check_a_statement(connection: Connection, dsn: str, folder: Folder) -> None
         files = [folder.write(name, text) for name, text in texts.items()]
         steps.load(connection, files, LoadOptions(statement=statement.LABEL, published=date.today()))
         steps.settle(connection, dsn, statement.DAYS.days, advance)
-        found = grouped(Figures(connection, statement.DAYS).rows("differences"), "role")
+        found = grouped(
+            Figures(connection, statement.DAYS).rows("differences", None, ["cause", "effect"], None), "role"
+        )
     _heading(f"BA {TRADER}'s statement for {statement.DAYS} has two planted errors. Reconciling it finds:")
     for cause in found["cause"]:
-        click.echo(f"{cause.trade_date} {cause.bill_determinant_name}, CRR {cause.crr_id} on {cause.constraint_id}")
-        theirs, ours = (wording.number(value, "no row") for value in (cause.published_value, cause.our_value))
-        click.echo(f"    statement: {theirs}; ours: {ours}; to claim: {wording.dollars(cause.claim)}")
+        click.echo(f"{cause.trade_date} {cause.bill_determinant_name}, {wording.subject(cause.keys)}")
+        theirs, ours = (wording.number(value, "no row") for value in (cause.published_value, cause.computed_value))
+        click.echo(f"    statement: {theirs}; ours: {ours}; to claim: {wording.dollars(cause.dollars)}")
     click.echo(f"{len(found['effect'])} other differences only follow from these.")
 
 

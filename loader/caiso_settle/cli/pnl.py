@@ -41,10 +41,7 @@ def pnl(period: Period, by: str, bas: tuple[str, ...], output_format: str) -> No
     if shown.total is None:
         note(f"There are no CRRs in {period}{' for BA ' + ', '.join(bas) if bas else ''}. Load holdings, and settle.")
     elif output_format == "table":
-        note(
-            f"CC 6700 and 6701 come to {as_text(shown.total.notional + shown.total.adjustment)} in your favour. "
-            "For each day's figures, query settlement.crr_pnl."
-        )
+        note("A positive margin is a gain. For each day's figures, query settlement.crr_pnl.")
 
 
 def _print_table(by: str, rows: list[Row]) -> None:

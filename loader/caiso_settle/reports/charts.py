@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-WIDTH, HEIGHT = 640, 220
-LEFT, TOP, BOTTOM = 52, 8, 22
+# Heights are in pixels and widths in percent, so a chart fits any screen and its labels keep their size.
+HEIGHT, TOP, BOTTOM = 220, 12, 22
 _MOST_LABELS = 8
-_WIDEST_BAR = 44
+_WIDEST_BAR = 8
 
 Series = Sequence[tuple[str, Decimal]]  # each mark's CSS class and value
 
@@ -19,13 +19,14 @@ class Mark:
     style: str
     y: float
     height: float
+    end: float  # the y of its value
 
 
 @dataclass(frozen=True)
 class Column:
     day: date
     x: float  # of its middle
-    is_labelled: bool
+    label_number: int | None  # a narrow screen keeps only the even ones
     marks: list[Mark]
 
 
@@ -38,7 +39,7 @@ class Chart:
 
 
 def by_day(days: Sequence[date], series: Mapping[date, Series], *, is_stacked: bool) -> Chart:
-    """A column for each day. Marks are stacked away from zero, or else drawn over each other, the longest first."""
+    """A column for each day. Marks are stacked away from zero, or else drawn from zero, in the order given."""
     spans = {day: _spans(series.get(day, ()), is_stacked) for day in days}
     ends = [0.0, *(end for of_day in spans.values() for _, _, end in of_day)]
     ticks = _ticks(min(ends), max(ends))
@@ -46,19 +47,20 @@ def by_day(days: Sequence[date], series: Mapping[date, Series], *, is_stacked: b
     def y(value: float) -> float:
         return round(TOP + (ticks[-1] - value) / (ticks[-1] - ticks[0]) * (HEIGHT - TOP - BOTTOM), 1)
 
-    step = (WIDTH - LEFT) / len(days)
+    step = 100 / len(days)
+    days_per_label = math.ceil(len(days) / _MOST_LABELS)
     columns = []
     for n, day in enumerate(days):
-        marks = [Mark(style, y(max(a, b)), round(abs(y(a) - y(b)), 1)) for style, a, b in spans[day]]
-        is_labelled = n % math.ceil(len(days) / _MOST_LABELS) == 0
-        columns.append(Column(day, round(LEFT + (n + 0.5) * step, 2), is_labelled, marks))
+        marks = [Mark(style, y(max(a, b)), round(abs(y(a) - y(b)), 1), y(b)) for style, a, b in spans[day]]
+        label_number = None if n % days_per_label else n // days_per_label
+        columns.append(Column(day, round((n + 0.5) * step, 3), label_number, marks))
     labels = [(y(tick), _short(tick)) for tick in ticks]
-    return Chart(labels, columns, round(step, 2), round(min(0.76 * step, _WIDEST_BAR), 2))
+    return Chart(labels, columns, round(step, 3), round(min(0.8 * step, _WIDEST_BAR), 3))
 
 
 def _spans(series: Series, is_stacked: bool) -> list[tuple[str, float, float]]:
     if not is_stacked:
-        return [(style, 0, float(value)) for style, value in sorted(series, key=lambda mark: -abs(mark[1]))]
+        return [(style, 0, float(value)) for style, value in series]
     reached = {True: 0.0, False: 0.0}
     spans = []
     for style, value in series:

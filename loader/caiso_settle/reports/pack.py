@@ -1,145 +1,213 @@
-"""The dispute pack: a workbook with each cause of a difference, and the evidence for it."""
+"""The dispute pack: a workbook with all that CAISO's form asks about each dispute, and the evidence for it."""
 
 import io
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import xlsxwriter
 
 from caiso_settle.errors import UserError
-from caiso_settle.explain.outline import flatten
-from caiso_settle.loading.messages import counted
 from caiso_settle.period import spans
-from caiso_settle.reports import wording
-from caiso_settle.reports.figures import Figures, Row, grouped
+from caiso_settle.reports import sections, wording
+from caiso_settle.reports.disputes import evidence, workings
+from caiso_settle.reports.figures import Figures, Row
 from caiso_settle.reports.sheets import Cell, Column, Indented, Sheets
-from caiso_settle.reports.trade_hours import trade_hours
-from caiso_settle.reports.workings import Working, work_out
+from caiso_settle.reports.wording import counted, file_name, subject
 from caiso_settle.version import __version__
 
-MOST_WORKINGS = 200
-_HOURS_OF_THE_LONG_DAY = 25
+if TYPE_CHECKING:
+    from caiso_settle.reports.workings import Working
 
+MOST_WORKINGS = 200
+_TOTALS = "SELECT sum(greatest(c, 0.00)), sum(greatest(-c, 0.00)) FROM unnest(%s::numeric[]) AS c"
+
+_NUMBER, _DAY = Column("No.", 6), Column("Trade date", 11, "date")
 _VALUES = [Column("Statement's value", 15, "value"), Column("Our value", 15, "value")]
-_SOURCE = [Column("File", 40), Column("Line", 7)]
+_SOURCE = [Column("File", 28), Column("Line", 7)]
 _CLAIMS = [
-    *[Column("No.", 6), Column("Trade date", 11, "date"), Column("Trade hours", 14), Column("BA", 8)],
-    *[Column("Charge code", 8), Column("Statement", 11), Column("Published", 11, "date")],
-    *[Column("Dispute by", 11, "date"), Column("Bill determinant", 34), Column("Keys", 40)],
-    *[Column("Amount claimed", 14, "money"), *_VALUES, Column("Unit", 6), Column("Reason", 60), Column("Formula", 60)],
-    *[Column("With our values", 40), *_SOURCE, Column("Run", 6)],
+    *[_NUMBER, _DAY, Column("Trade hours", 14), Column("BA", 8), Column("Charge code", 8), Column("Statement", 11)],
+    *[Column("Published", 11, "date"), Column("Dispute by", 11, "date"), Column("Bill determinant", 34)],
+    *[Column("Keys", 40), Column("Amount claimed", 14, "money"), *_VALUES, Column("Unit", 6), Column("Reason", 22)],
+    *[Column("Formula", 50), Column("With our values", 40), *_SOURCE, Column("Run", 6), Column("Section", 20)],
+    *[Column("Description", 110), Column("Values that differ", 9), Column("Status", 9), Column("Case number", 12)],
+]
+_EVIDENCE = [
+    *[_NUMBER, Column("Bill determinant", 38), Column("Keys", 60), *_VALUES, Column("Unit", 6)],
+    *[Column("Overcharge", 14, "money"), *_SOURCE],
 ]
 _WORKINGS = [
-    *[Column("No.", 6), Column("Determinant", 58), Column("Keys", 50), Column("Value", 15, "value"), Column("Unit", 8)],
+    *[_NUMBER, Column("Determinant", 58), Column("Keys", 50), Column("Value", 15, "value"), Column("Unit", 8)],
     *[Column("Defined in", 22), Column("Formula", 60), Column("With our values", 40), *_SOURCE],
 ]
-_INPUTS = [
-    Column("No.", 6),
-    Column("Input", 36),
-    Column("Keys", 70),
-    Column("Value", 15, "value"),
-    Column("Unit", 8),
-    *_SOURCE,
-]
-_EFFECTS = [Column("Trade date", 11, "date"), Column("Bill determinant", 38), Column("Keys", 60), *_VALUES, *_SOURCE]
-_FILES = [Column("Load", 6), Column("File", 60), Column("Kind", 18), Column("Statement", 11), Column("SHA-256", 68)]
+_INPUTS = [_NUMBER, Column("Input", 36), Column("Keys", 70), Column("Value", 15, "value"), Column("Unit", 8), *_SOURCE]
+_EFFECTS = [_DAY, Column("Bill determinant", 38), Column("Keys", 60), *_VALUES, *_SOURCE]
+_FILES = [Column("Load", 6), Column("File", 40), Column("Kind", 18), Column("Statement", 11), Column("SHA-256", 68)]
+_SHEETS = {
+    "Claims": "A row for each dispute. A positive amount is owed to us; a negative one is an error in our favour. "
+    "The values shown are those that moved the most money. Run is our own run's number.",
+    "Evidence": "Every value that differs, by the dispute's number, with the statement's file and line.",
+    "Workings": "How our value is worked out. A name in plain words is a step of ours, which the guides do not name.",
+    "Inputs": "The loaded values in those workings, each with its file and line.",
+    "Effects": "Differences that only follow from an error on the same lines. They are not claimed again.",
+    "Files": "Every file that the disputes' runs used.",
+}
 
 
-def write(figures: Figures, file: Path) -> str:
+def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
     """Return a few words on what the pack claims."""
-    status = figures.rows("status")
-    if stale := spans(row.trade_date for row in status if row.is_stale):
-        raise UserError(f"A claim must not rest on a stale run ({stale}). Run `caiso-settle settle {figures.period}`.")
-    differences = grouped(figures.rows("differences"), "role")
-    causes, [coverage] = differences["cause"], figures.rows("coverage")
-    if not causes and not coverage.checked_count:
+    ledger, runs = sections.checked_ledger(figures), figures.rows("status")
+    every = figures.rows("disputes", figures.statement)
+    disputes = _chosen(figures, every, dispute_ids)
+    stale = {*(row.trade_date for row in runs if row.is_stale), *ledger["all"][0].stale_days}
+    if days := spans(stale & {row.trade_date for row in disputes} if dispute_ids else stale):
+        raise UserError(f"A claim must not rest on a stale run ({days}). Run `caiso-settle settle {figures.period}`.")
+    if not every and ledger["all"][0].verdict == "no_statement":
         raise UserError(f"Nothing published for {figures.period} could be compared, so there is nothing to dispute.")
-    workings = work_out(figures.connection, causes, MOST_WORKINGS, rows_per_sum=_HOURS_OF_THE_LONG_DAY)
-    hours = trade_hours(figures.connection, causes)
+    values = evidence(figures, disputes)
+    worked = workings(figures, disputes, values, MOST_WORKINGS)
+    claim, in_favour = figures.connection.execute(_TOTALS, [[row.claimed for row in disputes]]).fetchall()[0]
+    run_ids = [run for row in disputes for run in (row.run_id, row.shadow_run_id)] or [row.run_id for row in runs]
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         sheets = Sheets(workbook)
-        sheets.facts("Summary", "Dispute pack", _summary(figures, status, causes, coverage))
-        sheets.table("Claims", _CLAIMS, (_claim(c, hours[c.place], workings[c.place]) for c in causes))
-        sheets.table("Workings", _WORKINGS, _workings(workings))
-        sheets.table("Inputs", _INPUTS, _inputs(workings))
-        sheets.table("Effects", _EFFECTS, map(_effect, differences["effect"]))
-        sheets.table("Files", _FILES, figures.rows("files"))
+        facts = list(_claimed(figures, disputes, claim, in_favour))
+        if not dispute_ids:
+            facts += [*_left_out(every, disputes), *_checked(figures, runs, ledger)]
+        sheets.facts("Summary", "Dispute pack", [*facts, *_about(runs)])
+        sheets.table(
+            "Claims", _CLAIMS, (_claim(row, values[row.dispute_id], worked[row.dispute_id]) for row in disputes)
+        )
+        sheets.table("Evidence", _EVIDENCE, (_evidence(value) for row in disputes for value in values[row.dispute_id]))
+        sheets.table("Workings", _WORKINGS, _workings(worked))
+        sheets.table("Inputs", _INPUTS, _inputs(worked))
+        sheets.table("Effects", _EFFECTS, _effects(figures, disputes))
+        sheets.table(
+            "Files", _FILES, (row._replace(path=file_name(row.path)) for row in figures.rows("files", run_ids))
+        )
     file.write_bytes(content.getvalue())
-    claimed = f", claiming {wording.dollars(causes[0].total_overcharge)}" if causes else ""
-    return counted(len(causes), "cause") + claimed
+    return counted(len(disputes), "dispute") + (f", claiming {wording.dollars(claim)}" if disputes else "")
 
 
-def _summary(figures: Figures, status: list[Row], causes: list[Row], coverage: Row) -> Iterator[tuple[str, Cell]]:
+def _chosen(figures: Figures, every: list[Row], dispute_ids: Sequence[int]) -> list[Row]:
+    if unknown := sorted(set(dispute_ids) - {row.dispute_id for row in every}):
+        where = f"{f'statement {figures.statement} of ' if figures.statement else ''}{figures.period}"
+        raise UserError(
+            f"There is no dispute {', '.join(map(str, unknown))} in {where}. `caiso-settle dispute list` has them."
+        )
+    if dispute_ids:
+        return [row for row in every if row.dispute_id in dispute_ids]
+    # An earlier statement still has the error that a later one corrected.
+    closed = {"denied", "dismissed", "withdrawn", *([] if figures.statement else ["corrected"])}
+    return [row for row in every if row.status not in closed or (row.needs_attention and row.outstanding)]
+
+
+def _claimed(figures: Figures, disputes: list[Row], claim: Decimal, in_favour: Decimal) -> Iterator[tuple[str, Cell]]:
     yield "Period", str(figures.period)
-    yield "Business associates", ", ".join(figures.bas or sorted({c.ba_id for c in causes} - {""})) or "all"
+    yield "Business associates", ", ".join(figures.bas or sorted({row.ba_id for row in disputes})) or "all"
+    yield (
+        "Statements",
+        figures.statement or ", ".join(sorted({row.statement_label or "unlabelled" for row in disputes})),
+    )
+    yield "Disputes", len(disputes)
+    if disputes:
+        yield "Amount claimed", claim
+        yield "In your favour", in_favour
+        deadlines = [row.deadline for row in disputes if row.deadline]
+        yield "First deadline", min(deadlines, default="Not known: load the statement with --published.")
+        if late := [row for row in disputes if row.deadline and row.days_left < 0 and row.status != "filed"]:
+            yield "Past their deadline", ", ".join(f"No. {row.dispute_id}" for row in late)
+        yield (
+            "Still to add",
+            "The statement's run number, from its heading. It is not among the values that are loaded.",
+        )
+
+
+def _left_out(every: list[Row], disputes: list[Row]) -> Iterator[tuple[str, Cell]]:
+    if counts := Counter(row.status for row in every) - Counter(row.status for row in disputes):
+        yield "Left out", ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
+
+
+def _checked(figures: Figures, runs: list[Row], ledger: dict[str, list[Row]]) -> Iterator[tuple[str, Cell]]:
+    yield "The ledger", sections.summary(figures)
+    [coverage] = figures.rows("coverage", figures.statement)
     yield "Published values compared", coverage.checked_count
     yield "Days that they cover", f"{coverage.day_count} of {len(figures.period.days)}"
-    yield "Causes of differences", len(causes)
-    if causes:
-        yield "Amount claimed", causes[0].total_overcharge
-        yield "In your favour", causes[0].total_undercharge
-        deadlines = [cause.dispute_deadline for cause in causes if cause.dispute_deadline]
-        yield "First deadline", min(deadlines, default="Not known: load the statement with --published.")
-    settled = {row.trade_date for row in status if row.run_id and row.period == "day"}
-    if unsettled := spans(set(figures.period.days) - settled):
+    if unsettled := spans(set(figures.period.days) - {row.trade_date for row in runs if row.period == "day"}):
         yield "Not settled, so not checked", unsettled
-    for reason in coverage.reasons or []:
-        yield "Not checked", reason
+    for reason in sections.unchecked(ledger, coverage):
+        yield "Not checked", reason.removeprefix("Not checked: ")
+
+
+def _about(runs: list[Row]) -> Iterator[tuple[str, Cell]]:
     yield "Written", date.today()
-    versions = ", ".join(sorted({row.code_version for row in status if row.run_id}))
+    versions = ", ".join(sorted({row.code_version for row in runs}))
     yield "Computed by", f"caiso-settle {__version__}, code version {versions}"
-    yield "Claims", "A row for each cause. A positive amount is owed to you; a negative one is an error in your favour."
-    yield (
-        "Workings",
-        "How our value is worked out, by the claim's number. A long sum shows its largest rows.",
-    )
-    yield "Inputs", "The loaded values in those workings, each with its file and line."
-    yield "Effects", "Differences that only follow from a cause. They are not claimed again."
-    yield "Files", "Every file that the period's runs used."
+    yield from _SHEETS.items()
 
 
-def _claim(cause: Row, hours: str, working: Working) -> list[Cell]:
+def _claim(dispute: Row, values: list[Row], working: "Working") -> list[Cell]:
+    both: list[Cell] = [*_both_values(values[0]), values[0].unit] if values else [None] * 3
     return [
-        *[cause.place, cause.trade_date, hours, cause.ba_id, cause.charge_code, cause.statement_label],
-        *[cause.published_date, cause.dispute_deadline, cause.bill_determinant_name, cause.keys, cause.claim],
-        *[*_both_values(cause), cause.unit, wording.reason(cause), working.formula, working.with_values],
-        *[cause.file, cause.line, cause.run_id],
+        *[dispute.dispute_id, dispute.trade_date, dispute.trade_hours, dispute.ba_id, dispute.charge_code],
+        *[dispute.statement_label, dispute.published_date, dispute.deadline, dispute.bill_determinant_name],
+        *[dispute.keys, dispute.claimed, *both, dispute.case_reason, working.formula, working.with_values],
+        *(_source(values[0]) if values else [None] * 2),
+        *[
+            dispute.shadow_run_id,
+            dispute.section,
+            dispute.description,
+            len(values),
+            dispute.status,
+            dispute.case_number,
+        ],
     ]
 
 
-def _effect(effect: Row) -> list[Cell]:
-    return [
-        effect.trade_date,
-        effect.bill_determinant_name,
-        effect.keys,
-        *_both_values(effect),
-        effect.file,
-        effect.line,
-    ]
+def _evidence(value: Row) -> list[Cell]:
+    what = [value.bill_determinant_name, subject(value.keys), *_both_values(value)]
+    return [value.dispute_id, *what, value.unit, value.overcharge, *_source(value)]
+
+
+def _effects(figures: Figures, disputes: list[Row]) -> Iterator[list[Cell]]:
+    lines = {(row.trade_date, row.ba_id, row.charge_code, row.statement_label) for row in disputes}
+    for label in sorted({row.statement_label for row in disputes}, key=str):
+        for row in figures.rows("differences", label, ["effect"], None):
+            if row.statement_label == label and (row.trade_date, row.ba_id, row.charge_code, label) in lines:
+                yield [row.trade_date, row.bill_determinant_name, subject(row.keys), *_both_values(row), *_source(row)]
 
 
 def _both_values(difference: Row) -> list[Cell]:
-    return ["no row" if value is None else value for value in (difference.published_value, difference.our_value)]
+    return ["no row" if value is None else value for value in (difference.published_value, difference.computed_value)]
 
 
-def _workings(workings: dict[int, Working]) -> Iterator[list[Cell]]:
-    for place, working in workings.items():
-        if not working.entries:
-            yield [place, working.text]
-        for entry in flatten(working.entries):
-            node = entry.node
-            how = [node.derivation.formula, node.derivation.working] if entry.is_open else [None, None]
-            source: list[Cell] = [node.file, node.line] if node.kind == "input" else []
-            name = Indented(node.name, entry.depth)
-            yield [place, name, wording.keys(node.keys), node.value, node.unit, node.section, *how, *source]
+def _source(difference: Row) -> list[Cell]:
+    return [file_name(difference.file), difference.line]
 
 
-def _inputs(workings: dict[int, Working]) -> Iterator[list[Cell]]:
-    for place, working in workings.items():
-        nodes = {entry.node.identity: entry.node for entry in flatten(working.entries)}
-        for node in nodes.values():
-            if node.kind == "input":
-                yield [place, node.name, wording.keys(node.keys), node.value, node.unit, node.file, node.line]
+def _workings(worked: dict[int, "Working"]) -> Iterator[list[Cell]]:
+    for number, working in worked.items():
+        if working.reason:
+            yield [number, working.reason]
+        for depth, step in (each for root in working.steps for each in root.walk()):
+            node = step.node
+            value: list[Cell] = [
+                Indented(step.name, depth),
+                wording.keys(node.keys),
+                node.value,
+                node.unit,
+                node.section,
+            ]
+            yield [number, *value, step.formula, step.with_values, *([step.file, node.line] if step.file else [])]
+
+
+def _inputs(worked: dict[int, "Working"]) -> Iterator[list[Cell]]:
+    for number, working in worked.items():
+        steps = {step.node.identity: step for root in working.steps for _, step in root.walk() if step.file}
+        for step in steps.values():
+            node = step.node
+            yield [number, step.name, wording.keys(node.keys), node.value, node.unit, step.file, node.line]

@@ -32,9 +32,10 @@ _MOST_NAMED = 5
 
 @dataclass(frozen=True)
 class Profit:
-    """`rows` add up to `total`, which is None when the period has no CRR line."""
+    """`rows` add up to `total`, which is None when the period has no CRR line. The CRRs alone add up to `subtotal`."""
 
     rows: list[Row]
+    subtotal: Row | None
     total: Row | None
 
 
@@ -44,7 +45,12 @@ def columns(by: str) -> list[str]:
 
 def profits(figures: Figures, grains: Sequence[str]) -> dict[str, Profit]:
     found = grouped(figures.rows("pnl", list(grains)))
-    return {by: Profit(found[by][:-1], found[by][-1] if found[by] else None) for by in grains}
+    return {by: _profit(found[by]) for by in grains}
+
+
+def _profit(rows: list[Row]) -> Profit:
+    sums = {row.item: row for row in rows if row.ba_id is None}
+    return Profit([row for row in rows if row.ba_id is not None], sums.get("subtotal"), sums.get("total"))
 
 
 def doubts(by_crr: Profit) -> Iterator[str]:

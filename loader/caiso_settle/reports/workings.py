@@ -1,77 +1,130 @@
-"""How our side of each difference was worked out, as `explain` shows it."""
+"""How our side of each dispute was worked out: the shadow run's tree, as `explain` has it, in the guides' names."""
 
-from collections.abc import Iterable, Sequence
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 
+from caiso_settle.errors import UserError
 from caiso_settle.explain.explainer import Explainer
-from caiso_settle.explain.layout import as_lines
 from caiso_settle.explain.node import Node
 from caiso_settle.explain.outline import Entry, flatten, outline
 from caiso_settle.explain.phrasing import shown
+from caiso_settle.reports import wording
 from caiso_settle.reports.figures import Row
 from caiso_settle.server import Connection
 
-# Where one of CAISO's inputs differs, our side of it is another determinant: by the input, then by its source.
-_OUR_SIDE = {
-    "BADailyCRRNotionalValue": {
-        "estimate": "EstimatedDailyCRRNotionalValue",
-        "cmri": "CMRIDailyNotionalValue",
-        "funding": "FundedDailyNotionalValue",
-    },
-    "BADailyCRROffsetRevenue": {"cmri": "CMRIDailyOffsetRevenue", "funding": "FundedDailyOffsetRevenue"},
-    "BADailyCRRClawbackRevenue": {"cmri": "CMRIDailyClawbackRevenue", "funding": "FundedDailyClawbackRevenue"},
-    "BADailyCRRCircularScheduleRevenue": {"cmri": "CMRIDailyCircularRevenue", "funding": "FundedDailyCircularRevenue"},
-}
-_WIDTH = 120
+MOST_ROWS = 25  # of one sum: the hours of the long day
+_UNFOLDED_ROWS = 3
+_OUR_NAMES = "SELECT name FROM catalog.determinant GROUP BY name HAVING NOT bool_or(is_listed AND section LIKE 'CC %')"
+
+
+@dataclass(frozen=True)
+class Step:
+    """One value of a working. `steps` are the values that it is made from, and `folded` the lesser rows of a sum."""
+
+    node: Node
+    name: str
+    new_keys: str  # those that the step above does not have
+    formula: str = ""
+    with_values: str = ""
+    steps: list[Step] = field(default_factory=list)
+    folded: list[Step] = field(default_factory=list)
+
+    @property
+    def value(self) -> str:
+        return shown(self.node.value, self.node.unit)
+
+    @property
+    def row_count(self) -> int:
+        return self.node.count or 1
+
+    @property
+    def file(self) -> str:
+        return wording.file_name(self.node.file) if self.node.kind == "input" and not self.steps else ""
+
+    def walk(self, depth: int = 0) -> Iterator[tuple[int, Step]]:
+        yield depth, self
+        for step in [*self.steps, *self.folded]:
+            yield from step.walk(depth + 1)
 
 
 @dataclass(frozen=True)
 class Working:
-    """`text` is the whole tree, or the reason that there is none."""
+    """Either `steps`, or the `reason` that there are none."""
 
-    text: str
+    reason: str = ""
     formula: str = ""
     with_values: str = ""
-    entries: list[Entry] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
 
 
-def work_out(connection: Connection, causes: Sequence[Row], most: int, *, rows_per_sum: int) -> dict[int, Working]:
-    """By each cause's place. A tree takes some dozens of queries, so only the first `most` causes get one."""
+def work_out(connection: Connection, values: Sequence[Row], most: int) -> list[Working]:
+    """For each row of evidence. A tree takes some dozens of queries, so only the first `most` get one."""
     if connection.execute("SELECT has_schema_privilege('result', 'USAGE')").fetchone() != (True,):
-        return {cause.place: Working("Workings need the owner's login: they read other BAs' rows.") for cause in causes}
-    explainer = Explainer(connection, rows_per_sum)
-    later = f"Only the {most} largest causes are worked out here. `caiso-settle explain` shows any other."
-    formula = cache(explainer.formula)
-    workings = {}
-    for cause in causes:
-        name = _OUR_SIDE.get(cause.bill_determinant_name, {}).get(cause.compared_with, cause.bill_determinant_name)
-        if cause.place > most:
-            workings[cause.place] = Working(later, formula(cause.run_id, name))
-        elif entries := outline(explainer.determinant(cause.run_id, name, _keys(cause), "computed")):
-            workings[cause.place] = Working("\n".join(as_lines(entries, _WIDTH)), *_top_step(entries), entries)
-        else:
-            workings[cause.place] = Working("Nothing that is loaded gives such a row.", formula(cause.run_id, name))
-    return workings
+        return [Working("Workings need the owner's login: they read other BAs' rows.") for _ in values]
+    worker = _Worker(connection)
+    later = Working(f"Only the {most} largest disputes are worked out here. `caiso-settle explain` shows any other.")
+    return [worker.working(value) if place < most else later for place, value in enumerate(values)]
 
 
-def _keys(cause: Row) -> dict[str, object]:
-    """A source other than the formula may be finer than the statement, and the estimate does not pool CRRs."""
-    keys: dict[str, object] = cause._asdict()
-    if cause.compared_with == "estimate" and cause.crr_id == "0":
-        del keys["crr_id"]
-    return keys if cause.compared_with == "formula" else {key: value for key, value in keys.items() if value != ""}
+class _Worker:
+    def __init__(self, connection: Connection) -> None:
+        self._explainer = Explainer(connection, MOST_ROWS)
+        self._ours = {name for (name,) in connection.execute(_OUR_NAMES)}
+
+    def working(self, value: Row) -> Working:
+        if value.computed_value is None:
+            return Working("Our records have no such row.")
+        entries = outline(self._roots(value))
+        if not entries:
+            return Working("Our value is not a step of the shadow run, so it has no working.")
+        formula, with_values = _top_step(entries)
+        return Working("", self._named(formula), with_values, [self._step(entry, {}) for entry in entries])
+
+    def _roots(self, value: Row) -> list[Node]:
+        keys = wording.parse_keys(value.keys)
+        for origin in ("computed", "input"):
+            try:
+                if found := self._explainer.determinant(value.shadow_run_id, value.bill_determinant_name, keys, origin):
+                    return found
+            except UserError:  # it has no such name
+                break
+        return []
+
+    def _named(self, text: str) -> str:
+        def plain(match: re.Match[str]) -> str:
+            is_ours = match[0] in self._ours or bool(re.search(r"[a-z][._][a-z]", match[0]))
+            return wording.in_words(match[0]) if is_ours else match[0]
+
+        return re.sub(r"[A-Za-z][\w.]*", plain, text)
+
+    def _step(self, entry: Entry, known: Mapping[str, str]) -> Step:
+        """A value that is only passed on is shown once, under its first name. One from a file keeps its own step."""
+        node, keys = entry.node, dict(entry.node.keys)
+        while entry.is_open and entry.node.derivation.is_pass_through and entry.entries[0].node.kind == "computed":
+            (entry,) = entry.entries
+            keys |= entry.node.keys
+        new_keys = wording.keys({name: text for name, text in keys.items() if known.get(name) != text})
+        if not entry.is_open:
+            return Step(node, self._named(node.name), new_keys)
+        how = entry.node.derivation
+        steps = [self._step(child, {**known, **keys}) for child in entry.entries]
+        cut = _UNFOLDED_ROWS if not how.working and len(steps) > _UNFOLDED_ROWS + 1 else len(steps)
+        formula, with_values = ("", "") if how.is_pass_through else (self._named(how.formula), how.working)
+        return Step(node, self._named(node.name), new_keys, formula, with_values, steps[:cut], steps[cut:])
 
 
 def _top_step(entries: list[Entry]) -> tuple[str, str]:
     """The formula that gives our value, without and with the numbers."""
     if len(entries) > 1:
-        return f"sum({entries[0].node.name})", _added(entry.node for entry in entries)
+        return f"sum({entries[0].node.name})", _added([entry.node for entry in entries])
     nodes = (entry.node for entry in flatten(entries))
     how = next((node for node in nodes if not node.derivation.is_pass_through), entries[0].node).derivation
     is_plain_sum = not how.working and how.formula.startswith("sum(")
     return how.formula, _added(how.children) if is_plain_sum else how.working
 
 
-def _added(nodes: Iterable[Node]) -> str:
+def _added(nodes: list[Node]) -> str:
     return " + ".join(shown(node.value, node.unit) for node in nodes if not node.is_condition)

@@ -1,35 +1,50 @@
 -- From notional value to the CC 6700 lines, by day and in all. Each is positive when it is to the holder's good.
--- The option floor is what lies between the constraints' values and the CRRs' own.
-WITH term AS (
+-- The steps are those of the recomputed book. The option floor is what lies between the constraints' values and the
+-- CRRs' own, and `own_inputs` what lies between that book and the shadow.
+WITH on_constraints AS (
     SELECT
-        trade_date, ba_daily_crr_notional_value AS notional, ba_daily_crr_deficit_amount AS deficit,
-        -ba_daily_crr_clawback_revenue AS clawback, -ba_daily_crr_circular_schedule_revenue AS circular,
-        -ba_daily_crr_constraint_settlement_value AS option_floor, 0 AS held, 0 AS ptb, 0 AS paid
+        trade_date, sum(ba_daily_crr_notional_value) AS notional, sum(ba_daily_crr_deficit_amount) AS deficit,
+        -sum(ba_daily_crr_clawback_revenue) AS clawback, -sum(ba_daily_crr_circular_schedule_revenue) AS circular,
+        sum(ba_daily_crr_constraint_settlement_value) AS constraint_value
     FROM settlement.cc6700_crr_constraint_day
     WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
-    UNION ALL
+    GROUP BY trade_date
+),
+
+on_crrs AS (
     SELECT
-        trade_date, 0 AS notional, 0 AS deficit, 0 AS clawback, 0 AS circular,
-        -ba_daily_crr_total_settlement_value AS option_floor, ba_daily_crr_held_amount AS held,
-        -ba_daily_ptb_charge_adjustment_crr_settlement_amount AS ptb,
-        round(coalesce(ba_daily_crr_held_amount, 0) - ba_daily_crr_total_settlement_amount, 2) AS paid
+        trade_date, -sum(ba_daily_crr_total_settlement_value) AS crr_value, sum(ba_daily_crr_held_amount) AS held,
+        -sum(ba_daily_ptb_charge_adjustment_crr_settlement_amount) AS ptb
     FROM settlement.cc6700_ba_day
     WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE)
+    GROUP BY trade_date
+),
+
+on_lines AS (
+    SELECT trade_date, -sum(recomputed) AS recomputed, -sum(shadow) AS shadow, -sum(billed) AS billed
+    FROM settlement.ledger
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE) AND charge_code = 6700
+    GROUP BY trade_date
 ),
 
 summed AS (
     SELECT
         CASE grouping(trade_date) WHEN 0 THEN 'day' ELSE 'all' END AS grain, trade_date,
-        round(sum(notional), 2) AS notional, round(sum(deficit), 2) AS deficit, round(sum(clawback), 2) AS clawback,
-        round(sum(circular), 2) AS circular, round(coalesce(sum(option_floor), 0), 2) AS option_floor,
-        round(coalesce(sum(held), 0), 2) AS held, round(sum(ptb), 2) AS ptb, sum(paid) AS paid
-    FROM term
+        round(coalesce(sum(notional), 0), 2) AS notional, round(coalesce(sum(deficit), 0), 2) AS deficit,
+        round(coalesce(sum(clawback), 0), 2) AS clawback, round(coalesce(sum(circular), 0), 2) AS circular,
+        round(coalesce(sum(crr_value), 0) - coalesce(sum(constraint_value), 0), 2) AS option_floor,
+        round(coalesce(sum(held), 0), 2) AS held, round(coalesce(sum(ptb), 0), 2) AS ptb,
+        coalesce(sum(recomputed), 0.00) AS recomputed, coalesce(sum(shadow), 0.00) AS shadow, sum(billed) AS billed,
+        count(*) AS day_count, count(billed) AS billed_days
+    FROM on_constraints
+    FULL JOIN on_crrs USING (trade_date)
+    FULL JOIN on_lines USING (trade_date)
     GROUP BY rollup (trade_date)
     HAVING count(*) > 0
 )
 
 SELECT
-    summed.*, paid - (notional + deficit + clawback + circular + option_floor + held + ptb) AS rounding,
-    CASE WHEN notional > 0 THEN round(100 * paid / notional, 1) END AS paid_percent
+    summed.*, recomputed - (notional + deficit + clawback + circular + option_floor + held + ptb) AS rounding,
+    shadow - recomputed AS own_inputs
 FROM summed
 ORDER BY trade_date

@@ -1,8 +1,5 @@
--- Each day and month close, with its run and its dispute deadline.
-SELECT
-    trade_date, s.period, run_id, s.is_stale, r.scope, r.code_version, s.dispute_deadline,
-    s.dispute_deadline - current_date AS days_left
-FROM settlement.status AS s
-LEFT JOIN settlement.run AS r USING (trade_date, run_id)
-WHERE trade_date BETWEEN $1 AND $2
-ORDER BY trade_date, s.period
+-- The current run of each day and month close.
+SELECT trade_date, period, run_id, is_stale, scope, code_version
+FROM settlement.run
+WHERE trade_date BETWEEN $1 AND $2 AND is_current
+ORDER BY trade_date, period

@@ -1,0 +1,28 @@
+"""The disputes of a report, with their evidence and workings."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from caiso_settle.reports.figures import Figures, Row, grouped
+
+if TYPE_CHECKING:
+    from caiso_settle.reports.workings import Working
+
+
+def evidence(figures: Figures, disputes: Sequence[Row], most: int | None = None) -> dict[int, list[Row]]:
+    """By dispute, the largest values first."""
+    chosen = [[getattr(row, name) for row in disputes] for name in ("dispute_id", "statement_label", "shadow_run_id")]
+    return grouped(figures.rows("evidence", *chosen, most) if disputes else [], "dispute_id")
+
+
+def workings(
+    figures: Figures, disputes: Sequence[Row], values: dict[int, list[Row]], most: int
+) -> dict[int, "Working"]:
+    """By dispute: how the shadow run came by the largest of its values."""
+    if not disputes:
+        return {}
+    from caiso_settle.reports.workings import Working, work_out  # sqlglot is slow to import
+
+    largest = [values[row.dispute_id][0] for row in disputes if values[row.dispute_id]]
+    found = dict(zip((row.dispute_id for row in largest), work_out(figures.connection, largest, most), strict=True))
+    return {row.dispute_id: found.get(row.dispute_id, Working("No statement has this error now.")) for row in disputes}

@@ -1,0 +1,47 @@
+"use strict";
+// The panel that a row or a day opens. Each one opened is a step in the browser's history, so Back undoes it.
+const drawer = document.querySelector("dialog");
+const copyOf = (id) => document.getElementById(id).content.cloneNode(true);
+const trail = () => history.state?.trail ?? [];
+let isLeaving = false;
+
+function show() {
+  isLeaving = false;
+  const last = trail().at(-1);
+  if (!last) return drawer.close();
+  const article = drawer.querySelector("article");
+  article.replaceChildren(last.open ? copyOf(last.open) : crrPanel(crrs[last.crr]));
+  document.getElementById("back").hidden = trail().length < 2;
+  if (!drawer.open) drawer.showModal();
+  article.focus({ preventScroll: true });
+  drawer.scrollTop = 0;
+}
+
+function follow(event) {
+  const link = event.target.closest("[data-open], [data-crr]");
+  if (!link) return;
+  event.preventDefault();
+  history.pushState({ trail: [...trail(), { ...link.dataset }] }, "");
+  show();
+}
+
+function leave(event) {
+  event.preventDefault();
+  if (!trail().length || isLeaving) return;
+  isLeaving = true;
+  history.go(-trail().length);
+}
+
+// An amount is there to be copied, so neither a click on one nor the end of a selection opens anything.
+document.addEventListener("click", (event) => {
+  const isSelecting = event.detail > 0 && !event.target.closest("button, svg") && !getSelection().isCollapsed;
+  if (!isSelecting && !event.target.closest("td.number")) follow(event);
+});
+document.addEventListener("keydown", (event) => ["Enter", " "].includes(event.key) && follow(event));
+document.getElementById("back").addEventListener("click", () => history.back());
+document.getElementById("close").addEventListener("click", leave);
+drawer.addEventListener("cancel", leave);
+drawer.addEventListener("close", (event) => drawer.open || leave(event));
+drawer.addEventListener("mousedown", (event) => event.clientX < drawer.getBoundingClientRect().left && leave(event));
+addEventListener("popstate", show);
+addEventListener("pageshow", () => history.replaceState(null, ""), { once: true });

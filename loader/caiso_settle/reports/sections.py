@@ -1,0 +1,150 @@
+"""What each part of the page shows, under the names that its template uses."""
+
+from collections import Counter
+from decimal import Decimal
+from typing import Any
+
+from caiso_settle import checking
+from caiso_settle.errors import UserError
+from caiso_settle.reports import charts, profit, wording
+from caiso_settle.reports.disputes import evidence, workings
+from caiso_settle.reports.figures import Figures, Row, grouped
+from caiso_settle.reports.wording import dollars
+
+MOST_DISPUTES, MOST_WORKINGS, MOST_VALUES, MOST_UNCLAIMED = 500, 10, 25, 200
+MOST_CRRS, RANKED_PATHS = 10_000, 50
+_RANKED_CRRS = 5
+_COLOURS = 10  # that report.css has
+_CRR_COLUMNS = ("crr_id", "ba_id", "book", "source", "sink", "time_of_use", "hedge_type", "mw", "note", "days")
+
+Content = dict[str, Any]
+
+
+def checked_ledger(figures: Figures) -> dict[str, list[Row]]:
+    """The ledger by grain. Refuses a BA that is not in it."""
+    rows = grouped(figures.rows("ledger", figures.statement))
+    if missing := set(figures.bas) - {row.ba_id for row in rows["ba"]}:
+        on = f" on {figures.statement}" if figures.statement else ""
+        raise UserError(f"BA {', '.join(sorted(missing))} has no statement line in {figures.period}{on}.")
+    return rows
+
+
+def ledger(figures: Figures) -> Content:
+    rows = checked_ledger(figures)
+    # A month's auction charge would dwarf its days.
+    drawn = [row for row in rows["day_code"] if not row.is_lump_sum] or rows["day_code"]
+    colours = {row.charge_code: f"colour-{place % _COLOURS}" for place, row in enumerate(rows["code"])}
+    series = {
+        day: [(colours[row.charge_code], row.any_shadow) for row in of_day if row.any_shadow is not None]
+        for day, of_day in grouped(drawn, "trade_date").items()
+    }
+    verdicts = Counter(row.verdict for row in rows["line"])
+    return {
+        "ledger": rows,
+        "total": rows["all"][0],
+        "tally": ", ".join(
+            f"{verdicts[key]:,} {it.name.lower()}" for key, it in wording.VERDICTS.items() if verdicts[key]
+        ),
+        "summary": summary(figures),
+        "unchecked": unchecked(rows, figures.rows("coverage", figures.statement)[0]),
+        "lines_by_day": grouped(rows["line"], "trade_date"),
+        "deadlines_by_day": grouped(figures.rows("deadlines", figures.statement), "trade_date"),
+        "differing_days": {row.trade_date for row in rows["day"] if row.verdict == "differs"},
+        "colours": colours,
+        "drawn_codes": {row.charge_code for row in drawn},
+        "amount_chart": charts.by_day(figures.period.days, series, is_stacked=True),
+        "amount_notes": {row.trade_date: _note(shadow=row.any_shadow, billed=row.billed) for row in rows["day"]},
+    }
+
+
+def summary(figures: Figures) -> str:
+    return checking.total(figures.connection, figures.period, figures.bas, figures.statement)
+
+
+def unchecked(ledger: dict[str, list[Row]], coverage: Row) -> list[str]:
+    """A sentence for each reason that a line is unverified, or that published values were not compared."""
+    reasons = [f"Not checked: {reason}" for reason in coverage.reasons or []]
+    return [*checking.unverified_lines([row._asdict() for row in ledger["line"]]), *reasons]
+
+
+def _note(**amounts: Decimal | None) -> str:
+    return ", ".join(f"{name} {dollars(amount)}" for name, amount in amounts.items() if amount is not None)
+
+
+def disputes(figures: Figures) -> Content:
+    rows = figures.rows("disputes", figures.statement)
+    listed = rows[:MOST_DISPUTES]
+    values = evidence(figures, listed, MOST_VALUES)
+    waiting = (row for row in rows if row.status == "open" and row.deadline and row.days_left >= 0)
+    return {
+        "disputes": listed,
+        "dispute_count": len(rows),
+        "disputes_by_day": dict(grouped(listed, "trade_date")),
+        "evidence": values,
+        "workings": workings(figures, listed, values, MOST_WORKINGS),
+        "next_deadline": min(waiting, key=lambda row: row.deadline, default=None),
+        "unclaimed": figures.rows(
+            "differences", figures.statement, ["unverified", "review", "harmless"], MOST_UNCLAIMED
+        ),
+    }
+
+
+def funding(figures: Figures) -> Content:
+    if figures.statement:
+        return {}
+    payout, constraints = grouped(figures.rows("payout")), grouped(figures.rows("constraints"))
+    marks = {
+        row.trade_date: {"notional": row.notional, "shadow": row.shadow, "billed": row.billed} for row in payout["day"]
+    }
+    series = {day: [mark for mark in of_day.items() if mark[1] is not None] for day, of_day in marks.items()}
+    return {
+        "payout": next(iter(payout["all"]), None),
+        "payout_by_day": grouped(payout["day"], "trade_date"),
+        "payout_chart": charts.by_day(figures.period.days, series, is_stacked=False),
+        "payout_notes": {day: _note(**of_day) for day, of_day in marks.items()},
+        "constraints": constraints,
+        "constraints_by_day": dict(grouped(constraints["day"], "trade_date")),
+        "days_by_constraint": grouped(constraints["day"], "place"),
+        "units_by_constraint": grouped(constraints["unit"], "place"),
+        "make_whole": grouped(figures.rows("make_whole")),
+    }
+
+
+def profits(figures: Figures) -> Content:
+    if figures.statement:
+        return {"crr_data": {"days": [], "columns": [], "rows": []}}
+    summed = profit.profits(figures, ["crr", "path", "book"])
+    crrs = [row for row in summed["crr"].rows if row.item == "crr"]
+    listed = _both_ends(crrs, MOST_CRRS // 2)
+    placed, count = list(enumerate(listed)), min(_RANKED_CRRS, (len(crrs) + 1) // 2)
+    paths = [row for row in summed["path"].rows if row.item == "crr"]
+    columns = [*_CRR_COLUMNS, *profit.AMOUNTS]
+    headings = {"crr_id": "CRR", "ba_id": "BA", "book": "Book", "source": "Source", "sink": "Sink", "mw": "MW"}
+    return {
+        "profit": summed,
+        "profit_doubts": list(profit.doubts(summed["crr"])),
+        "paths": _both_ends(paths, RANKED_PATHS),
+        "path_count": len(paths),
+        "crr_count": len(crrs),
+        "best": placed[:count],
+        "worst": placed[count:][::-1][:count],
+        "largest_margin": max((abs(row.margin) for row in crrs), default=0),
+        "crr_headings": {
+            column: name
+            for column, name in headings.items()
+            if column not in ("ba_id", "book") or len({getattr(row, column) for row in crrs}) > 1
+        },
+        "crr_data": {
+            "days": [str(day) for day in figures.period.days],
+            "columns": columns,
+            "rows": [[_text(getattr(row, column)) for column in columns] for row in listed],
+        },
+    }
+
+
+def _both_ends(rows: list[Row], count: int) -> list[Row]:
+    return rows[:count] + rows[count:][-count:]
+
+
+def _text(value: str | Decimal | None) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else value or ""

@@ -1,0 +1,121 @@
+"""The page on paper, on a phone and from the keyboard."""
+
+import itertools
+
+import pytest
+from playwright.sync_api import expect
+
+A4 = {"width": 718, "height": 1040}  # less margins of a centimetre
+PHONE = {"width": 390, "height": 800}
+
+# The text of each amount that is cut short, broken over two lines, or not wholly on the screen.
+SPOILED_AMOUNTS = """root => [...document.querySelectorAll(`${root} td.number, ${root} .tile strong`)].filter(cell => {
+    const range = document.createRange();
+    range.selectNodeContents(cell);
+    const [text, box] = [range.getBoundingClientRect(), cell.getBoundingClientRect()];
+    const isBroken = /\\d/.test(cell.innerText) && range.getClientRects().length > 1;
+    return cell.innerText && (isBroken || text.left < box.left - 1 || text.right > Math.min(box.right + 1, innerWidth));
+}).map(cell => cell.innerText)"""
+SCROLLS_SIDEWAYS = """[...document.querySelectorAll('html, section, dialog, article')]
+    .some(part => part.scrollWidth > part.clientWidth)"""
+
+
+@pytest.fixture(scope="module")
+def pages(demo, tmp_path_factory):
+    """One BA's month, and the whole market's."""
+    market = tmp_path_factory.mktemp("pages") / "market.html"
+    demo.cli.ok("report", "2019-03", "--out", market)
+    return demo.folder / "report.html", market
+
+
+@pytest.mark.parametrize(("viewport", "media"), [(A4, "print"), (PHONE, "screen")], ids=["print", "phone"])
+def test_every_amount_is_whole_and_in_sight(pages, visit, viewport, media):
+    for file in pages:
+        with visit(file, viewport=viewport) as page:
+            page.emulate_media(media=media)
+            assert page.locator("main td.number:visible").count() > 100
+            assert page.evaluate(SPOILED_AMOUNTS, "main") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
+            for opener in ("#disputes tbody tr", "#codes tbody tr", "#crrs tbody tr", "[data-open=day-2019-03-21]"):
+                page.locator(opener).first.press("Enter")
+                assert page.evaluate(SPOILED_AMOUNTS, "dialog") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
+                page.go_back()
+                expect(page.locator("dialog")).to_be_hidden()
+
+
+def test_on_a_phone_chart_labels_can_be_read(pages, visit):
+    with visit(pages[0], viewport=PHONE) as page:
+        labels = [label.bounding_box() for label in page.locator("#notional text:visible:not(.bad)").all()]
+        assert len(labels) >= 8 and all(box["height"] >= 11 and box["x"] >= 0 for box in labels)
+        dates = [box for box in labels if box["y"] == max(label["y"] for label in labels)]
+        assert len(dates) > 2 and all(a["x"] + a["width"] < b["x"] for a, b in itertools.pairwise(dates))
+
+
+def test_print_says_what_it_leaves_out_and_prints_an_open_panel_once(pages, visit):
+    with visit(pages[1], viewport=A4) as page:
+        page.emulate_media(media="print")
+        count = int(page.inner_text("#crrs tfoot td").split()[1])
+        assert count > 25 and page.inner_text("#crr-count") == f"Showing 25 of {count}"
+        expect(page.locator("#make-whole").get_by_text("Showing 6 of")).to_be_visible()
+
+        page.locator("#disputes tbody tr").first.press("Enter")
+        dialog = page.locator("dialog")
+        assert page.is_hidden("main") and dialog.evaluate("d => d.scrollHeight <= d.clientHeight")
+        # Whatever is fixed is printed again on every page.
+        assert dialog.evaluate("d => getComputedStyle(d).position") != "fixed"
+
+
+def test_the_keyboard_sorts_opens_and_goes_back(pages, visit):
+    with visit(pages[0]) as page:
+        page.focus("#crrs input")
+        for key in ("Tab", "Enter"):
+            page.keyboard.press(key)
+        assert page.inner_text("#crrs tbody td") == "1031"
+        page.keyboard.press("Space")
+        assert page.inner_text("#crrs tbody td") == "1048" and page.inner_text("th[aria-sort=descending]") == "CRR"
+
+        page.locator("#crrs tbody tr").first.press("Enter")
+        assert page.inner_text("dialog h2") == "CRR 1048"
+        for key in ("Tab", "Enter"):
+            page.keyboard.press(key)
+        assert page.inner_text("dialog h2") == "Friday 2019-03-01"
+        page.go_back()
+        expect(page.locator("dialog h2")).to_have_text("CRR 1048")
+        page.keyboard.press("Escape")
+        expect(page.locator("#crrs tbody tr").first).to_be_focused()
+        page.go_forward()
+        expect(page.locator("dialog h2")).to_have_text("CRR 1048")
+        page.go_back()
+        expect(page.locator("dialog")).to_be_hidden()
+        assert page.url == pages[0].as_uri()
+
+
+def test_an_amount_can_be_selected_without_opening_its_row(pages, visit):
+    with visit(pages[0]) as page:
+        cell = page.locator("#codes td.number").first
+        cell.click(click_count=3)
+        assert page.evaluate("getSelection().toString()").strip() == cell.inner_text() and page.is_hidden("dialog")
+        name = page.locator("#codes td").first.bounding_box()
+        page.mouse.move(name["x"] + 20, name["y"] + name["height"] / 2)
+        page.mouse.down()
+        page.mouse.move(name["x"] + 120, name["y"] + name["height"] / 2)
+        page.mouse.up()
+        assert page.is_hidden("dialog")
+        page.locator("#codes .name").first.click()
+        assert page.is_visible("dialog")
+
+
+def test_a_day_paid_a_cent_over_its_notional_is_drawn_as_paid(cli, load, visit, tmp_path):
+    """Two BAs' lines each round 100.005 up, so the 25th is paid 200.02 of 200.01. The 26th is paid half."""
+    rows = ["2019-03-25,5001,0,OBL,100.005,0", "2019-03-25,5002,0,OBL,100.005,0", "2019-03-26,5001,0,OBL,200,-100"]
+    load("values.csv", ["trade_date,ba_id,crr_id,hedge_type,BADailyCRRNotionalValue,BADailyCRROffsetRevenue", *rows])
+    cli.ok("settle", "2019-03-25..2019-03-26")
+    cli.ok("report", "2019-03-25..2019-03-26", "--out", tmp_path / "report.html")
+    on_top = """(bar, share) => {
+        bar.scrollIntoView({block: 'center'});
+        const box = bar.getBoundingClientRect();
+        return document.elementFromPoint(box.x + box.width / 2, box.bottom - share * box.height).getAttribute('class');
+    }"""
+    with visit(tmp_path / "report.html") as page:
+        bars = page.locator("#notional .chart .notional").all()
+        seen = [[bar.evaluate(on_top, share) for share in (0.25, 0.75)] for bar in bars]
+        assert seen == [["shadow", "shadow"], ["shadow", "notional"]]
