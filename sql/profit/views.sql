@@ -2,8 +2,8 @@
 CREATE OR REPLACE VIEW settlement.crr_pnl WITH (security_barrier) AS
 SELECT
     d.trade_date, p.ba_id, p.crr_id, p.book, p.source, p.sink, p.notional, p.adjustment, p.cost,
-    p.notional + p.adjustment - p.cost AS margin, p.item, p.note, p.make_whole, p.mw, p.time_of_use, p.hedge_type,
-    p.crr_type, dim.month_of(d.trade_date) AS trade_month
+    p.notional + p.adjustment - p.cost AS margin, p.item, p.note, p.make_whole, dim.fit(p.mw) AS mw, p.time_of_use,
+    p.hedge_type, p.crr_type, dim.month_of(d.trade_date) AS trade_month
 FROM (SELECT DISTINCT trade_date FROM state.current_run) AS d, profit.by_crr(d.trade_date) AS p
 WHERE access.allows(p.ba_id, (SELECT ba_ids FROM access.viewer));
 

@@ -1,6 +1,5 @@
 -- Statement lines. One that comes to 0.00, with nothing held, is left out.
--- A gap leaves its own code's lines incomplete; a gap in the whole market's CC 6700 also CC 6790, which is its
--- remainder; and one in CC 6701 the whole month close.
+-- A gap leaves its own code's lines incomplete, and those of each code that relies on it.
 CREATE OR REPLACE VIEW settlement.run_line WITH (security_barrier) AS
 SELECT
     trade_date, l.ba_id::text, charge_code, l.amount, l.basis, s.statement_label,
@@ -8,12 +7,14 @@ SELECT
         SELECT 1 FROM result.finding AS f
         WHERE f.run_id = l.run_id AND f.severity IN ('gap', 'missing') AND (
             f.charge_code = l.charge_code AND f.ba_id IN ('', l.ba_id)
-            OR f.charge_code = 6700 AND l.charge_code = 6790 AND r.scope = 'market'
-            OR f.charge_code = 6701
+            OR f.charge_code IN (
+                SELECT y.relies_on FROM rule.reliance AS y
+                WHERE y.charge_code = l.charge_code AND coalesce(y.scope, r.scope) = r.scope
+            )
         )
     ) AS is_complete,
-    r.is_stale, run_id, r.trade_month, l.held_amount, l.unrounded_amount, v.version AS rule_version, r.method,
-    r.is_current
+    r.is_stale, run_id, r.trade_month, l.held_amount, dim.fit(l.unrounded_amount) AS unrounded_amount,
+    v.version AS rule_version, r.method, r.is_current
 FROM settlement.run AS r
 INNER JOIN result.line AS l USING (run_id, trade_date)
 INNER JOIN result.run_rule AS v USING (run_id, trade_date, charge_code)
@@ -37,7 +38,7 @@ WHERE is_current;
 
 CALL catalog.describe(
     'settlement.statement_line', 'What CAISO should pay or charge, per day, BA and charge code.',
-    shows => 'settlement.run_line'
+    shows => 'settlement.run_line', start_here => TRUE
 );
 
 CREATE OR REPLACE VIEW settlement.charge_code WITH (security_barrier) AS

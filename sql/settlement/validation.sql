@@ -1,6 +1,9 @@
 -- CAISO's three steps for validating notional values. Each day is checked when it is asked for, so filter by date.
 CREATE OR REPLACE VIEW settlement.validation WITH (security_barrier) AS
-SELECT r.trade_date, r.trade_month, r.run_id, r.is_stale, c.*  -- noqa: AM04
+SELECT
+    r.trade_date, r.trade_month, r.run_id, r.is_stale, c.step, c.status, c.ba_id, c.crr_id, c.hedge_type, c.crr_type,
+    c.trade_hour, c.constraint_id, c.contingency_id, dim.fit(c.mw) AS mw, dim.fit(c.expected) AS expected,
+    dim.fit(c.reported) AS reported, dim.fit(c.difference) AS difference, dim.fit(c.allowance) AS allowance, c.note
 FROM settlement.run AS r
 CROSS JOIN LATERAL compare.notional_checks(r.run_id, r.trade_date) AS c
 WHERE r.is_current AND r.period = 'day' AND access.allows(c.ba_id, (SELECT ba_ids FROM access.viewer));
