@@ -5,6 +5,7 @@ import sys
 
 import click
 
+from caiso_settle.checking import statement_label
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note, progress
@@ -54,6 +55,14 @@ def _keys(_context: click.Context, _parameter: click.Parameter, pairs: tuple[str
 @click.option(
     "--where", "keys", metavar="KEY=VALUE", multiple=True, callback=_keys, help="Start at rows with this key."
 )
+@click.option("--statement", metavar="LABEL", help="Explain the ledger's row for this statement, not the latest.")
+@click.option(
+    "--book",
+    type=click.Choice(["recomputed", "shadow"]),
+    default="recomputed",
+    show_default=True,
+    help="Our rules on the statement's inputs, or on your own records.",
+)
 @run_option
 @method_option
 @click.option("--depth", type=click.IntRange(0), metavar="N", help="Open every branch, to this many levels.")
@@ -72,6 +81,8 @@ def explain(
     code: int | None,
     determinant: str | None,
     keys: dict[str, str],
+    statement: str | None,
+    book: str,
     run: int | None,
     method: str,
     depth: int | None,
@@ -91,10 +102,15 @@ def explain(
         raise click.UsageError("Give one day, or one month.")
     if ba and keys.get("ba_id", ba) != ba:
         raise click.UsageError("--ba and --where name different BAs.")
+    is_of_ledger = statement is not None or book == "shadow"
+    if is_of_ledger and (run or method != "pooled"):
+        raise click.UsageError("--statement and --book choose a run, so give them without --run and --method.")
     with connect() as connection:
         if connection.execute("SELECT has_schema_privilege('result', 'USAGE')").fetchone() != (True,):
             raise UserError("explain needs the database owner's login, since a tree can lead into any BA's rows.")
-        run_id = _choose_run(connection, period, code, determinant, run, method)
+        period = _period_of_run(connection, period, code, determinant)
+        run_id = _ledger_run(connection, period, ba or keys.get("ba_id"), statement, book) if is_of_ledger else None
+        run_id = run_id or _choose_run(connection, period, run, method)
         if ba and code:
             _note_findings(connection, run_id, ba, code)
         roots = _roots(connection, run_id, ba, code, determinant, keys, top or None)
@@ -110,16 +126,42 @@ def explain(
             note("To open a value marked ..., start there with --determinant and --where, or give --depth.")
 
 
-def _choose_run(
-    connection: Connection, period: Period, code: int | None, name: str | None, run: int | None, method: str
-) -> int:
+def _period_of_run(connection: Connection, period: Period, code: int | None, name: str | None) -> Period:
+    """The day, or for what the month close works out, its month."""
     codes = [str(known) for (known,) in connection.execute("SELECT charge_code FROM rule.charge_code ORDER BY 1")]
     if code and str(code) not in codes:
         raise UserError(f"CC {code} is not one that is settled here: {', '.join(codes)}.")
     [(is_monthly,)] = connection.execute(_IS_MONTHLY, {"name": name, "code": code, "is_month": period.is_month})
     if period.is_month and not is_monthly:
         raise UserError(f"{name or f'CC {code}'} is settled day by day. Give a day of {period}.")
-    period = Period.parse(f"{period.first:%Y-%m}") if is_monthly else period
+    return Period.parse(f"{period.first:%Y-%m}") if is_monthly else period
+
+
+def _ledger_run(connection: Connection, period: Period, ba: str | None, statement: str | None, book: str) -> int | None:
+    """The run behind a column of the ledger. None with no statement, when the current run is both books."""
+    label = statement_label(connection, period, statement)
+    wanted = [period.last, "month" if period.is_month else "day", ba, label, book]
+    found = connection.execute("SELECT * FROM books.ledger_runs(%s, %s, %s, %s, %s)", wanted).fetchall()
+    if not found and label:
+        raise UserError(f"Statement {label} has no {'monthly' if period.is_month else 'daily'} line{_of(ba)}.")
+    if len(found) > 1:
+        raise UserError(f"The BAs' statements for {period} were checked in different runs. Give --ba.")
+    for run_id, is_stale, reason in found:
+        remedy = f" Run `caiso-settle settle {period}`." if is_stale else ""
+        if run_id is None:
+            raise UserError(f"{period} has no {book} amount{_of(ba)}. {reason}{remedy}")
+        if is_stale:
+            note(f"Stale, as inputs, the scope or the rules have changed since.{remedy}")
+        return int(run_id)
+    return None
+
+
+def _of(ba: str | None) -> str:
+    return f" for BA {ba}" if ba else ""
+
+
+def _choose_run(connection: Connection, period: Period, run: int | None, method: str) -> int:
+    is_monthly = period.is_month
     query = "SELECT run_id FROM result.run WHERE run_id = ANY(%s) AND (period = 'month') = %s"
     for (run_id,) in connection.execute(query, [choose_runs(connection, period, run, method), is_monthly]):
         return int(run_id)
