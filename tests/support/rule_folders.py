@@ -1,5 +1,6 @@
 """The product's SQL with more files in it, as someone who adds a charge code or a version would have it."""
 
+import re
 import shutil
 
 from caiso_settle.schema.sources import read_sources
@@ -15,3 +16,9 @@ def sources_with(folder, files):
         with (folder / "sql" / path).open("x") as file:
             file.write(text)
     return read_sources(folder)
+
+
+def shown_in_the_manual(heading):
+    """The blocks of code under a heading of docs/design.md."""
+    section = (ROOT / "docs" / "design.md").read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    return re.findall(r"^```\w+\n(.*?)^```", section, re.MULTILINE | re.DOTALL)
