@@ -232,19 +232,20 @@ BEGIN
 END
 $$;
 
--- How many of the published outputs in these relations are plainly not what a world gives, by determinant.
-CREATE OR REPLACE FUNCTION compare.misfits(world replay.world, relations text[]) RETURNS bigint LANGUAGE plpgsql AS $$
+-- The published outputs in these relations that are plainly not what a world gives, and the rows of ours that they lack.
+CREATE OR REPLACE FUNCTION compare.misfits(world replay.world, relations text[]) RETURNS text[] LANGUAGE plpgsql AS $$
 DECLARE
     output record;
-    misfits bigint := 0;
+    misfits text[] := '{}';
 BEGIN
     FOR output IN
         SELECT d, p.stated FROM pg_temp.published AS p INNER JOIN books.determinant AS d USING (name)
         WHERE d.relation = ANY(relations)
     LOOP
         world := replay.worked(world, (output.d).relation);
-        misfits := misfits + (
-            SELECT count(*) FROM compare.output_pairs(world, output.d, output.stated) AS pair
+        misfits := misfits || ARRAY(
+            SELECT pair.name || coalesce((pair.stated).keys, (pair.own).keys)::text
+            FROM compare.output_pairs(world, output.d, output.stated) AS pair
             WHERE abs(compare.gap(pair)) > 4 * pair.half + 0.0001 * abs(coalesce((pair.own).value, 0))
         );
     END LOOP;
@@ -253,12 +254,13 @@ END
 $$;
 
 -- A statement need not show every input. So own rows that it lacks, of a price or of a determinant that it lacks
--- altogether, were left off only if its outputs fit better without them.
+-- altogether, were left off only if, without them, some more of its outputs fit and none fits worse.
 CREATE OR REPLACE FUNCTION compare.omissions(walk compare.walk) RETURNS compare.walk LANGUAGE plpgsql AS $$
 DECLARE
     d books.determinant;
     reached text[];
-    misfits bigint;
+    misfits text[];
+    without text[];
 BEGIN
     FOR d IN
         SELECT * FROM books.determinant
@@ -267,10 +269,13 @@ BEGIN
     LOOP
         reached := replay.downstream(walk.caiso, ARRAY[d.relation]);
         misfits := compare.misfits(walk.caiso, reached);
-        CONTINUE WHEN misfits = 0 OR misfits <= compare.misfits(replay.with_values(walk.caiso, d, format(
+        CONTINUE WHEN misfits = '{}';
+        without := compare.misfits(replay.with_values(walk.caiso, d, format(
             'SELECT v.keys, v.value FROM pg_temp.found AS f, unnest(changes) AS v WHERE role = ''maybe'' AND f.name = %L',
             d.name
         )), reached);
+        CONTINUE WHEN cardinality(without) >= cardinality(misfits)
+            OR EXISTS (SELECT unnest(without) EXCEPT SELECT unnest(misfits));
         UPDATE pg_temp.found SET role = 'cause', is_due = TRUE WHERE role = 'maybe' AND name = d.name;
         walk := compare.take_in(walk, d);
         DELETE FROM pg_temp.found

@@ -38,8 +38,8 @@ CREATE OR REPLACE FUNCTION compare.output(walk compare.walk, d books.determinant
 LANGUAGE plpgsql AS $$
 DECLARE
     given record;
-    -- A cent's worth of rounding further up is too common to be worth working out.
-    margin numeric := CASE d.unit WHEN '$' THEN 0.001 ELSE 0 END;
+    -- So little rounding further up is too common to be worth working out.
+    margin numeric := CASE d.unit WHEN '$' THEN 0.001 ELSE 0.00005 END;
 BEGIN
     SELECT * INTO given FROM pg_temp.published WHERE name = d.name;
     IF NOT found THEN
@@ -58,7 +58,7 @@ BEGIN
     -- `ours` is what the row would be but for the causes above it.
     CREATE TEMPORARY TABLE judged ON COMMIT DROP AS
     SELECT
-        pair, compare.gap(pair) AS gap, (pair.own).value AS ours, pair.half + margin AS allowance, 0::numeric AS drift,
+        pair, compare.gap(pair) AS gap, (pair.own).value AS ours, pair.half + least(pair.half, margin) AS allowance, 0::numeric AS drift,
         NULL::text AS role
     FROM compare.output_pairs(walk.caiso, d, given.stated) AS pair
     WHERE CASE
@@ -91,7 +91,7 @@ BEGIN
             WHEN abs(coalesce(((pair).stated).value, 0) - coalesce(ours, 0)) <= allowance + abs(drift) THEN 'undoes'
             ELSE 'cause'
         END
-        WHERE abs(gap) > (pair).half + margin;
+        WHERE abs(gap) > (pair).half + least((pair).half, margin);
     END IF;
 
     INSERT INTO pg_temp.found (name, role, keys, own, stated, gap, source, note, changes, is_due, is_ours)

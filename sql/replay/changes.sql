@@ -10,10 +10,15 @@ DECLARE
     moved text[] := ARRAY[d.column_name];
     formula catalog.formula;
     query text := format(
-        '(<rows>) AS r FULL JOIN (SELECT c.run_id, %L::date AS trade_date, %s c.value AS new_value, TRUE AS is_set '
+        '(SELECT *, TRUE AS is_old FROM (<rows>) AS r) AS r '
+        'FULL JOIN (SELECT c.run_id, %L::date AS trade_date, %s c.value AS new_value, TRUE AS is_set '
         'FROM (%s) AS c, %s AS k) AS c USING (%s)',
         to_char(world.trade_date, 'YYYY-MM-DD'), (SELECT string_agg(format('k.%I, ', key), '') FROM unnest(keys) AS key),
         changes, books.row_sql(d.relation, keys, 'c.keys'), array_to_string('{run_id,trade_date}' || keys, ', ')
+    );
+    -- In a step's new row, the other amounts and quantities are 0.
+    zeroed text[] := ARRAY(
+        SELECT column_name FROM books.determinant WHERE relation = d.relation AND origin = 'computed' AND is_additive
     );
 BEGIN
     FOR formula IN
@@ -28,7 +33,11 @@ BEGIN
         moved := moved || formula.column_name;
         -- OFFSET 0 keeps the planner from copying each expression into the next.
         SELECT format('(SELECT %s, is_set FROM %s OFFSET 0) AS r', string_agg(format(
-            CASE name WHEN formula.column_name THEN 'CASE WHEN is_set THEN %2$s ELSE %1$I END AS %1$I' ELSE '%1$I' END,
+            CASE
+                WHEN name = formula.column_name THEN 'CASE WHEN is_set THEN %2$s ELSE %1$I END AS %1$I'
+                WHEN name = ANY(zeroed) AND formula.step IS NULL THEN 'CASE WHEN is_old THEN %1$I ELSE 0 END AS %1$I'
+                ELSE '%1$I'
+            END,
             name, formula.expression
         ), ', '), query) INTO query FROM unnest(columns) AS name;
     END LOOP;
