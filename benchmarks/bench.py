@@ -8,9 +8,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
+
+import psutil
 
 import caiso_settle
 from caiso_settle.schema import connect
@@ -22,28 +24,32 @@ class Timed:
     seconds: float
     megabytes: float  # the process's peak resident memory
     stdout: str
+    processor_seconds: float
 
 
-def run(*command: str | Path) -> Timed:
-    """Time a whole process, start-up included."""
+def run(*command: str | Path, status: int = 0) -> Timed:
+    """Time a whole process, start-up included. It must end with this exit status."""
     with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
         began = time.perf_counter()
         process = subprocess.Popen(command, stdout=stdout, stderr=stderr)
-        _, status, usage = os.wait4(process.pid, 0)
+        _, ended, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
-        process.returncode = os.waitstatus_to_exitcode(status)
+        process.returncode = os.waitstatus_to_exitcode(ended)
         stdout.seek(0)
         stderr.seek(0)
-        if process.returncode:
-            raise SystemExit(f"{command} failed:\n{stderr.read()}")
-        return Timed(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), stdout.read())
+        if process.returncode != status:
+            raise SystemExit(f"{command} ended with {process.returncode}, not {status}:\n{stderr.read()}")
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        return Timed(seconds, megabytes, stdout.read(), usage.ru_utime + usage.ru_stime)
 
 
 class Bench:
-    def __init__(self, folder: Path, repeat: int) -> None:
+    def __init__(self, folder: Path, repeat: int, size: float, counts_processor: bool) -> None:
         folder.chmod(0o755)  # under root the server runs as another user
         self.folder = folder
         self.repeat = repeat
+        self.size = size
+        self._counts_processor = counts_processor
         self.profiles: list[str] = []
         self._cluster = Cluster(folder / "home")
         self._database = "bench"
@@ -74,10 +80,23 @@ class Bench:
         with connect(self.dsn) as connection:
             return connection.execute(text.encode(), values or None).fetchall()
 
-    def command(self, *arguments: str | Path) -> Timed:
-        return run(sys.executable, "-m", "caiso_settle", "--dsn", self.dsn, *arguments)
+    def command(self, *arguments: str | Path, status: int = 0) -> Timed:
+        return self.python("-m", "caiso_settle", "--dsn", self.dsn, *arguments, status=status)
 
-    def size(self) -> int:
+    def python(self, *arguments: str | Path, status: int = 0) -> Timed:
+        if not self._counts_processor:
+            return run(sys.executable, *arguments, status=status)
+        before = self._server_seconds()
+        timed = run(sys.executable, *arguments, status=status)
+        return replace(timed, seconds=timed.processor_seconds + self._server_seconds() - before)
+
+    def _server_seconds(self) -> float:
+        """The processor time of the server's ended sessions and workers, after a moment for them to end."""
+        time.sleep(0.3)
+        times = psutil.Process(self._cluster.server_pid()).cpu_times()
+        return float(times.children_user + times.children_system)
+
+    def stored_bytes(self) -> int:
         return int(self.query("SELECT pg_database_size(current_database())")[0][0])
 
     def bare_copy(self, file: Path) -> float:
@@ -98,10 +117,10 @@ class Bench:
         return [statistics.median(column) for column in zip(*(measure() for _ in range(self.repeat)), strict=True)]
 
     def profile(self, title: str) -> None:
-        """Keep the slowest steps of the last run, to print under the table."""
+        """Keep the slowest steps of all the runs, to print under the table."""
         steps = self.query("""
-            SELECT step, row_count, extract(EPOCH FROM elapsed) FROM result.run_step
-            WHERE run_id = (SELECT max(run_id) FROM result.run) ORDER BY elapsed DESC
+            SELECT step, sum(row_count), extract(EPOCH FROM sum(elapsed)) FROM result.run_step
+            GROUP BY step ORDER BY sum(elapsed) DESC
         """)
         self.profiles.append(f"{title}: {sum(step[2] for step in steps):.2f} s in {len(steps)} steps")
         self.profiles += [f"  {seconds:6.2f} s {rows:>10,} rows  {step}" for step, rows, seconds in steps[:8]]

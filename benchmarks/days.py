@@ -1,13 +1,12 @@
 """One day of each size, from files to statement."""
 
 import csv
-import sys
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
 from benchmarks import files
-from benchmarks.bench import Bench, compare, run, state
+from benchmarks.bench import Bench, compare, state
 
 DAY = date(2026, 6, 10)  # a Wednesday
 
@@ -17,9 +16,9 @@ def amounts(output: str) -> dict[str, Decimal]:
     return {row["ba_id"]: Decimal(row["amount"]) for row in rows if row.get("charge_code", "6700") == "6700"}
 
 
-def yardstick(script: str, folder: Path, ours: str) -> float:
+def yardstick(bench: Bench, script: str, folder: Path, ours: str) -> float:
     """Time one of the float scripts, and stop unless it agrees with every line of ours within a cent."""
-    timed = run(sys.executable, Path(__file__).with_name(script), folder)
+    timed = bench.python(Path(__file__).with_name(script), folder)
     theirs, expected = amounts(timed.stdout), amounts(ours)
     if theirs.keys() != expected.keys() or any(abs(theirs[ba] - expected[ba]) > Decimal("0.01") for ba in expected):
         raise SystemExit(f"{script} and caiso-settle disagree by more than a cent.")
@@ -37,22 +36,22 @@ def load_against_copy(bench: Bench, title: str, file: Path) -> None:
 
 def report_size(bench: Bench, title: str, scope: str) -> None:
     bench.profile(title)
-    full = bench.size()
+    full = bench.stored_bytes()
     bench.empty(scope)
-    state(f"{title}, stored", f"{(full - bench.size()) / 1e6:.0f} MB")
+    state(f"{title}, stored", f"{(full - bench.stored_bytes()) / 1e6:.0f} MB")
 
 
 def market_day(bench: Bench) -> None:
-    folder = files.market(bench.folder / "market", DAY)
+    folder = files.market(bench.folder / "market", DAY, round(60_000 * bench.size))
 
     def measure() -> tuple[float, ...]:
         bench.empty("market")
         load, settle = bench.command("load", folder), bench.command("settle", str(DAY), "--format", "csv")
-        others = (yardstick(script, folder, settle.stdout) for script in ("pandas_day.py", "duckdb_day.py"))
+        others = (yardstick(bench, script, folder, settle.stdout) for script in ("pandas_day.py", "duckdb_day.py"))
         return load.seconds, settle.seconds, *others
 
     load, settle, pandas, duckdb = bench.medians(measure)
-    compare(f"Market day: `load` ({load:.2g} s) and `settle`", load + settle, "pandas", pandas, 3)
+    compare(f"Market day: `load` ({load:.2g} s) and `settle`", load + settle, "pandas", pandas, 9)
     compare("The same", load + settle, "DuckDB", duckdb)
     report_size(bench, "Market day", "market")
     load_against_copy(bench, "shift factors", folder / "shift_factors.csv")

@@ -18,10 +18,13 @@ injection AS (
         UNION ALL SELECT ba_id, unit, time_of_use, sink, -mw FROM crr
     ) GROUP BY ALL
 ),
+factor AS MATERIALIZED (
+    SELECT case_no, time_of_use, node, value
+    FROM read_csv($1 || '/shift_factors.csv') JOIN cases USING (trade_hour, constraint_id)
+),
 flow AS (
     SELECT case_no, ba_id, unit, sum(mw * value) AS flow
-    FROM read_csv($1 || '/shift_factors.csv') JOIN cases USING (trade_hour, constraint_id)
-    JOIN injection USING (time_of_use, node) GROUP BY ALL
+    FROM factor JOIN injection USING (time_of_use, node) GROUP BY ALL
 ),
 due AS (
     SELECT *, DAShadowPrice * flow AS due FROM flow JOIN cases USING (case_no)
@@ -37,6 +40,8 @@ unit AS (SELECT ba_id, if(unit = 0, sum(value), greatest(0, sum(value))) AS valu
 SELECT ba_id, -sum(value) FROM unit GROUP BY ba_id ORDER BY ba_id
 """
 
+# Left to itself, DuckDB joins the injections to the cases first, which takes ten times as long.
+duckdb.execute("SET disabled_optimizers = 'join_order'")
 print("ba_id,amount")
 for ba_id, amount in duckdb.execute(LINES, [sys.argv[1]]).fetchall():
     print(f"{ba_id},{amount:.2f}")

@@ -16,6 +16,7 @@ COMPONENTS = {
     "MCL": "LMP_LOSS_PRC",
     "MGHG": "LMP_GHG_PRC",
 }
+HOLDINGS_HEADER = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date"
 OASIS_HEADER = (
     "INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,OPR_INTERVAL,NODE_ID_XML,NODE_ID,NODE,MARKET_RUN_ID,"
     "LMP_TYPE,XML_DATA_ITEM,PNODE_RESMRID,GRP_TYPE,POS,MW,GROUP"
@@ -52,8 +53,7 @@ def holdings(path: Path, crrs: int, holders: int, day: date) -> Path:
             f"{draw.choice(['ON', 'OFF'])},{kind},{first},{last}"
         )
 
-    header = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date"
-    return write(path, header, map(row, range(crrs)))
+    return write(path, HOLDINGS_HEADER, map(row, range(crrs)))
 
 
 def market(folder: Path, day: date, crrs: int = 60_000, constraints: int = 30) -> Path:

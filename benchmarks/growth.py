@@ -80,7 +80,7 @@ def year_stored(bench: Bench) -> None:
         days = list(month)
         load_participant(bench, days)
         bench.command("settle", f"{days[0]}..{days[-1]}")
-    state("A year of participant days, stored", f"{bench.size() / 1e9:.1f} GB")
+    state("A year of participant days, stored", f"{bench.stored_bytes() / 1e9:.1f} GB")
     with connect(bench.dsn) as connection:
         connection.execute("VACUUM ANALYZE")  # as autovacuum would have, over a real year
     further = iter(days_from(DAY, 20))

@@ -12,10 +12,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import ROUND_HALF_UP, Decimal
-from itertools import combinations
 from pathlib import Path
 
-from benchmarks.files import COMPONENTS, NODES, OASIS_HEADER, OPTION_SHARE, PACIFIC, hours, write
+from benchmarks.files import COMPONENTS, HOLDINGS_HEADER, NODES, OASIS_HEADER, OPTION_SHARE, PACIFIC, hours, write
 
 BA = "5001"
 DAYS = [date(2019, 4, 1) + timedelta(days=n) for n in range(7)]  # Monday to Sunday, with no holiday
@@ -73,50 +72,53 @@ class _Hour:
         return sum(case.mcc.get(node, 0) for case in self.cases)
 
 
-def week(folder: Path, size: float = 1, file_per_day: bool = True) -> Week:
+def week(folder: Path, size: float = 1, days: list[date] = DAYS) -> Week:
     """Size 1 has 2,000 CRRs and 400 nodes: 270,000 rows of prices and 510,000 of CMRI. Both grow with the size."""
     draw = random.Random(6)
-    nodes = [f"{NODES[n % len(NODES)][:-1]}{n // len(NODES) + 1}" for n in range(max(20, round(400 * size)))]
+    nodes = [f"{NODES[n % len(NODES)][:-1]}{n // len(NODES) + 1}" for n in range(max(30, round(400 * size)))]
     crrs = _crrs(draw, nodes, round(2000 * size))
-    market = _market(draw, nodes)
+    market = _market(draw, nodes, days)
     own = folder / "own"
     write(
         own / "holdings.csv",
-        "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date",
+        HOLDINGS_HEADER,
         (
             f"{BA},{c.crr_id},{c.source},{c.sink},{c.kilowatts / 1000:.3f},{c.time_of_use},{c.hedge_type},{c.crr_type},"
             "2019-04-01,2019-04-30"
             for c in crrs
         ),
     )
-    totals: dict[date, Counter[tuple[str, str, str]]] = {day: Counter() for day in DAYS}
-    for days in [[day] for day in DAYS] if file_per_day else [DAYS]:
-        part = [hour for hour in market if hour.day in days]
-        write(own / "prices" / f"{days[0]}.csv", OASIS_HEADER, _prices(draw, nodes, part))
+    totals: dict[date, Counter[tuple[str, str, str]]] = {day: Counter() for day in days}
+    for day in days:
+        part = [hour for hour in market if hour.day == day]
+        write(own / "prices" / f"{day}.csv", OASIS_HEADER, _prices(draw, nodes, part))
         rows = (row for hour in part for row in _cmri(hour, crrs, totals[hour.day]))
-        write(own / "cmri" / f"{days[0]}.csv", _CMRI_HEADER, rows)
+        write(own / "cmri" / f"{day}.csv", _CMRI_HEADER, rows)
 
     folders = {label: folder / "statements" / label for label in STATEMENTS}
     for label, published in STATEMENTS.items():
         error = int(ERROR * _UNIT) if label == "T+9B" else 0
-        rows = (row for day in DAYS for row in _statement(day, totals[day], error)[0])
+        rows = (row for day in days for row in _statement(day, totals[day], error)[0])
         write(folders[label] / "statement.csv", _STATEMENT_HEADER, rows)
         about = [f'statement_label = "{label}"', f"published_date = {published}"]
         write(folders[label] / "caiso-settle.toml", "[constants]", about)
-    return Week(own, folders, {day: _statement(day, totals[day], 0)[1] for day in DAYS})
+    return Week(own, folders, {day: _statement(day, totals[day], 0)[1] for day in days})
 
 
 def _crrs(draw: random.Random, nodes: list[str], count: int) -> list[_Crr]:
     """No two CRRs share a pair of nodes, so none is netted."""
+    pairs: dict[frozenset[str], list[str]] = {}
+    while len(pairs) < count:
+        pair = draw.sample(nodes, 2)
+        pairs[frozenset(pair)] = pair
     crrs = []
-    for number, pair in enumerate(draw.sample(list(combinations(nodes, 2)), count)):
-        source, sink = draw.sample(pair, 2)
+    for number, (source, sink) in enumerate(pairs.values()):
         kind = ("OPT", "MT") if draw.random() < OPTION_SHARE else ("OBL", draw.choice(["AUC", "LSE"]))
         crrs.append(_Crr(190400000 + number, source, sink, draw.randint(100, 50_000), ("ON", "OFF")[number % 2], *kind))
     return crrs
 
 
-def _market(draw: random.Random, nodes: list[str]) -> list[_Hour]:
+def _market(draw: random.Random, nodes: list[str], days: list[date]) -> list[_Hour]:
     """Shift factors have two places and shadow prices three, so an MCC has five, as OASIS prints it."""
     factors = {
         f"LINE_{n:04}_230_BR_1_1": {
@@ -133,7 +135,7 @@ def _market(draw: random.Random, nodes: list[str]) -> list[_Hour]:
 
     return [
         _Hour(day, number, start, [case(name) for name in draw.sample(list(factors), _BINDING)])
-        for day in DAYS
+        for day in days
         for number, start in hours(day)
     ]
 
