@@ -1,5 +1,7 @@
 """Comments, and the dictionary that is made from them."""
 
+import re
+
 from support.commands import ROOT
 
 
@@ -16,6 +18,13 @@ def test_every_view_column_and_function_has_a_comment(db):
     """).fetchall()
     assert {"statement_line", "statement_line.amount", "settle"} <= {name for name, _ in described}
     assert [name for name, comment in described if not (comment or "").strip()] == []
+
+
+def test_the_manual_and_the_comments_name_the_same_dozen_views_to_start_from(db):
+    section = (ROOT / "docs/bi.md").read_text().split("## The dozen views to start from")[1].split("\n## ")[0]
+    marked = db.execute("SELECT relname::text FROM pg_class WHERE obj_description(oid, 'pg_class') ^@ 'Start here. '")
+    named = sorted(re.findall(r"`(\w+)`", section))
+    assert len(named) == 12 and named == sorted(view for (view,) in marked)
 
 
 def test_the_dictionary_is_current_and_names_every_view_and_determinant(cli, db):
