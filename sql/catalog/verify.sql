@@ -22,17 +22,46 @@ BEGIN
         FROM catalog.determinant AS d
         WHERE d.column_name NOT IN (SELECT c.name FROM catalog.columns_of(d.relation) AS c)
         UNION ALL
-        SELECT format('The requirement "%s" names %s, which is not an input', r.name, input)
-        FROM catalog.requirement AS r, unnest(r.called_for_by || r.met_by) AS input
-        WHERE input NOT IN (SELECT name FROM catalog.input_table)
-        UNION ALL
-        SELECT format('%s names CC %s, which is not declared', named.by, named.code)
+        SELECT format('%s names %s, which is not %s', named.by, named.name, named.kind)
         FROM (
-            SELECT 'The input ' || name, charge_code FROM catalog.input_table
+            SELECT format('The requirement "%s"', name), 'an input', unnest(called_for_by || met_by)
+            FROM catalog.requirement
             UNION ALL
-            SELECT 'A reliance', unnest(ARRAY[charge_code, relies_on]) FROM rule.reliance
-        ) AS named (by, code)
-        WHERE named.code NOT IN (SELECT charge_code FROM rule.charge_code)
+            SELECT view_name, 'an input', table_name FROM books.stand_in
+            UNION ALL
+            SELECT view_name, 'an input', table_name FROM books.doubt
+            UNION ALL
+            SELECT 'A follower', 'an input determinant', unnest(ARRAY[name, leader]) FROM books.follower
+            UNION ALL
+            SELECT 'The input ' || name, 'a charge code', charge_code::text FROM catalog.input_table
+            UNION ALL
+            SELECT 'A reliance', 'a charge code', unnest(ARRAY[charge_code, relies_on])::text FROM rule.reliance
+            UNION ALL
+            SELECT 'The section ' || title, 'a schema', schema_name FROM catalog.section
+            UNION ALL
+            SELECT 'The billing of CC ' || b.charge_code, part.kind, unnest(part.names)
+            FROM books.billing AS b, LATERAL (
+                VALUES
+                ('a charge code', ARRAY[b.charge_code::text]), ('a computed determinant', ARRAY[b.amount, b.held]),
+                ('an input determinant', ARRAY[b.pass_through]), ('an attribute', b.apart)
+            ) AS part (kind, names)
+        ) AS named (by, kind, name)
+        WHERE named.name IS NOT NULL AND (named.kind, named.name) NOT IN (
+            SELECT 'an input', name FROM catalog.input_table
+            UNION ALL
+            SELECT 'a charge code', charge_code::text FROM rule.charge_code
+            UNION ALL
+            SELECT 'an attribute', name FROM catalog.attribute
+            UNION ALL
+            SELECT 'a schema', nspname::text COLLATE "default" FROM pg_namespace
+            UNION ALL
+            SELECT CASE origin WHEN 'input' THEN 'an input' ELSE 'a computed' END || ' determinant', name
+            FROM catalog.determinant
+        )
+        UNION ALL
+        SELECT format('The input %s requires %s, which is not one of its keys', t.name, key)
+        FROM catalog.input_table AS t, unnest(t.required) AS key
+        WHERE key NOT IN (SELECT c.name FROM catalog.columns_of('input.' || t.name) AS c)
     ) AS faults (message);
     IF fault IS NOT NULL THEN
         RAISE EXCEPTION '%', fault;

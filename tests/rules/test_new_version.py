@@ -121,6 +121,14 @@ def test_a_version_may_add_an_attribute_that_no_guide_had(cli, db, tmp_path, mon
         "SELECT origin, zone FROM settlement.bill_determinant WHERE value = -80 ORDER BY 1"
     ).fetchall() == [("computed", "CISO"), ("input", "CISO"), ("published", "CISO")]
 
+    # A statement is checked by the new text, zone by zone: it has 10 too little notional value in PACE.
+    stated = TWO_AREAS.format(day=FIRST).replace("baa_id", "zone").replace("PACE,100", "PACE,90")
+    (tmp_path / "stated.csv").write_text(f"{stated}BADailyCRRTotalSettlementAmount,{FIRST},5003,,,,,,-410")
+    cli.ok("load", tmp_path / "stated.csv", "--statement", "T+9B", "--published", "2019-04-08")
+    [cause] = [row for row in cli("reconcile", FIRST, "--format", "csv").rows if row["role"] != "effect"]
+    assert (cause["bill_determinant_name"], Decimal(cause["overcharge"])) == ("BADailyCRRNotionalValue", 10)
+    assert "zone=PACE" in cause["keys"]
+
 
 def test_the_make_whole_to_date_follows_its_rule(cli, db, tmp_path):
     halved = """

@@ -89,6 +89,25 @@ def test_rule_versions_are_recorded(trial, day, versions):
     assert {int(code): version for code, version in pairs if code in ("6700", "6750", "6788")} == versions
 
 
+@pytest.mark.parametrize(
+    ("declared", "is_stale"),
+    [
+        ("CALL catalog.add_version(6700, '6', '2019-03-26')", (False, False)),
+        ("CALL catalog.add_version(6700, '6', '2019-03-25')", (True, True)),
+        ("CALL catalog.add_version(6701, '2', '2019-03-01')", (False, True)),
+        ("CALL catalog.add_code(1, 'New'); CALL catalog.add_version(1, '1', '2019-03-25')", (True, True)),
+    ],
+)
+def test_a_day_and_its_close_are_stale_when_another_rule_version_covers_them(trial, declared, is_stale):
+    trial.load_rows(notional(100))
+    trial.settle(DAY)
+    trial.value("SELECT settlement.close_month(%s, allow_missing => TRUE)", DAY)
+
+    trial.connection.execute(declared)
+
+    assert tuple(trial.value("SELECT array_agg(is_stale ORDER BY period) FROM settlement.run")) == is_stale
+
+
 def test_psql_alone_settles_a_day(cli, dsn, cluster):
     cli.ok("load", SCENARIOS / "cc6700" / "every_term" / "inputs.csv")
     commands = ["-c", "select settlement.settle('2019-03-25')", "-c", "select amount from settlement.statement_line"]

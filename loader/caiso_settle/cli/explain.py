@@ -138,12 +138,14 @@ def _period_of_run(connection: Connection, period: Period, code: int | None, nam
 
 
 def _ledger_run(connection: Connection, period: Period, ba: str | None, statement: str | None, book: str) -> int | None:
-    """The run behind a column of the ledger. None with no statement, when the current run is both books."""
+    """The run behind a column of the ledger. None if the ledger has no row for the period."""
     label = statement_label(connection, period, statement)
     wanted = [period.last, "month" if period.is_month else "day", ba, label, book]
     found = connection.execute("SELECT * FROM books.ledger_runs(%s, %s, %s, %s, %s)", wanted).fetchall()
     if not found and label:
         raise UserError(f"Statement {label} has no {'monthly' if period.is_month else 'daily'} line{_of(ba)}.")
+    if not found and ba:  # a BA with no line may still have values in that book
+        return _ledger_run(connection, period, None, None, book)
     if len(found) > 1:
         raise UserError(f"The BAs' statements for {period} were checked in different runs. Give --ba.")
     for run_id, is_stale, reason in found:

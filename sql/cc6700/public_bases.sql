@@ -1,4 +1,4 @@
--- Views for a holder: the bases side by side, and the make-whole earned so far.
+-- For a holder: the bases side by side.
 CREATE OR REPLACE VIEW settlement.crr_basis WITH (security_barrier) AS
 SELECT
     run_id, trade_date, dim.month_of(trade_date) AS trade_month, ba_id::text, v.basis, v.basis = b.basis AS is_used,
@@ -16,18 +16,4 @@ CALL catalog.describe('settlement.crr_basis', 'The four daily inputs of CC 6700,
     ['offset_revenue', 'Share of the constraint''s deficit (negative) or surplus.'],
     ['clawback_revenue', 'Taken back for virtual awards.'],
     ['circular_revenue', 'Taken back for circular schedules.']
-]);
-
-CREATE OR REPLACE VIEW settlement.make_whole_to_date WITH (security_barrier) AS
-SELECT
-    m.trade_month, u.ba_id::text, u.crr_id::text, u.hedge_type::text, u.crr_type::text, dim.fit(u.surplus) AS surplus,
-    dim.fit(u.deficit) AS deficit, dim.fit(u.make_whole) AS make_whole
-FROM (SELECT DISTINCT dim.month_of(trade_date) AS trade_month FROM state.current_run) AS m
-CROSS JOIN LATERAL account.make_whole_so_far(m.trade_month) AS u
-WHERE access.allows(u.ba_id, (SELECT ba_ids FROM access.viewer));
-
-CALL catalog.describe('settlement.make_whole_to_date', 'The make-whole earned by the days settled so far.', ARRAY[
-    ['surplus', 'Surplus reserved so far, over all constraints.'],
-    ['deficit', 'Deficits so far; negative.'],
-    ['make_whole', 'What CC 6701 would pay if the month closed now; positive.']
 ]);
