@@ -57,7 +57,7 @@ CREATE TYPE replay.world AS (run_id integer, trade_date date, period text, chang
 CREATE TYPE replay.part AS (name text, query text);
 
 -- The state of a comparison on its way down the steps. sql/compare/walk.sql describes the fields.
-CREATE TYPE compare.walk AS (caiso replay.world, ours replay.world, slices books.slice [], bypassed text[]);
+CREATE TYPE compare.walk AS (caiso replay.world, ours replay.world, slices books.slice [], bypassed text []);
 
 CREATE TABLE result.comparison (
     comparison_id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,

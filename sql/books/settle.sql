@@ -14,13 +14,20 @@ RETURNS TABLE (day date, run_id integer, comparison_id integer, label text) LANG
     WHERE r.period = 'day' AND r.trade_date BETWEEN dim.month_of(month) AND dim.month_end(month)
 $$;
 
+-- What a month's comparison takes from each of its days: its comparison, or with no statement its run.
+CREATE OR REPLACE FUNCTION books.day_marks(day date, run_period text, as_of text) RETURNS integer[]
+LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(
+        SELECT coalesce(-d.comparison_id, d.run_id) FROM books.days_compared(day, as_of) AS d
+        WHERE run_period = 'month' ORDER BY d.day
+    )
+$$;
+
 -- Identifies what a comparison depends on: both books' inputs, the rules in force, and a month's days.
 CREATE OR REPLACE FUNCTION books.fingerprint(day date, run_period text, as_of text) RETURNS text
 LANGUAGE sql STABLE AS $$
-    SELECT engine.fingerprint(day, run_period, as_of, book => 'shadow', day_runs => ARRAY(
-        SELECT coalesce(-d.comparison_id, d.run_id) FROM books.days_compared(day, as_of) AS d
-        WHERE run_period = 'month' ORDER BY d.day
-    )) || engine.rule_versions(day, run_period)::text
+    SELECT engine.fingerprint(day, run_period, as_of, books.day_marks(day, run_period, as_of), 'shadow')
+        || engine.rule_versions(day, run_period)::text
 $$;
 
 CREATE OR REPLACE FUNCTION books.is_stale(of_comparison integer, as_of text) RETURNS boolean
@@ -65,7 +72,7 @@ $$;
 
 -- The shadow run that goes with a recomputed one: that run itself, where the two books have the same inputs.
 -- It goes on without what is missing, since an incomplete shadow is something that the ledger reports.
-CREATE OR REPLACE FUNCTION books.shadow_run(recomputed result.run, slices books.slice []) RETURNS result.run
+CREATE OR REPLACE FUNCTION books.shadow_run(recomputed result.run, slices books.slice[]) RETURNS result.run
 LANGUAGE plpgsql AS $$
 DECLARE
     t books.input_table;
@@ -147,8 +154,10 @@ DECLARE
     shadow result.run;
     failure text;
 BEGIN
+    CALL engine.keep_footing(day, run_period, as_of, books.day_marks(day, run_period, as_of), 'shadow');
     SELECT * INTO comparison FROM result.comparison AS c
     WHERE (c.trade_date, c.period, c.fingerprint, c.code_version) = (day, run_period, wanted, meta.current_code_version())
+        AND NOT (engine.is_pruned(c.run_id) OR engine.is_pruned(c.shadow_run_id))
     ORDER BY c.comparison_id DESC LIMIT 1;
     IF found THEN
         RETURN comparison.comparison_id;

@@ -91,6 +91,7 @@ BEGIN
     ) THEN
         RAISE EXCEPTION 'Runs % and % are not two runs of one day, or two closes of one month', earlier, later;
     END IF;
+    PERFORM engine.require_whole(earlier), engine.require_whole(later);
 
     RETURN QUERY
     WITH changed AS MATERIALIZED (

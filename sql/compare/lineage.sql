@@ -40,7 +40,7 @@ RETURNS TABLE (charge_code integer, name text, is_live boolean, is_shared boolea
 $$;
 
 -- The inputs that a shadow run took from the statement, by BA. A month's are those of its days too.
-CREATE OR REPLACE FUNCTION compare.trusted(shadow result.run, slices books.slice [], as_of text)
+CREATE OR REPLACE FUNCTION compare.trusted(shadow result.run, slices books.slice[], as_of text)
 RETURNS TABLE (ba_id text, name text) LANGUAGE plpgsql STABLE AS $$
 DECLARE
     query text;
@@ -53,7 +53,10 @@ BEGIN
             string_agg(format('(%L, %I, load_ids[%s])', d.name, d.column_name, d.place), ', '),
             shadow.run_id, shadow.trade_date, s.load_ids
         )
-        FROM (SELECT table_name, array_agg(load_id) AS load_ids FROM unnest(slices) WHERE is_stated GROUP BY 1) AS s
+        FROM (
+            SELECT u.table_name, array_agg(u.load_id) AS load_ids FROM result.run_input AS u
+            WHERE u.run_id = shadow.run_id AND u.is_stated GROUP BY 1
+        ) AS s
         INNER JOIN books.determinant AS d USING (table_name)
         GROUP BY d.table_name, d.keys, s.load_ids
     LOOP

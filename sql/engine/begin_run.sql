@@ -1,24 +1,5 @@
 -- Starting a run: fix its inputs, and find out whether an earlier run already settled them.
 
--- Identifies what a run depends on. Loads never change, so the slices in force stand for their rows.
-DROP FUNCTION IF EXISTS engine.fingerprint(date, text, text, integer[]);
-CREATE OR REPLACE FUNCTION engine.fingerprint(
-    day date, run_period text, as_of text DEFAULT NULL, day_runs integer[] DEFAULT '{}', book text DEFAULT 'recomputed'
-) RETURNS text LANGUAGE plpgsql STABLE SET jit = off SET datestyle = 'ISO' AS $$
-BEGIN
-    RETURN (
-        SELECT encode(sha256(convert_to(concat(
-            (SELECT scope FROM state.setting), day_runs,
-            string_agg(
-                (load_id, table_name, ba_id, first_date)::text, '' ORDER BY load_id, table_name, ba_id, first_date
-            )
-        ), 'UTF8')), 'hex')
-        FROM books.slices(day, run_period, as_of)
-        WHERE is_recomputed OR book = 'shadow'
-    );
-END
-$$;
-
 CREATE OR REPLACE FUNCTION engine.rule_versions(day date, run_period text) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (
@@ -50,6 +31,7 @@ BEGIN
         RAISE EXCEPTION 'The method is pooled or per-crr, not %', method;
     END IF;
     PERFORM engine.lock_period(day, run_period);
+    CALL engine.keep_footing(day, run_period, as_of, day_runs, book);
 
     WITH wanted AS MATERIALIZED (
         SELECT
@@ -63,7 +45,7 @@ BEGIN
         WHERE
             (r.trade_date, r.period, r.method, r.book, r.fingerprint, r.code_version)
             = (day, run_period, method, book, w.fingerprint, w.code)
-            AND r.as_of_statement IS NOT DISTINCT FROM as_of
+            AND r.as_of_statement IS NOT DISTINCT FROM as_of AND NOT engine.is_pruned(r.run_id)
             AND (allow_missing OR NOT EXISTS (
                 SELECT FROM result.finding AS f WHERE f.run_id = r.run_id AND f.severity = 'missing'
             ))
@@ -97,7 +79,7 @@ BEGIN
 
     inputs AS (
         INSERT INTO result.run_input (
-            run_id, trade_date, table_name, load_id, input_date, ba_ids, is_contested, is_merged
+            run_id, trade_date, table_name, load_id, input_date, ba_ids, is_contested, is_merged, is_stated
         )
         SELECT
             s.run_id, day, s.table_name, s.load_id, s.input_date,
@@ -107,7 +89,8 @@ BEGIN
                     whole.load_id = s.load_id AND whole.table_name = s.table_name
                     AND day BETWEEN whole.first_date AND whole.last_date
             ) THEN array_agg(DISTINCT s.ba_id) END,
-            bool_or(bool_or(s.is_contested)) OVER (PARTITION BY s.table_name), bool_or(s.is_merged)
+            bool_or(bool_or(s.is_contested)) OVER (PARTITION BY s.table_name), bool_or(s.is_merged),
+            bool_or(s.is_stated)
         FROM (
             -- A record has dates of its own, so its load is read once however many spans it has.
             SELECT *, CASE WHEN table_name IN ('holding', 'node_tie') THEN day ELSE first_date END AS input_date
@@ -146,7 +129,8 @@ BEGIN
             WHERE book = 'recomputed' AND EXISTS (SELECT FROM slice WHERE is_merged)
         ) AS slices
     INTO begun
-    FROM (SELECT e.run_id, FALSE FROM earlier AS e UNION ALL SELECT s.run_id, TRUE FROM started AS s) AS r (run_id, is_new);
+    FROM (SELECT e.run_id, FALSE FROM earlier AS e UNION ALL SELECT s.run_id, TRUE FROM started AS s)
+        AS r (run_id, is_new);
 
     run := (SELECT r FROM result.run AS r WHERE r.run_id = begun.run_id);
     is_new := begun.is_new;

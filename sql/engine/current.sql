@@ -48,7 +48,8 @@ CREATE OR REPLACE FUNCTION engine.current_day_runs(month date) RETURNS integer[]
     WHERE period = 'day' AND trade_date BETWEEN dim.month_of(month) AND dim.month_end(month)
 $$;
 
--- A day is stale when its inputs, its rule versions or the scope have changed; a month close also when one of its days has.
+-- A day is stale when its values, its rule versions or the scope have changed; a month close also when one of its days
+-- is. So is a pruned run, which only settling again can make whole.
 CREATE OR REPLACE FUNCTION engine.is_stale(run_id integer) RETURNS boolean
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
@@ -59,7 +60,7 @@ DECLARE
         ELSE ARRAY(SELECT day_run_id FROM result.run_day AS d WHERE d.run_id = run.run_id ORDER BY day_date)
     END;
 BEGIN
-    RETURN run.fingerprint
+    RETURN engine.is_pruned(run.run_id) OR run.fingerprint
         <> engine.fingerprint(run.trade_date, run.period, run.as_of_statement, day_runs, run.book)
         OR engine.rule_versions(run.trade_date, run.period) <> (
             SELECT jsonb_object_agg(v.charge_code, v.version) FROM result.run_rule AS v WHERE v.run_id = run.run_id

@@ -12,13 +12,13 @@ SELECT
     array(
         SELECT DISTINCT u.load_id FROM result.run_input AS u WHERE u.run_id = r.run_id ORDER BY u.load_id
     ) AS load_ids,
-    r.settled_at, r.settled_by, r.book
+    r.settled_at, r.settled_by, r.book, engine.is_pruned(run_id) AS is_pruned
 FROM result.run AS r
 LEFT JOIN state.current_run AS c USING (run_id);
 
 CALL catalog.describe('settlement.run', 'Every run: current, past and what-if.', ARRAY[
     ['period', 'day, or month for a month close.'],
-    ['is_what_if', 'Whether it used the per-crr method, an earlier statement or the shadow book. A what-if is never current.'],
+    ['is_what_if', 'Whether it used per-crr, an earlier statement or the shadow book. A what-if is never current.'],
     ['scope', 'participant or market.'],
     ['as_of_statement', 'The earlier statement that a what-if looked back to.'],
     ['allow_missing', 'Whether it was allowed to go on without inputs that it needed.'],
@@ -27,7 +27,8 @@ CALL catalog.describe('settlement.run', 'Every run: current, past and what-if.',
     ['load_ids', 'The loads in force when it started.'],
     ['settled_at', 'When it started.'],
     ['settled_by', 'The role that ran it.'],
-    ['book', 'recomputed, or shadow for a run on own records where a statement has other inputs.']
+    ['book', 'recomputed, or shadow for a run on own records where a statement has other inputs.'],
+    ['is_pruned', 'Whether `db prune` has freed its workings. Its lines and findings stay, and it counts as stale.']
 ]);
 
 CREATE OR REPLACE VIEW settlement.load WITH (security_barrier) AS

@@ -8,6 +8,7 @@ import psycopg
 
 from caiso_settle import schema
 from caiso_settle.cli.db_grant import grant
+from caiso_settle.cli.db_prune import prune
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect, current_dsn
 from caiso_settle.errors import UserError
@@ -23,10 +24,11 @@ if TYPE_CHECKING:
 
 @click.group()
 def db() -> None:
-    """Start, stop, upgrade, share or back up the database."""
+    """Start, stop, upgrade, share, prune or back up the database."""
 
 
 db.add_command(grant)
+db.add_command(prune)
 
 
 @db.command()

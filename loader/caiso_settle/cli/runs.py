@@ -33,7 +33,13 @@ _RUNS = """
 
 
 def choose_runs(
-    connection: Connection, period: Period, run: int | None, method: str, tell: Callable[[str], None] = note
+    connection: Connection,
+    period: Period,
+    run: int | None,
+    method: str,
+    tell: Callable[[str], None] = note,
+    *,
+    lines_only: bool = False,
 ) -> list[int]:
     """Say which days are unsettled or stale, so that a part is never taken for the whole."""
     if run and method != "pooled":
@@ -43,6 +49,12 @@ def choose_runs(
     remedy = f"`caiso-settle settle {period}{'' if method == 'pooled' else f' --method {method}'}`"
     if not rows:
         raise UserError(f"{period} has no run {run}." if run else f"{period} is not settled. Run {remedy}.")
+    if run and connection.execute("SELECT 1 FROM settlement.run WHERE run_id = %s AND is_pruned", [run]).fetchone():
+        pruned = f"Run {run} was pruned, so its workings are gone."
+        if not lines_only:
+            raise UserError(f"{pruned} `statement --run {run}` still shows its lines.")
+        tell(pruned)
+        return [run]
     if not run:
         if unsettled := set(period.days) - {day for _, day, kind, _ in rows if kind == "day"}:
             tell(f"Not settled: {spans(unsettled)}.")

@@ -21,4 +21,4 @@ def statement(period: Period, bas: tuple[str, ...], run: int | None, method: str
     A payment by CAISO is negative. The lines of a month's close are dated its last day.
     """
     with connect() as connection:
-        print_lines(connection, choose_runs(connection, period, run, method), output_format, bas)
+        print_lines(connection, choose_runs(connection, period, run, method, lines_only=True), output_format, bas)

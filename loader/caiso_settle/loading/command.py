@@ -34,7 +34,9 @@ def load_sources(
 
     `tell` hears of each outcome when it is known. `advance` is told of twice the sources' size in all.
     """
-    return _Command(connection, options, tell, advance).run(sources)
+    outcomes = _Command(connection, options, tell, advance).run(sources)
+    connection.execute("CALL engine.digest_new_loads()")
+    return outcomes
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,9 @@ _MOST_DIGITS = 9
 def unload(connection: Connection, targets: Iterable[str]) -> list[Outcome]:
     """Unload each target, a load's number or a path, or none of them. A path stands for every load at or under it."""
     with ledger.in_turn(connection):
-        return take_out(connection, {load_id for target in targets for load_id in _find(connection, target)})
+        outcomes = take_out(connection, {load_id for target in targets for load_id in _find(connection, target)})
+    connection.execute("CALL engine.digest_new_loads()")
+    return outcomes
 
 
 def retract(connection: Connection, load_ids: Iterable[int]) -> None:

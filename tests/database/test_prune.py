@@ -1,0 +1,107 @@
+"""`db prune` frees what is superseded, and nothing else."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import psycopg
+import pytest
+
+from support.commands import Cli
+from support.notional import amounts, notional_file
+from support.servers import wait_until_blocked
+from support.small_market import HOLDINGS, prices, write
+
+DAY, STATED = "2019-03-26", "2019-03-25"
+EXPLAIN = ("explain", DAY, "--ba", "5002", "--code", "6700")
+NEVER_TOUCHED = """
+    SELECT
+        (SELECT count(*) FROM result.line), (SELECT count(*) FROM result.finding),
+        (SELECT count(*) FROM input.holding), (SELECT count(*) FROM input.crr_constraint_day)
+"""
+
+
+def correct(cli, folder, price):
+    """Load a new price for DAY, settle it, and return the run. The line is -160 x (price + 1.5)."""
+    cli.ok("load", write(folder / f"{price}.csv", prices(DAY, [("NORTH", "-1.5"), ("SOUTH", price)])))
+    return int(cli.rows("settle", DAY)[0]["run_id"])
+
+
+def pruned(cli):
+    return [int(row["run_id"]) for row in cli.rows("sql", "SELECT run_id FROM run WHERE is_pruned ORDER BY 1")]
+
+
+@pytest.fixture(scope="module")
+def history(new_database, tmp_path_factory):
+    """DAY has five runs, and the month was closed on the second. STATED has three statements."""
+    folder = tmp_path_factory.mktemp("history")
+    with new_database() as dsn:
+        cli = Cli(dsn, folder)
+        cli.ok("load", write(folder / "held.csv", HOLDINGS))
+        for value, label in enumerate(["T+9B", "T+70B", "T+11M"], 1):
+            cli.ok("load", notional_file(folder / f"{label}.csv", (STATED, "5001", value)), "--statement", label)
+            cli.ok("settle", STATED)
+        runs = [correct(cli, folder, price) for price in (1, 2)]
+        cli.ok("settle", "2019-03", "--allow-missing")
+        yield dsn, runs + [correct(cli, folder, price) for price in (3, 4, 5)]
+
+
+@pytest.fixture
+def dsn(history, new_database):
+    with new_database(copy_of=history[0]) as dsn:
+        yield dsn
+
+
+@pytest.fixture
+def runs(history):
+    return history[1]
+
+
+def test_says_what_it_would_free_and_frees_it_only_when_told(cli, db, runs):
+    [offer] = cli.rows("db", "prune")
+    assert (offer["trade_month"], offer["run_count"]) == ("2019-03-01", "2")
+    assert pruned(cli) == []
+
+    steps = "SELECT sum(row_count) FROM result.run_step INNER JOIN catalog.step ON step = name "
+    steps += "WHERE run_id = ANY(%s) AND target NOT IN ('result.line', 'result.finding')"
+    assert db.execute(steps, [[runs[0], runs[2]]]).fetchone() == (int(offer["row_count"]),)
+    kept = [
+        EXPLAIN,
+        (*EXPLAIN, "--run", runs[1]),
+        ("export", "2019-03", "--out", "-"),
+        ("statement", DAY, "--run", runs[0]),
+        ("sql", "SELECT * FROM last_change ORDER BY trade_date, kind, keys"),
+        ("sql", "SELECT * FROM ledger_history ORDER BY trade_date, ba_id, charge_code, statement_no"),
+    ]
+    before = [cli.ok(*command).stdout for command in kept], db.execute(NEVER_TOUCHED).fetchone()
+
+    assert "Pruned 2 runs" in cli.ok("db", "prune", "--yes").stderr
+    assert pruned(cli) == [runs[0], runs[2]]
+    hours = db.execute("SELECT DISTINCT run_id FROM result.cc6700_crr_hour WHERE trade_date = %s ORDER BY 1", [DAY])
+    assert [run for (run,) in hours] == [runs[1], runs[3], runs[4]]
+    assert ([cli.ok(*command).stdout for command in kept], db.execute(NEVER_TOUCHED).fetchone()) == before
+    assert "Nothing to prune" in cli.ok("db", "prune", "--yes").stderr
+    with pytest.raises(psycopg.errors.RaiseException, match="append-only"):
+        db.execute("DELETE FROM result.cc6700_crr_hour")
+
+
+def test_pruned_run_says_so_and_is_never_used_again(cli, runs, tmp_path):
+    cli.ok("db", "prune", "--yes")
+    for command in [
+        (*EXPLAIN, "--run", runs[0]),
+        ("export", DAY, "--out", "-", "--run", runs[0]),
+        ("diff", DAY, runs[0], runs[4]),
+    ]:
+        assert f"Run {runs[0]} was pruned" in cli(*command).stderr
+    assert correct(cli, tmp_path, "1.0") > runs[4]
+    assert amounts(cli.rows("statement", DAY)) == [(DAY, "5002", "-400.00")]
+    assert "-400.00" in cli.ok(*EXPLAIN).stdout
+
+
+def test_run_that_becomes_current_meanwhile_is_spared(cli, db, runs, tmp_path):
+    cli.ok("load", write(tmp_path / "back.csv", prices(DAY, [("SOUTH", "1")])))
+    with ThreadPoolExecutor() as pool:
+        with db.transaction():
+            assert db.execute("SELECT settlement.settle(%s)", [DAY]).fetchone() == (runs[0],)
+            pruning = pool.submit(cli.ok, "db", "prune", "--yes")
+            wait_until_blocked(db)
+        pruning.result()
+    assert pruned(cli) == [runs[2], runs[3]]
