@@ -12,7 +12,7 @@ LEFT JOIN catalog.step AS s ON d.relation = s.target AND s.replaces IS NULL
 ORDER BY d.name, d.origin;
 
 -- The outputs that a statement published.
-CREATE OR REPLACE FUNCTION books.published(slices books.slice []) RETURNS books.value [] LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION books.published(slices books.slice[]) RETURNS books.value[] LANGUAGE sql STABLE AS $$
     SELECT ARRAY(
         SELECT v FROM books.input_table AS t, unnest(books.loaded(t, books.side(slices, FALSE))) AS v WHERE t.is_output
     )
@@ -20,7 +20,7 @@ $$;
 
 -- A row for each code of every BA that has a statement. `billed` is null where the statement has something of the code
 -- but not its amount, or has nothing and the code is not one that every statement has. `row_count` is the amount's.
-CREATE OR REPLACE FUNCTION books.billed(slices books.slice [], published books.value [], run_period text)
+CREATE OR REPLACE FUNCTION books.billed(slices books.slice[], published books.value[], run_period text)
 RETURNS TABLE (ba_id text, charge_code integer, billed numeric, row_count bigint, is_absent boolean)
 LANGUAGE sql STABLE AS $$
     WITH slice AS MATERIALIZED (

@@ -1,4 +1,4 @@
--- How a charge code's statement.sql says what a statement holds for it. The lists start empty each time sql/ is applied.
+-- How a charge code's statement.sql says what a statement holds for it. Applying sql/ empties the lists first.
 DELETE FROM books.billing;
 DELETE FROM books.stand_in;
 DELETE FROM books.follower;
@@ -12,7 +12,8 @@ CREATE OR REPLACE PROCEDURE books.add_billing(
     charge_code integer, amount text, held text DEFAULT NULL, pass_through text DEFAULT NULL,
     includes_pass_through boolean DEFAULT FALSE, is_expected boolean DEFAULT FALSE, apart text[] DEFAULT '{}'
 ) LANGUAGE sql AS $$
-    INSERT INTO books.billing VALUES (charge_code, amount, held, pass_through, includes_pass_through, is_expected, apart)
+    INSERT INTO books.billing
+    VALUES (charge_code, amount, held, pass_through, includes_pass_through, is_expected, apart)
 $$;
 
 -- The view says what own records give for the statement's rows of an input table, which it reads as used.<table>. It
@@ -22,8 +23,8 @@ $$;
 --     value            ours, for the whole thing
 --     allowance        how far rounding in own records may leave it from CAISO's
 --     source, note     what it was worked from, and anything else that is known
--- The shadow leaves those rows out, so its steps must fall back on the same records. `lacking` tells a user what to load.
--- An input that a step computes under the same name needs no such view.
+-- The shadow leaves those rows out, so its steps must fall back on the same records. `lacking` tells a user what to
+-- load. An input that a step computes under the same name needs no such view.
 CREATE OR REPLACE PROCEDURE books.add_stand_in(table_name text, view_name regclass, lacking text DEFAULT NULL)
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
     INSERT INTO books.stand_in VALUES (table_name, view_name::text, lacking)

@@ -46,7 +46,8 @@ BEGIN
         WHEN w.is_first AND engine.codes_with_inputs(w.day) IS NOT NULL THEN TRUE
         WHEN NOT w.is_asked OR NOT EXISTS (
             SELECT FROM input.slice AS s
-            WHERE daterange(s.first_date, s.last_date, '[]') @> w.day AND s.table_name <> 'holding' AND s.last_date = w.day
+            WHERE daterange(s.first_date, s.last_date, '[]') @> w.day
+                AND s.table_name <> 'holding' AND s.last_date = w.day
         ) THEN FALSE
         WHEN books.statement_loads(w.day, 'day') <> '{}' THEN TRUE
         WHEN tables IS NULL THEN engine.codes_with_inputs(w.day) IS NOT NULL

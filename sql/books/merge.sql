@@ -1,18 +1,18 @@
 -- Gives a run its rows of each input table that both own records and the statement have. They are never added together.
 
-CREATE OR REPLACE FUNCTION books.side(slices books.slice [], is_own boolean) RETURNS books.slice []
+CREATE OR REPLACE FUNCTION books.side(slices books.slice[], is_own boolean) RETURNS books.slice[]
 LANGUAGE sql IMMUTABLE AS $$
     SELECT ARRAY(SELECT s FROM unnest(slices) AS s WHERE CASE WHEN side.is_own THEN s.is_own ELSE s.is_stated END)
 $$;
 
 -- The tables in which the statement has rows that are not own records too.
-CREATE OR REPLACE FUNCTION books.stated_tables(slices books.slice []) RETURNS SETOF books.input_table
+CREATE OR REPLACE FUNCTION books.stated_tables(slices books.slice[]) RETURNS SETOF books.input_table
 LANGUAGE sql STABLE AS $$
     SELECT * FROM books.input_table AS t
     WHERE NOT t.is_output AND t.name IN (SELECT table_name FROM unnest(slices) WHERE is_stated AND NOT is_own)
 $$;
 
-CREATE OR REPLACE FUNCTION books.store(run result.run, t books.input_table, merged books.value []) RETURNS void
+CREATE OR REPLACE FUNCTION books.store(run result.run, t books.input_table, merged books.value[]) RETURNS void
 LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format(
@@ -25,7 +25,7 @@ $$;
 
 -- For the recomputed book. A BA's statement takes the place of its own rows, table by table (input.chosen_slices), so
 -- only what belongs to no BA is left to merge: the statement's values, and own ones for the keys that it lacks.
-CREATE OR REPLACE FUNCTION books.merge_recomputed(run result.run, slices books.slice []) RETURNS void
+CREATE OR REPLACE FUNCTION books.merge_recomputed(run result.run, slices books.slice[]) RETURNS void
 LANGUAGE plpgsql SET enable_nestloop = off SET enable_mergejoin = off SET jit = off SET work_mem = '128MB' AS $$
 DECLARE
     t books.input_table;
@@ -36,7 +36,9 @@ BEGIN
     LOOP
         PERFORM books.store(run, t, ARRAY(
             SELECT v
-            FROM books.pairs(books.loaded(t, books.side(slices, TRUE)), books.loaded(t, books.side(slices, FALSE))) AS p,
+            FROM books.pairs(
+                books.loaded(t, books.side(slices, TRUE)), books.loaded(t, books.side(slices, FALSE))
+            ) AS p,
                 books.rows_of(p, coalesce(p.stated, p.own)) AS v
         ));
     END LOOP;
@@ -44,10 +46,12 @@ END
 $$;
 
 -- The statement's values in a table that other own records can speak for, going by the recomputed run's results.
-CREATE OR REPLACE FUNCTION books.computable(recomputed result.run, t books.input_table, stated books.value [])
-RETURNS books.pair [] LANGUAGE plpgsql STABLE AS $$
+CREATE OR REPLACE FUNCTION books.computable(recomputed result.run, t books.input_table, stated books.value[])
+RETURNS books.pair[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    of_run text := format('SELECT * FROM %%s WHERE run_id = %s AND trade_date = %L', recomputed.run_id, recomputed.trade_date);
+    of_run text := format(
+        'SELECT * FROM %%s WHERE run_id = %s AND trade_date = %L', recomputed.run_id, recomputed.trade_date
+    );
     stand_in text := (SELECT view_name FROM books.stand_in WHERE table_name = t.name);
 BEGIN
     IF stand_in IS NOT NULL THEN
@@ -74,14 +78,14 @@ $$;
 
 -- The shadow's rows of a table: own values, and the statement's only where own records say nothing. What they give by
 -- way of other steps is left out, for those steps to supply. Null if that is just what the statement has.
-CREATE OR REPLACE FUNCTION books.shadow_values(recomputed result.run, t books.input_table, slices books.slice [])
-RETURNS books.value [] LANGUAGE plpgsql STABLE
+CREATE OR REPLACE FUNCTION books.shadow_values(recomputed result.run, t books.input_table, slices books.slice[])
+RETURNS books.value[] LANGUAGE plpgsql STABLE
 SET enable_nestloop = off SET enable_mergejoin = off SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB'
 AS $$
 DECLARE
-    own books.value [] := books.loaded(t, books.side(slices, TRUE));
-    stated books.value [];
-    derived books.pair [] := '{}';
+    own books.value[] := books.loaded(t, books.side(slices, TRUE));
+    stated books.value[];
+    derived books.pair[] := '{}';
 BEGIN
     IF own = '{}' AND NOT t.is_computable THEN
         RETURN NULL;

@@ -15,9 +15,9 @@ CREATE OR REPLACE FUNCTION books.half_unit(places integer) RETURNS numeric LANGU
     ]
 $$;
 
--- For each BA, the attributes that one side fills in and the other leaves blank throughout. They are left out of the
--- match, unless the sides then have nothing left by which to tell one resource, node or CRR from another.
-CREATE OR REPLACE FUNCTION books.one_sided(own books.value [], stated books.value []) RETURNS jsonb
+-- For each BA that both sides have, the attributes that one fills in and the other leaves blank throughout. They are
+-- left out of the match, unless nothing is then left by which to tell one resource, node or CRR from another.
+CREATE OR REPLACE FUNCTION books.one_sided(own books.value[], stated books.value[]) RETURNS jsonb
 LANGUAGE sql IMMUTABLE AS $$
     WITH shape AS (
         SELECT keys - '{trade_hour,trade_interval}'::text[] AS keys, TRUE AS is_own FROM unnest(own)
@@ -36,6 +36,7 @@ LANGUAGE sql IMMUTABLE AS $$
     FROM (
         SELECT ba_id, (array_agg(key) FILTER (WHERE in_own <> in_stated))::text AS keys
         FROM attribute
+        WHERE ba_id IN (SELECT coalesce(keys ->> 'ba_id', '') FROM shape GROUP BY 1 HAVING count(DISTINCT is_own) = 2)
         GROUP BY ba_id
         HAVING
             bool_or(in_own <> in_stated)
@@ -44,7 +45,7 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- `keeps_own_rows` is for a step's results, whose rows are what they are whatever attributes the statement gives them.
-CREATE OR REPLACE FUNCTION books.pairs(own books.value [], stated books.value [], keeps_own_rows boolean DEFAULT FALSE)
+CREATE OR REPLACE FUNCTION books.pairs(own books.value[], stated books.value[], keeps_own_rows boolean DEFAULT FALSE)
 RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
 DECLARE
     left_out jsonb := CASE WHEN own = '{}' OR stated = '{}' THEN '{}' ELSE books.one_sided(own, stated) END;
@@ -67,7 +68,9 @@ BEGIN
             name, ba_id, d.is_additive, NOT d.is_additive AND d.unit NOT LIKE '$/%' AS is_copied,
             bool_or(is_own) AS has_own, bool_or(NOT is_own) AS has_stated,
             (array_agg(places ORDER BY is_own, row_count DESC, places))[1] AS places
-        FROM (SELECT name, ba_id, is_own, scale(value) AS places, count(*) AS row_count FROM side GROUP BY 1, 2, 3, 4) AS s
+        FROM (
+            SELECT name, ba_id, is_own, scale(value) AS places, count(*) AS row_count FROM side GROUP BY 1, 2, 3, 4
+        ) AS s
         INNER JOIN (SELECT DISTINCT name, is_additive, unit FROM books.determinant) AS d USING (name)
         GROUP BY name, ba_id, d.is_additive, d.unit
     ),
@@ -82,7 +85,7 @@ BEGIN
         GROUP BY name, ba_id, match
     ),
 
-    -- A row that only one side has takes the blank attributes from the other's rows for the same resource, if they agree.
+    -- A row that only one side has takes its blank attributes from the other's rows for its resource, if they agree.
     donor AS (
         SELECT entity, (array_agg(extra))[1] AS filler
         FROM (
@@ -110,7 +113,9 @@ BEGIN
                 THEN m.stated_rows
             ELSE m.own_rows
         END,
-        CASE WHEN keeps_own_rows THEN '{}' ELSE coalesce(m.own_rows[1].keys || m.stated_rows[1].keys, donor.filler, '{}') END,
+        CASE
+            WHEN keeps_own_rows THEN '{}' ELSE coalesce(m.own_rows[1].keys || m.stated_rows[1].keys, donor.filler, '{}')
+        END,
         d.is_copied, d.is_additive AND d.has_own, d.has_stated,
         books.half_unit(greatest(d.places, scale(m.stated_sum))) * coalesce(cardinality(m.stated_rows), 1),
         FALSE, 0::numeric, NULL::text, NULL::text
@@ -135,10 +140,10 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- The pairs of a stand-in's view (books.add_stand_in), whose rows are in `rows_sql`.
-CREATE OR REPLACE FUNCTION books.derived_pairs(t books.input_table, rows_sql text, stated books.value [])
+CREATE OR REPLACE FUNCTION books.derived_pairs(t books.input_table, rows_sql text, stated books.value[])
 RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    derived books.derived [];
+    derived books.derived[];
 BEGIN
     EXECUTE format(
         'SELECT ARRAY(SELECT ROW(name, (SELECT %1$s FROM %2$s), '
@@ -179,13 +184,14 @@ $$;
 
 -- All pairs of an input table. What own records hold as such comes before what can be worked out from them.
 -- A value that is on both sides at once has only the worked-out one to be held against.
-CREATE OR REPLACE FUNCTION books.input_pairs(own books.value [], stated books.value [], derived books.pair [])
+CREATE OR REPLACE FUNCTION books.input_pairs(own books.value[], stated books.value[], derived books.pair[])
 RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
 BEGIN
     IF own <> '{}' THEN
         derived := ARRAY(
             SELECT d FROM unnest(derived) AS d WHERE (d.name, d.ba_id) NOT IN (
-                SELECT name, coalesce(keys ->> 'ba_id', '') FROM (SELECT * FROM unnest(input_pairs.own) EXCEPT SELECT * FROM unnest(input_pairs.stated)) AS own_only
+                SELECT name, coalesce(keys ->> 'ba_id', '')
+                FROM (SELECT * FROM unnest(input_pairs.own) EXCEPT SELECT * FROM unnest(input_pairs.stated)) AS own_only
             )
         );
     END IF;
@@ -195,7 +201,7 @@ END
 $$;
 
 -- The values that are not among these pairs' rows.
-CREATE OR REPLACE FUNCTION books.outside(given books.value [], pairs books.pair []) RETURNS books.value []
+CREATE OR REPLACE FUNCTION books.outside(given books.value[], pairs books.pair[]) RETURNS books.value[]
 LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE WHEN pairs = '{}' THEN given ELSE ARRAY(
         SELECT v

@@ -76,8 +76,8 @@ CREATE OR REPLACE FUNCTION books.shadow_run(recomputed result.run, slices books.
 LANGUAGE plpgsql AS $$
 DECLARE
     t books.input_table;
-    merged books.value [];
-    shadow_values books.value [] := '{}';
+    merged books.value[];
+    shadow_values books.value[] := '{}';
     tables text[] := '{}';
     day_runs integer[] := '{}';
     started record;
@@ -149,7 +149,7 @@ RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
     comparison result.comparison;
     wanted text := books.fingerprint(day, run_period, as_of);
-    slices books.slice [] := ARRAY(SELECT s FROM books.slices(day, run_period, as_of) AS s);
+    slices books.slice[] := ARRAY(SELECT s FROM books.slices(day, run_period, as_of) AS s);
     recomputed result.run := current;
     shadow result.run;
     failure text;

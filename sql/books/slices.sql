@@ -1,8 +1,8 @@
 -- Which of a day's loads are own records, and which are the statement.
 
 -- What was loaded with a label is the statement, and the rest is own records. Where a BA has no labelled statement, an
--- unlabelled file that holds outputs is both. On a day with no label at all, so are a BA's inputs that other own records
--- can be held against; beside outputs, those are the statement's alone.
+-- unlabelled file that holds outputs is both. On a day with no label at all, so are a BA's inputs that other own
+-- records can be held against; beside outputs, those are the statement's alone.
 CREATE OR REPLACE FUNCTION books.slices(day date, run_period text, as_of text) RETURNS SETOF books.slice
 LANGUAGE sql STABLE AS $$
     WITH slice AS (

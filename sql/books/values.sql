@@ -22,9 +22,9 @@ $$;
 
 -- The values in `rows_sql`, which is shaped like `of_relation`: every determinant's, or only one's.
 CREATE OR REPLACE FUNCTION books.values_in(rows_sql text, of_relation text, only_name text DEFAULT NULL)
-RETURNS books.value [] LANGUAGE plpgsql STABLE AS $$
+RETURNS books.value[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    answer books.value [];
+    answer books.value[];
 BEGIN
     EXECUTE (
         SELECT format(
@@ -45,10 +45,10 @@ END
 $$;
 
 -- What these slices hold in one input table. For one key the latest load wins.
-CREATE OR REPLACE FUNCTION books.loaded(t books.input_table, slices books.slice []) RETURNS books.value []
+CREATE OR REPLACE FUNCTION books.loaded(t books.input_table, slices books.slice[]) RETURNS books.value[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    answer books.value [];
+    answer books.value[];
     rows_sql text;
 BEGIN
     slices := ARRAY(SELECT s FROM unnest(slices) AS s WHERE s.table_name = t.name);

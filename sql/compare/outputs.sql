@@ -1,10 +1,12 @@
 -- Holds each output that CAISO published against what the rules give for its own values further up.
 
 -- A row of ours counts as missing only where CAISO published the determinant for its BA, and never a price of no BA's.
-CREATE OR REPLACE FUNCTION compare.output_pairs(world replay.world, d books.determinant, stated books.value [])
+CREATE OR REPLACE FUNCTION compare.output_pairs(world replay.world, d books.determinant, stated books.value[])
 RETURNS SETOF books.pair LANGUAGE sql STABLE AS $$
     SELECT *
-    FROM books.pairs(books.values_in(replay.rows(world, d.relation), d.relation, d.name), stated, keeps_own_rows => TRUE)
+    FROM books.pairs(
+        books.values_in(replay.rows(world, d.relation), d.relation, d.name), stated, keeps_own_rows => TRUE
+    )
     WHERE is_published AND ((stated).value IS NOT NULL OR d.is_additive OR ba_id <> '')
 $$;
 
@@ -15,8 +17,9 @@ DECLARE
     has_values boolean;
     run result.run := (SELECT r FROM result.run AS r WHERE r.run_id = world.run_id);
 BEGIN
-    EXECUTE format('SELECT EXISTS (SELECT FROM (%s) AS r WHERE %I IS NOT NULL)', replay.rows(world, d.relation), d.column_name)
-    INTO has_values;
+    EXECUTE format(
+        'SELECT EXISTS (SELECT FROM (%s) AS r WHERE %I IS NOT NULL)', replay.rows(world, d.relation), d.column_name
+    ) INTO has_values;
     RETURN QUERY
     SELECT b.ba_id, coalesce(c.reason, CASE
         WHEN has_values OR d.name IN (SELECT amount FROM books.billing) THEN NULL
@@ -49,7 +52,8 @@ BEGIN
     IF NOT given.is_input THEN
         INSERT INTO pg_temp.covered
         SELECT ba_id, d.name, FALSE, row_count, reason
-        FROM (SELECT coalesce(keys ->> 'ba_id', ''), count(*) FROM unnest(given.stated) GROUP BY 1) AS s (ba_id, row_count)
+        FROM (SELECT coalesce(keys ->> 'ba_id', ''), count(*) FROM unnest(given.stated) GROUP BY 1)
+            AS s (ba_id, row_count)
         INNER JOIN compare.why_unchecked(
             walk.caiso, d, ARRAY(SELECT DISTINCT coalesce(keys ->> 'ba_id', '') FROM unnest(given.stated))
         ) USING (ba_id);
@@ -58,8 +62,8 @@ BEGIN
     -- `ours` is what the row would be but for the causes above it.
     CREATE TEMPORARY TABLE judged ON COMMIT DROP AS
     SELECT
-        pair, compare.gap(pair) AS gap, (pair.own).value AS ours, pair.half + least(pair.half, margin) AS allowance, 0::numeric AS drift,
-        NULL::text AS role
+        pair, compare.gap(pair) AS gap, (pair.own).value AS ours, pair.half + least(pair.half, margin) AS allowance,
+        0::numeric AS drift, NULL::text AS role
     FROM compare.output_pairs(walk.caiso, d, given.stated) AS pair
     WHERE CASE
         WHEN given.is_input THEN
@@ -131,7 +135,7 @@ $$;
 CREATE OR REPLACE FUNCTION compare.days(walk compare.walk, d books.determinant, recomputed result.run, as_of text)
 RETURNS compare.walk LANGUAGE plpgsql AS $$
 DECLARE
-    pairs books.pair [] := ARRAY(
+    pairs books.pair[] := ARRAY(
         SELECT p FROM books.pairs(
             books.values_in(replay.rows(walk.caiso, d.relation), d.relation, d.name),
             books.values_in(replay.rows(replay.world_of(recomputed), d.relation), d.relation, d.name), TRUE
@@ -150,7 +154,8 @@ BEGIN
         d.name, CASE WHEN is_caused THEN 'days' ELSE 'rounding' END, p.keys, (p.own).value,
         (d.name, p.keys, (p.stated).value, NULL, NULL)::books.value, compare.gap(p), 'days',
         'It follows from differences on the month''s days.',
-        ARRAY(SELECT v FROM books.rows_of(p, (d.name, NULL, coalesce((p.stated).value, 0), 0, 0)) AS v), TRUE, NOT is_caused
+        ARRAY(SELECT v FROM books.rows_of(p, (d.name, NULL, coalesce((p.stated).value, 0), 0, 0)) AS v),
+        TRUE, NOT is_caused
     FROM unnest(pairs) AS p, LATERAL (SELECT EXISTS (
         SELECT FROM in_days AS i
         WHERE (i.ba_id <> p.keys ->> 'ba_id' OR i.constraint_id <> p.keys ->> 'constraint_id') IS NOT TRUE

@@ -20,7 +20,9 @@ $$;
 -- Which way a rounded value is moved in a trial of compare.play. Equal values move together.
 CREATE OR REPLACE FUNCTION compare.lean(trial integer, value numeric) RETURNS integer
 LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
-    SELECT CASE WHEN trial < 2 THEN 0 WHEN trial = 2 THEN 1 ELSE 1 - 2 * (hash_numeric_extended(value, trial) & 1)::integer END
+    SELECT CASE
+        WHEN trial < 2 THEN 0 WHEN trial = 2 THEN 1 ELSE 1 - 2 * (hash_numeric_extended(value, trial) & 1)::integer
+    END
 $$;
 
 -- The edits of compare.play: each input that may have been rounded leans, and so does each output that was taken in.
@@ -35,8 +37,10 @@ BEGIN
             r.name AS relation,
             string_agg(format('compare.blur(%I, %L) > 0', c.name, d.unit), ' OR ') FILTER (WHERE d.unit IS NOT NULL)
                 AS condition,
-            string_agg(format(CASE WHEN d.unit IS NULL THEN '%1$I'
-                ELSE '%1$I + compare.lean(run_id, %1$I) * compare.blur(%1$I, %2$L) AS %1$I' END, c.name, d.unit), ', ') AS columns
+            string_agg(format(CASE
+                WHEN d.unit IS NULL THEN '%1$I'
+                ELSE '%1$I + compare.lean(run_id, %1$I) * compare.blur(%1$I, %2$L) AS %1$I'
+            END, c.name, d.unit), ', ') AS columns
         FROM replay.relation AS r
         CROSS JOIN unnest(r.columns) AS c (name)
         LEFT JOIN books.determinant AS d ON r.name = d.relation AND c.name = d.column_name
@@ -102,7 +106,7 @@ END
 $$;
 
 -- Notes the statement's values of one determinant that compare.play has to know of.
-CREATE OR REPLACE FUNCTION compare.see(d books.determinant, taken books.pair [], rounded books.pair [] DEFAULT '{}')
+CREATE OR REPLACE FUNCTION compare.see(d books.determinant, taken books.pair[], rounded books.pair[] DEFAULT '{}')
 RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
     next_turn integer := (SELECT coalesce(max(turn), 0) + 1 FROM pg_temp.seen);
@@ -111,7 +115,8 @@ BEGIN
     SELECT
         next_turn, d.name, d.origin, v.keys, coalesce(v.value, 0), CASE WHEN v.value IS NULL THEN 0 ELSE (p).half END,
         is_taken
-    FROM (SELECT t, TRUE FROM unnest(taken) AS t UNION ALL SELECT r, FALSE FROM unnest(rounded) AS r) AS s (p, is_taken),
+    FROM (SELECT t, TRUE FROM unnest(taken) AS t UNION ALL SELECT r, FALSE FROM unnest(rounded) AS r)
+            AS s (p, is_taken),
         books.rows_of(p, (p).stated) AS v;
 END
 $$;

@@ -10,7 +10,7 @@ $$;
 
 -- The tolerance hides amounts, and never a price, quantity or factor. What the hidden causes of a line come to is added
 -- to what is unexplained there, so that many small errors cannot pass for none.
-CREATE OR REPLACE FUNCTION compare.shown(differences result.difference [], tolerance numeric)
+CREATE OR REPLACE FUNCTION compare.shown(differences result.difference[], tolerance numeric)
 RETURNS SETOF result.difference LANGUAGE sql IMMUTABLE AS $$
     WITH judged AS (
         SELECT *, role <> 'unexplained' AND (unit <> '$' OR dollars > tolerance OR role = 'review') AS is_shown
@@ -18,8 +18,8 @@ RETURNS SETOF result.difference LANGUAGE sql IMMUTABLE AS $$
     )
 
     SELECT
-        comparison_id, ba_id, charge_code, role, name, unit, keys, own, stated, dollars, overcharge, compared_with, note,
-        load_id, line
+        comparison_id, ba_id, charge_code, role, name, unit, keys, own, stated, dollars, overcharge, compared_with,
+        note, load_id, line
     FROM judged WHERE is_shown
     UNION ALL
     SELECT
@@ -46,7 +46,8 @@ BEGIN
     RETURN QUERY
     SELECT shown.*
     FROM compare.shown(ARRAY(
-        SELECT d FROM result.difference AS d WHERE d.comparison_id = of_comparison AND d.ba_id = coalesce(of_ba, d.ba_id)
+        SELECT d FROM result.difference AS d
+        WHERE d.comparison_id = of_comparison AND d.ba_id = coalesce(of_ba, d.ba_id)
     ), tolerance) AS d
     INNER JOIN result.comparison AS c USING (comparison_id)
     LEFT JOIN input.load AS l USING (load_id)

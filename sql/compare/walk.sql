@@ -9,7 +9,7 @@
 --     bypassed    own input tables that no longer reach a line, since the statement's rows stand in their place
 -- What it finds goes into temporary tables, which compare.store turns into the stored comparison.
 
-CREATE OR REPLACE FUNCTION compare.begin_walk(shadow result.run, slices books.slice [], published books.value [])
+CREATE OR REPLACE FUNCTION compare.begin_walk(shadow result.run, slices books.slice[], published books.value[])
 RETURNS compare.walk LANGUAGE plpgsql AS $$
 BEGIN
     -- Besides the public roles: `rounding`; `undoes`, a right value below a wrong one that CAISO did not carry through;
@@ -17,21 +17,24 @@ BEGIN
     CREATE TEMPORARY TABLE found (
         id integer GENERATED ALWAYS AS IDENTITY, name text, role text, keys jsonb, own numeric, stated books.value,
         gap numeric, source text, note text, leader integer,
-        changes books.value [], is_due boolean DEFAULT FALSE, is_ours boolean DEFAULT FALSE
+        changes books.value[], is_due boolean DEFAULT FALSE, is_ours boolean DEFAULT FALSE
     ) ON COMMIT DROP;
-    CREATE TEMPORARY TABLE moved (id integer, ba_id text, charge_code integer, amount numeric) ON COMMIT DROP;  -- 0: rounding
+    -- How far each row of `found` moved each line. The id 0 stands for rounding.
+    CREATE TEMPORARY TABLE moved (id integer, ba_id text, charge_code integer, amount numeric) ON COMMIT DROP;
     -- The statement's values that are not just what the rules give. One that `is_taken` is in the world.
     CREATE TEMPORARY TABLE seen (
         turn integer, name text, origin text, keys jsonb, value numeric, half numeric, is_taken boolean
     ) ON COMMIT DROP;
-    CREATE TEMPORARY TABLE covered (ba_id text, name text, is_input boolean, row_count bigint, reason text) ON COMMIT DROP;
+    CREATE TEMPORARY TABLE covered (
+        ba_id text, name text, is_input boolean, row_count bigint, reason text
+    ) ON COMMIT DROP;
     CREATE TEMPORARY TABLE published ON COMMIT DROP AS
     SELECT v.name, FALSE AS is_input, array_agg(v) AS stated FROM unnest(published) AS v GROUP BY v.name;
     RETURN (replay.world_of(shadow), replay.world_of(shadow), slices, '{}'::text[]);
 END
 $$;
 
--- Takes in the rows of `found` that are due, which are all of one determinant, and records how far each moves the lines.
+-- Takes in the rows of `found` that are due, all of one determinant, and records how far each moves the lines.
 CREATE OR REPLACE FUNCTION compare.take_in(walk compare.walk, d books.determinant) RETURNS compare.walk
 LANGUAGE plpgsql AS $$
 DECLARE

@@ -13,7 +13,8 @@ DECLARE
         '(SELECT *, TRUE AS is_old FROM (<rows>) AS r) AS r '
         'FULL JOIN (SELECT c.run_id, %L::date AS trade_date, %s c.value AS new_value, TRUE AS is_set '
         'FROM (%s) AS c, %s AS k) AS c USING (%s)',
-        to_char(world.trade_date, 'YYYY-MM-DD'), (SELECT string_agg(format('k.%I, ', key), '') FROM unnest(keys) AS key),
+        to_char(world.trade_date, 'YYYY-MM-DD'),
+        (SELECT string_agg(format('k.%I, ', key), '') FROM unnest(keys) AS key),
         changes, books.row_sql(d.relation, keys, 'c.keys'), array_to_string('{run_id,trade_date}' || keys, ', ')
     );
     -- In a step's new row, the other amounts and quantities are 0.
@@ -29,7 +30,8 @@ BEGIN
         WHERE s.relation = d.relation
         ORDER BY place
     LOOP
-        CONTINUE WHEN formula.step IS NOT NULL AND formula.expression !~ format('\m(%s)\M', array_to_string(moved, '|'));
+        CONTINUE WHEN formula.step IS NOT NULL
+            AND formula.expression !~ format('\m(%s)\M', array_to_string(moved, '|'));
         moved := moved || formula.column_name;
         -- OFFSET 0 keeps the planner from copying each expression into the next.
         SELECT format('(SELECT %s, is_set FROM %s OFFSET 0) AS r', string_agg(format(
@@ -41,7 +43,7 @@ BEGIN
             name, formula.expression
         ), ', '), query) INTO query FROM unnest(columns) AS name;
     END LOOP;
-    RETURN format('SELECT %s FROM %s', (SELECT string_agg(quote_ident(name), ', ') FROM unnest(columns) AS name), query);
+    RETURN format('SELECT %s FROM %s', (SELECT string_agg(quote_ident(c), ', ') FROM unnest(columns) AS c), query);
 END
 $$;
 
@@ -65,7 +67,8 @@ CREATE OR REPLACE FUNCTION replay.lines_sql(
     ), ' UNION ALL')
     FROM replay.steps(world) AS s
     WHERE s.is_line AND (
-        lines_sql.relation IS NULL OR s.name = ANY((SELECT replay.downstream(world, ARRAY[lines_sql.relation], TRUE))::text[])
+        lines_sql.relation IS NULL
+        OR s.name = ANY((SELECT replay.downstream(world, ARRAY[lines_sql.relation], TRUE))::text[])
     )
     HAVING count(*) > 0
 $$;
@@ -79,7 +82,8 @@ $$;
 
 -- The attributes by which a determinant's changes can be tried apart from each other: those that the codes declare,
 -- but for any that one step sums over and a later one has again.
-CREATE OR REPLACE FUNCTION replay.apart(world replay.world, d books.determinant) RETURNS text[] LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION replay.apart(world replay.world, d books.determinant) RETURNS text[]
+LANGUAGE sql STABLE AS $$
     WITH step AS MATERIALIZED (
         SELECT s.*, r.columns FROM replay.steps(world) AS s INNER JOIN replay.relation AS r ON s.relation = r.name
         WHERE s.relation = ANY((SELECT replay.downstream(world, ARRAY[d.relation], TRUE))::text[])

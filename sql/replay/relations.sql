@@ -25,13 +25,15 @@ BEGIN
                 FROM pg_rewrite AS r
                 INNER JOIN pg_depend AS d ON d.classid = 'pg_rewrite'::regclass AND r.oid = d.objid
                 INNER JOIN pg_attribute AS a ON d.refobjid = a.attrelid AND a.attname = 'run_id'
-                WHERE r.ev_class = next.name::regclass AND d.refclassid = 'pg_class'::regclass AND d.refobjid <> r.ev_class
+                WHERE r.ev_class = next.name::regclass AND d.refclassid = 'pg_class'::regclass
+                    AND d.refobjid <> r.ev_class
             );
             FOREACH source IN ARRAY next.sources LOOP
                 -- PostgreSQL writes an alias in lower case and a keyword in upper. A source with none keeps its name.
                 next.definition := regexp_replace(regexp_replace(
                     next.definition,
-                    format('\m%s\M(?! [a-z_"])', replace(source, '.', '\.')), source || ' ' || split_part(source, '.', 2), 'g'
+                    format('\m%s\M(?! [a-z_"])', replace(source, '.', '\.')),
+                    source || ' ' || split_part(source, '.', 2), 'g'
                 ), format('\m%s\M', replace(source, '.', '\.')), quote_ident(source), 'g');
             END LOOP;
             waiting := waiting || next.sources;

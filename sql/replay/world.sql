@@ -7,8 +7,9 @@ $$;
 
 -- The world's steps. All lines share one table, so there the view stands for its own rows.
 CREATE OR REPLACE FUNCTION replay.steps(world replay.world)
-RETURNS TABLE (name text, relation text, charge_code integer, is_line boolean, sources text[], needs text[], depth integer)
-LANGUAGE sql STABLE AS $$
+RETURNS TABLE (
+    name text, relation text, charge_code integer, is_line boolean, sources text[], needs text[], depth integer
+) LANGUAGE sql STABLE AS $$
     SELECT
         name, CASE target WHEN 'result.line' THEN name ELSE target END, charge_code, target = 'result.line',
         sources, needs, depth
@@ -48,8 +49,8 @@ $$;
 -- Adds to `parts` the CTE of a relation, after those of its sources. The steps in `worked` come from their views.
 -- With `edits`, see replay.with_sql, the other relations are repeated for each trial.
 CREATE OR REPLACE FUNCTION replay.parts(
-    world replay.world, relation text, worked text[], edits jsonb, apart text[], parts replay.part []
-) RETURNS replay.part [] LANGUAGE plpgsql STABLE AS $$
+    world replay.world, relation text, worked text[], edits jsonb, apart text[], parts replay.part[]
+) RETURNS replay.part[] LANGUAGE plpgsql STABLE AS $$
 DECLARE
     stored replay.relation := (SELECT r FROM replay.relation AS r WHERE r.name = relation);
     rule replay.relation := stored;
@@ -103,7 +104,7 @@ DECLARE
         WHEN edits IS NULL THEN ARRAY(SELECT key FROM jsonb_each_text(world.changed) WHERE value IS NULL)
         ELSE replay.downstream(world, ARRAY(SELECT jsonb_object_keys(edits)), holds_choices => TRUE)
     END;
-    parts replay.part [] := '{}';
+    parts replay.part[] := '{}';
     relation text;
 BEGIN
     FOREACH relation IN ARRAY relations LOOP
@@ -127,7 +128,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- Runs a query into a temporary table, and returns SQL for its rows. `given` is the query's $1.
-CREATE OR REPLACE FUNCTION replay.keep(query text, given books.value [] DEFAULT NULL) RETURNS text
+CREATE OR REPLACE FUNCTION replay.keep(query text, given books.value[] DEFAULT NULL) RETURNS text
 LANGUAGE plpgsql AS $$
 DECLARE
     name text := 'replay_' || replace(gen_random_uuid()::text, '-', '');

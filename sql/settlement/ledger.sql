@@ -13,7 +13,7 @@ SELECT
     trade_date, period, s.ba_id::text, s.statement_label, s.published_date, s.statement_no, s.is_latest,
     s.comparison_id, CASE WHEN NOT s.is_latest THEN s.statement_label END AS as_of
 FROM state.statement AS s
-INNER JOIN state.current_comparison AS c USING (trade_date, period)
+INNER JOIN state.current_comparison USING (trade_date, period)
 INNER JOIN books.statement_load USING (trade_date, period, load_ids)
 UNION ALL
 SELECT
@@ -89,7 +89,7 @@ CALL catalog.describe('settlement.ledger_history', 'The ledger, with a row for e
 ]);
 
 CREATE OR REPLACE VIEW settlement.ledger WITH (security_barrier) AS
-SELECT * FROM settlement.ledger_history WHERE is_latest
+SELECT * FROM settlement.ledger_history WHERE is_latest  -- noqa: AM04
 UNION ALL
 SELECT
     trade_date, ba_id::text, charge_code, NULL AS statement_label, NULL AS published_date, NULL AS billed,

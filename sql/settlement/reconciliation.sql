@@ -47,7 +47,8 @@ $$;
 CREATE OR REPLACE VIEW settlement.reconciliation_history WITH (security_barrier) AS
 SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, d.*, s.is_latest  -- noqa: AM04
 FROM books.to_show AS s
-CROSS JOIN LATERAL compare.to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01) AS d
+CROSS JOIN
+    LATERAL compare.to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01) AS d
 WHERE access.allows(
     CASE WHEN d.ba_id <> '' OR d.resource_id || d.contract_id = '' THEN d.ba_id END, (SELECT ba_ids FROM access.viewer)
 );
@@ -77,7 +78,8 @@ CALL catalog.describe('settlement.reconciliation_history', 'The differences of e
 CREATE OR REPLACE VIEW settlement.reconciliation WITH (security_barrier) AS
 SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, d.*  -- noqa: AM04
 FROM books.to_show AS s
-CROSS JOIN LATERAL compare.to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01) AS d
+CROSS JOIN
+    LATERAL compare.to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01) AS d
 WHERE s.is_latest AND access.allows(
     CASE WHEN d.ba_id <> '' OR d.resource_id || d.contract_id = '' THEN d.ba_id END, (SELECT ba_ids FROM access.viewer)
 );
@@ -87,7 +89,7 @@ CALL catalog.describe(
     shows => 'settlement.reconciliation_history', start_here => TRUE
 );
 
--- These run with the caller's rights. Their bodies are bound here, so the caller needs none on the schemas that they name.
+-- These run with the caller's rights. Their bodies are bound here, so it needs none on the schemas that they name.
 GRANT SELECT ON access.viewer TO public;
 
 CREATE OR REPLACE FUNCTION books.to_show(first_date date, last_date date) RETURNS SETOF books.to_show
@@ -100,9 +102,10 @@ RETURNS SETOF settlement.reconciliation LANGUAGE sql STABLE
 BEGIN ATOMIC
     SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, d.*  -- noqa: AM04
     FROM books.to_show(first_date, last_date) AS s
-    CROSS JOIN LATERAL compare.to_show(
-        s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, tolerance
-    ) AS d
+    CROSS JOIN
+        LATERAL compare.to_show(
+            s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, tolerance
+        ) AS d
     WHERE coalesce(d.statement_label = statement, statement IS NULL AND s.is_latest) AND access.allows(
         CASE WHEN d.ba_id <> '' OR d.resource_id || d.contract_id = '' THEN d.ba_id END,
         (SELECT ba_ids FROM access.viewer)

@@ -172,13 +172,15 @@ def test_a_crr_left_off_the_statement_is_found_and_named(cli, reconcile, tmp_pat
     assert "left off the statement" in result.rows[0]["note"]
 
 
-@pytest.mark.parametrize("name", ["BADailyCRROffsetRevenue", "HourlyCRROffsetRevenue"])
-def test_the_statements_inputs_are_held_against_funding(market, reconcile, name):
+@pytest.mark.parametrize(
+    ("name", "source"), [("BADailyCRROffsetRevenue", "funding"), ("HourlyCRROffsetRevenue", "formula")]
+)
+def test_the_statements_inputs_are_held_against_funding(market, reconcile, name, source):
     cli, db = market("crr")
     statement = faulty_statement(db, {name: "CASE WHEN ba_id = '5002' THEN x * 2 ELSE x END"})
     result = reconcile(cli, rounded(statement))
-    assert set(causes(result, "ba_id")) == {(name, "5002")}
-    assert "funding" in {each["compared_with"] for each in result.rows}
+    assert {(cause, keys.split("ba_id=")[1][:4]) for cause, keys in causes(result, "keys")} == {(name, "5002")}
+    assert set(causes(result, "compared_with")) == {(name, source)}
 
 
 @pytest.mark.parametrize(
@@ -194,7 +196,8 @@ def test_a_wrong_input_under_right_outputs_is_the_only_cause(market, reconcile, 
     statement = [each for each in rounded(ours(db)) if str(each["trade_date"]) == DAY]
     next(each for each in statement if each["bill_determinant_name"] == wrong)["value"] += 10
     result = reconcile(cli, statement)
-    assert causes(result) == [(wrong,)]
+    assert len(set(causes(result, "keys"))) == 1
+    assert set(causes(result)) == {(wrong,)}
     assert len(result.rows) > 1
 
 
@@ -221,7 +224,10 @@ def test_an_estimate_is_compared_with_the_total_alone(cli, reconcile, tmp_path):
     load_holdings_and_prices(cli, tmp_path)
     pooled = row("BADailyCRRSettlementValue", -500, ba_id="5001", crr_id="0")
     result = reconcile(cli, [pooled, row(TOTAL, -500, ba_id="5001")])
-    assert causes(result, "note") == [(TOTAL, "Ours is an estimate, which has no offsets or adjustments.")]
+    assert [(each["role"], each["bill_determinant_name"], each["overcharge"]) for each in result.rows] == [
+        ("unverified", TOTAL, "")
+    ]
+    assert "Ours is an estimate, which has no offsets or adjustments." in result.rows[0]["note"]
     assert "BADailyCRRSettlementValue of BA 5001. Our estimate has neither" in result.stderr
 
 

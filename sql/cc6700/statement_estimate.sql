@@ -1,0 +1,79 @@
+-- The statement's notional against holdings and prices.
+
+-- Each netted CRR in each hour of its time of use; with no value where a price is missing.
+-- Two prices rounded to five places leave each megawatt up to 0.00001 off.
+CREATE OR REPLACE VIEW cc6700.held_hour AS
+SELECT
+    run_id, trade_date, ba_id, crr_id, c.hedge_type, c.crr_type, trade_hour, c.source, c.sink, c.mw, v.derate_factor,
+    v.source_mcc, v.sink_mcc, v.notional_value AS value, 0.00001 * abs(c.mw) AS allowance
+FROM result.cc6700_netted_crr AS c
+INNER JOIN result.rule_hour USING (run_id, trade_date, time_of_use)
+LEFT JOIN result.cc6700_crr_hour AS v USING (run_id, trade_date, ba_id, crr_id, trade_hour);
+
+-- Per unit, over all constraints; per CRR where the statement lists its obligations by their own IDs.
+-- A shortfall or excess that is just what one CRR is worth names that CRR.
+CREATE OR REPLACE VIEW cc6700.against_estimate AS
+WITH term AS (
+    SELECT
+        run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, sum(value) AS expected, NULL::numeric AS stated,
+        sum(allowance) AS price_rounding, count(nullif(value, 0)) AS amounts, count(value) = count(*) AS is_priced,
+        NULL::jsonb AS stated_row, format('CRR %s (%s MW, %s to %s)', crr_id, trim_scale(mw), source, sink) AS described
+    FROM cc6700.held_hour
+    GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, mw, source, sink
+    UNION ALL
+    SELECT
+        s.run_id, s.trade_date, s.ba_id, s.crr_id, s.hedge_type, s.crr_type, NULL AS expected,
+        s.ba_daily_crr_notional_value AS stated, 0 AS price_rounding, 1 AS amounts, TRUE AS is_priced,
+        to_jsonb(s) AS stated_row, NULL AS described
+    FROM used.crr_constraint_day AS s
+    WHERE s.ba_daily_crr_notional_value IS NOT NULL
+),
+
+pooled AS (
+    SELECT
+        t.*, cc6700.unit_of(t.crr_id, t.hedge_type, t.crr_type, g.has_tor) AS unit,
+        CASE WHEN g.has_ids OR t.hedge_type = 'OPT' THEN t.crr_id ELSE '0' END AS shown_id
+    FROM term AS t
+    INNER JOIN cc6700.stated_grain AS g USING (run_id, trade_date, ba_id)
+    INNER JOIN (SELECT DISTINCT run_id, trade_date, ba_id FROM result.cc6700_netted_crr) AS held
+        USING (run_id, trade_date, ba_id)
+),
+
+summed AS (
+    SELECT
+        run_id, trade_date, ba_id, unit, shown_id, hedge_type,
+        coalesce(max(crr_type) FILTER (WHERE stated IS NOT NULL), max(crr_type)) AS crr_type, sum(expected) AS expected,
+        sum(stated) AS unfloored,
+        CASE WHEN hedge_type = 'OPT' AND sum(stated) < 0 THEN 0 ELSE sum(stated) END AS stated,
+        compare.pooled(sum(price_rounding), max(price_rounding)) + compare.pooled(0.005 * sum(amounts), 0.005)
+            AS allowance,
+        bool_and(is_priced) AS is_priced, array_agg(stated_row) FILTER (WHERE stated IS NOT NULL) AS stated_rows,
+        array_agg(expected) AS values, array_agg(described) AS descriptions
+    FROM pooled
+    GROUP BY run_id, trade_date, ba_id, unit, shown_id, hedge_type
+)
+
+SELECT
+    s.run_id, s.trade_date, s.ba_id, s.unit, s.shown_id AS crr_id, s.hedge_type,
+    CASE WHEN s.shown_id <> '0' OR s.unit = 'MT_TOR' THEN s.crr_type ELSE '' END AS crr_type,
+    s.expected, s.stated, s.unfloored, s.allowance, s.is_priced, s.stated_rows,
+    CASE
+        WHEN NOT s.is_priced THEN NULL
+        WHEN s.expected IS NULL THEN 'The holdings have no such CRR on this day.'
+        WHEN n.crrs IS NOT NULL
+            THEN format(
+                'The difference is what %s is worth: it may have been %s.%s', n.crrs[1],
+                CASE WHEN n.is_short THEN 'left off the statement' ELSE 'counted twice' END,
+                CASE WHEN cardinality(n.crrs) > 1 THEN ' Others that come near: ' || dim.list(n.crrs[2:], 2) || '.' END
+            )
+    END AS note
+FROM summed AS s
+CROSS JOIN LATERAL (SELECT coalesce(s.stated, 0) - s.expected AS gap) AS g
+CROSS JOIN
+    LATERAL (
+        SELECT
+            array_agg(c.described ORDER BY abs(abs(c.value) - abs(g.gap)), c.described) AS crrs,
+            (array_agg(c.value * g.gap < 0 ORDER BY abs(abs(c.value) - abs(g.gap)), c.described))[1] AS is_short
+        FROM unnest(s.values, s.descriptions) AS c (value, described)
+        WHERE abs(g.gap) > s.allowance AND abs(abs(c.value) - abs(g.gap)) <= s.allowance
+    ) AS n;
