@@ -78,6 +78,9 @@ def test_a_sum_over_holders_is_only_its_own(market):
         summed = "SELECT sum(notional_value) FROM settlement.constraint_adjustment"
         assert login.execute(summed).fetchone() == owner.execute(own, [OWN]).fetchone()
         assert login.execute(summed).fetchone() != owner.execute(summed).fetchone()
+    with psycopg.connect(market[0]) as owner, psycopg.connect(market[2]) as another:
+        total = "SELECT line_count FROM settlement.ledger_total('2019-03-01', '2019-03-31', %s)"
+        assert owner.execute(total, [[OWN]]).fetchone() > (0,) == another.execute(total, [[OWN]]).fetchone()
 
 
 def test_every_view_is_a_barrier_and_nothing_else_is_within_reach(market):
@@ -111,7 +114,8 @@ def test_it_may_call_only_the_functions_that_were_surveyed(market):
             "WHERE pronamespace = 'settlement'::regnamespace"
         )
         writing = ["settle", "close_month", "set_same_ba"]
-        assert dict(functions.fetchall()) == dict.fromkeys(writing, False) | dict.fromkeys(CALLS, True)
+        reading = [*CALLS, "ledger_total"]  # whose sums are in test_a_sum_over_holders_is_only_its_own
+        assert dict(functions.fetchall()) == dict.fromkeys(writing, False) | dict.fromkeys(reading, True)
 
 
 @pytest.mark.parametrize(

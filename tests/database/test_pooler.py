@@ -6,11 +6,12 @@ import psycopg
 import pytest
 from psycopg.conninfo import conninfo_to_dict
 
-from caiso_settle.cli import COMMANDS
 from support.commands import Cli
+from support.desk import BA, CRR_DAY, DAY, MONTH, Desk
 from support.notional import amounts, notional_file
+from support.oasis_server import standing_in
 from support.pooler import pgbouncer
-from support.small_market import DAY, PERIOD, settle_small_market
+from support.small_market import prices, write
 
 LEFT_BEHIND = """
     SELECT name FROM pg_settings
@@ -20,20 +21,21 @@ LEFT_BEHIND = """
     UNION ALL SELECT locktype FROM pg_locks WHERE locktype = 'advisory' AND pid = pg_backend_pid()
 """
 READING = [
-    ("statement", PERIOD),
+    ("statement", MONTH),
     ("status",),
-    ("export", PERIOD, "--out", "-"),
-    ("validate", PERIOD),
-    ("reconcile", PERIOD),
+    ("export", MONTH, "--out", "-"),
+    ("reconcile", MONTH),
     ("diff", DAY),
     ("config",),
     ("sql", "SELECT trade_date::text, amount FROM statement_line ORDER BY 1"),
-    ("explain", "2019-03-26", "--ba", "5002", "--code", "6700"),
+    ("explain", CRR_DAY, "--ba", BA, "--code", "6700"),
     ("dictionary",),
-    ("ledger", PERIOD),
+    ("ledger", MONTH),
+    ("dispute", "list"),
+    ("dispute", "deadlines"),
     ("invoice",),
-    ("accrual", PERIOD),
-    ("pnl", PERIOD),
+    ("accrual", MONTH),
+    ("pnl", MONTH),
 ]
 
 
@@ -55,24 +57,36 @@ def pooled(cluster, new_database, tmp_path_factory):
         cli = Cli(through(name), folder)
         cli.direct = Cli(dsn, folder)
         in_each_server_process(cli.dsn, "SELECT 1")  # fills the pool
-        settle_small_market(cli, folder)
+        desk = Desk(cli, folder)
+        desk.own(R1=29, R2=20)
+        cli.ok("settle", DAY)
+        desk.some_of_everything()
+        cli.ok("settle", MONTH, "--allow-missing")
         yield cli
 
 
-@pytest.mark.parametrize("command", [each for each in READING if each[0] in COMMANDS], ids=lambda each: each[0])
+@pytest.mark.parametrize("command", READING, ids=lambda each: each[0])
 def test_command_prints_what_it_does_without_the_pooler(pooled, command):
-    pooled(*command)  # which may settle first
     result = pooled(*command)
-    assert result.exit_code in (0, 3) or "Error: Nothing" in result.stderr, result.stderr
+    assert result.exit_code in (0, 3) and result.stdout, result.stderr
     assert result == pooled.direct(*command)
 
 
-def test_writing_commands_work_and_leave_nothing_for_other_clients(pooled, tmp_path):
+def test_writing_commands_work_and_leave_nothing_for_other_clients(pooled, tmp_path, monkeypatch):
     days = [f"2019-04-{day}" for day in range(10, 24)]
     [load] = pooled.rows("load", notional_file(tmp_path / "a.csv", *[(day, "5001", 1) for day in days]))
     assert amounts(pooled.rows("settle", f"{days[0]}..{days[-1]}")) == [(day, "5001", "-1.00") for day in days]
+    assert pooled("validate", days[0]) == pooled.direct("validate", days[0])
     pooled.ok("unload", load["load_id"])
-    pooled.ok("report", PERIOD, "--out", tmp_path / "report.html")
+    with standing_in(monkeypatch):
+        fetched = pooled.rows("fetch", "2025-03-25", "--node", "NORTH", "--to", tmp_path / "fetched")
+    assert [row["status"] for row in fetched] == ["loaded"]
+    assert "is filed" in pooled.ok("dispute", "file", 2, "--case", "00123").stderr
+    for price in (3, 4, 5):
+        pooled.ok("load", write(tmp_path / f"{price}.csv", prices(CRR_DAY, [("SOUTH", price)])))
+        pooled.ok("settle", CRR_DAY)
+    assert "Pruned " in pooled.ok("db", "prune", "--yes").stderr
+    pooled.ok("report", MONTH, "--out", tmp_path / "report.html")
     pooled.ok("db", "grant", "behind_the_pooler")
     pooled.ok("db", "grant", "behind_the_pooler", "--revoke")
     assert "one query" in pooled.error("sql", "COMMIT; DELETE FROM state.setting")
@@ -80,10 +94,10 @@ def test_writing_commands_work_and_leave_nothing_for_other_clients(pooled, tmp_p
 
 
 def test_backup_and_restore(pooled, tmp_path):
-    before = pooled.rows("statement", PERIOD)
+    before = pooled.rows("statement", MONTH)
     for _ in range(2):
         pooled.ok("db", "backup", tmp_path / "settle.dump")
     assert in_each_server_process(pooled.dsn, LEFT_BEHIND) == []
     pooled.ok("db", "restore", tmp_path / "settle.dump", "--replace")
     assert in_each_server_process(pooled.dsn, LEFT_BEHIND) == []
-    assert pooled.rows("statement", PERIOD) == before
+    assert pooled.rows("statement", MONTH) == before

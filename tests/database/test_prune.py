@@ -6,6 +6,8 @@ import psycopg
 import pytest
 
 from support.commands import Cli
+from support.desk import DAY as DESK_DAY
+from support.desk import Desk
 from support.notional import amounts, notional_file
 from support.servers import wait_until_blocked
 from support.small_market import HOLDINGS, prices, write
@@ -105,3 +107,50 @@ def test_run_that_becomes_current_meanwhile_is_spared(cli, db, runs, tmp_path):
             wait_until_blocked(db)
         pruning.result()
     assert pruned(cli) == [runs[2], runs[3]]
+
+
+def test_what_statements_disputes_and_daily_rest_on_stays_whole(new_database, tmp_path):
+    """Own records are corrected twice, so each statement is compared three times."""
+    with new_database() as dsn:
+        cli = Cli(dsn, tmp_path)
+        desk = Desk(cli, tmp_path)
+        desk.statement("T+9B", "2024-03-19", R1=40)
+        desk.statement("T+70B", "2024-06-13", R1=36)
+        shadows = []
+        for megawatts in (34, 33, 30):
+            desk.own(R1=megawatts)
+            shadows.append(
+                [int(row["shadow_run_id"]) for row in cli("ledger", DESK_DAY, "--history", "--format", "csv").rows]
+            )
+        cli.ok("dispute", "file", 1, "--case", "00123")
+        with psycopg.connect(dsn) as db:
+            db.execute("INSERT INTO daily.seen VALUES (%s, %s)", [DESK_DAY, shadows[1][1]])
+
+        line = ("explain", DESK_DAY, "--ba", "7002", "--code", "6750")
+        kept = [
+            ("ledger", DESK_DAY, "--history", "--format", "csv"),
+            ("reconcile", DESK_DAY, "--format", "csv"),
+            ("reconcile", DESK_DAY, "--statement", "T+9B", "--tolerance", "0", "--format", "csv"),
+            ("dispute", "list", "--format", "csv"),
+            ("sql", "SELECT * FROM dispute_evidence ORDER BY statement_label, role, bill_determinant_name"),
+            *(
+                (*line, "--statement", label, "--book", book)
+                for label in ("T+9B", "T+70B")
+                for book in ("shadow", "recomputed")
+            ),
+        ]
+        before = [cli(*command) for command in kept]
+        assert desk.disputes("amount recovered status") == ["100.00 40.00 filed"]
+        assert [result.stderr for result in before if not result.stdout] == []
+
+        cli.ok("db", "prune", "--yes")
+        assert pruned(cli) == sorted([*shadows[0], shadows[1][0]])
+        assert [cli(*command) for command in kept] == before
+        cli.ok("report", DESK_DAY, "--dispute", 1, "--out", tmp_path / "pack.xlsx")
+
+        desk.own(R1="34.0")
+        assert desk.table("billed shadow", "ledger", DESK_DAY, "--history", status=3) == [
+            "400.00 340.00",
+            "360.00 340.00",
+        ]
+        assert "340.00" in cli.ok(*line, "--statement", "T+9B", "--book", "shadow").stdout
