@@ -33,7 +33,7 @@ CREATE TABLE daily.said (
 
 -- Warnings from loading, which cannot be worked out again afterwards.
 CREATE TABLE daily.warning (
-    warning_id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    subject text GENERATED ALWAYS AS (md5(message)) STORED PRIMARY KEY,
     message text NOT NULL
 );
 

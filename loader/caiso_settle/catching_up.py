@@ -81,7 +81,7 @@ def close_due(connection: Connection, due: Due, days: Sequence[Outcome]) -> list
     """Close each month, unless one of its `days` has failed."""
     failed = {outcome.day.replace(day=1) for outcome in days if not (outcome.run_id or outcome.is_empty)}
     return [
-        Outcome(last, reason=f"the close of {last:%Y-%m}, as a day of it failed.")
+        Outcome(last, reason=f"Cannot close {last:%Y-%m}, as a day of it failed.")
         if last.replace(day=1) in failed
         else close_month(connection, last, Options(allow_missing))
         for last, allow_missing in due

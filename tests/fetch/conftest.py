@@ -16,3 +16,9 @@ def server(monkeypatch, tmp_path):
 @pytest.fixture
 def loads(cli, db, tmp_path):
     return Loads(cli, db, tmp_path)
+
+
+@pytest.fixture
+def today(monkeypatch):
+    """Call it with the day that commands are to take for today."""
+    return lambda day: monkeypatch.setenv("PGOPTIONS", f"-c caiso_settle.today={day}")

@@ -32,11 +32,6 @@ def one_crr(server, loads):
     loads.load(loads.holdings("holdings.csv", held()))
 
 
-@pytest.fixture
-def today(monkeypatch):
-    return lambda day: monkeypatch.setenv("PGOPTIONS", f"-c caiso_settle.today={day}")
-
-
 def test_fetching_gives_the_lines_that_loading_by_hand_gives(server, cli, loads, new_database, tmp_path):
     period, nodes = "2025-10-10..2025-11-23", [f"NODE {n}-A&B" for n in range(25)]
     server.market.nodes, server.market.ties = nodes, {nodes[3]: "TIE_1"}

@@ -82,7 +82,7 @@ def fetch(
             pause = address.pause_before(address.url)
             note(f"Making {counted(len(work.requests), 'request')} of OASIS, {pause:g} s apart.")
         client = Client(address, StoredClock(connection), timeout or TIMEOUT_SECONDS, note)
-        with progress(f"Fetching {period}", len(work.requests)) as advance:
+        with progress(f"Fetching {period}", len(work.requests), in_logs=True) as advance:
             result = work.run(client, folder, advance)
 
     rows = [
@@ -120,8 +120,8 @@ def _sum_up(result: "Result", period: Period, folder: Path) -> bool:
             note(f"{each.file}: {said}")
     for said in result.empty_reports():
         note(said)
-    problems = [each.reason for each in result.fetched if each.status == "refused"] + result.gaps() + result.failures()
-    if result.failures():
+    problems = result.problems()
+    if any(each.status == "failed" for each in result.fetched):
         problems[-1] += " Run `fetch` again to go on."
     if result.early_days:
         early = f"Not published yet: some of what {spans(result.early_days)} needs."

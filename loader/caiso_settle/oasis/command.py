@@ -41,7 +41,11 @@ class Result:
     missing: list[Need]  # OASIS should have these by now, and answered without them
     early_days: set[date]  # some of what they need is not published yet
 
-    def failures(self) -> list[str]:
+    def problems(self) -> list[str]:
+        refusals = [each.reason for each in self.fetched if each.status == "refused"]
+        return refusals + self._gaps() + self._failures()
+
+    def _failures(self) -> list[str]:
         """One sentence for each reason that requests failed."""
         by_reason: dict[str, list[str]] = defaultdict(list)
         for each in self.fetched:
@@ -49,7 +53,7 @@ class Result:
                 by_reason[each.reason].append(str(each.request))
         return [f"OASIS did not give {_some(requests)}: {reason}." for reason, requests in by_reason.items()]
 
-    def gaps(self) -> list[str]:
+    def _gaps(self) -> list[str]:
         days: dict[tuple[str, str], list[date]] = defaultdict(list)
         for need in self.missing:
             days[need.report.report, need.item].append(need.day)

@@ -1,0 +1,92 @@
+"""`daily`: the morning's work, and only what needs a person."""
+
+import sys
+import textwrap
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.output import as_text, print_rows, printable
+from caiso_settle.cli.progress import progress
+from caiso_settle.cli.session import connect
+from caiso_settle.cli.settled import DIFFERENCES_FOUND
+from caiso_settle.cli.tables import counted
+from caiso_settle.locks import alone
+from caiso_settle.period import Period, spans
+
+if TYPE_CHECKING:
+    from caiso_settle.daily.notices import Notice
+
+_COLUMNS = ("kind", "trade_date", "ba_id", "charge_code", "amount", "dispute_id", "deadline", "message")
+_WIDTH = 120
+
+
+@click.command()
+@click.argument("folder", default="data", type=click.Path(file_okay=False, path_type=Path))
+@click.option("--fetch", is_flag=True, help="Also download what the days need from OASIS, into FOLDER/oasis.")
+@click.option("--ba", metavar="ID", help="The BA of the files that name none.")
+@click.option(
+    "--since",
+    metavar="DAY",
+    type=PERIOD,
+    help="Expect prices and statements from this day on, and for no earlier day.",
+)
+@click.option("--report", metavar="FILE", type=click.Path(dir_okay=False, path_type=Path), help="Also write this page.")
+@format_option
+def daily(
+    folder: Path, fetch: bool, ba: str | None, since: Period | None, report: Path | None, output_format: str
+) -> None:
+    """Load FOLDER (default: data), settle what is new or stale, and print only what needs a person.
+
+    It prints nothing at all, and exits with 0, when nothing does. Otherwise the exit status is 3.
+    """
+    # Imported here so that --help does not wait for Arrow.
+    from caiso_settle.daily import chores, notices
+
+    if ba is not None and not ba.strip():
+        raise click.UsageError("--ba needs an ID, such as 5001.")
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise click.BadParameter("end the name in .html.", param_hint="--report")
+    earliest = since.first if since else date.min
+    with connect() as connection, alone(connect, "daily"):
+        with progress("Working"):
+            notices.note_runs(connection)
+            troubles = chores.load_folder(connection, folder, ba)
+            first_day = earliest if since else chores.first_watched_day(connection, fetch)
+            if fetch:
+                troubles += chores.fetch_prices(connection, connect, folder / "oasis", first_day, earliest)
+            troubles += chores.settle_all(connection, connect, first_day, earliest)
+        with notices.news(connection, earliest) as news:
+            if report:
+                troubles += chores.write_report(connection, report, news)
+            found = [*news, *troubles]
+            _print(found, output_format)
+            sys.stdout.flush()
+    if found:
+        raise SystemExit(DIFFERENCES_FOUND)
+
+
+def _print(notices: Sequence["Notice"], output_format: str) -> None:
+    if not notices:
+        return
+    if output_format != "table":
+        print_rows(_COLUMNS, [[getattr(notice, name) for name in _COLUMNS] for notice in notices], output_format)
+        return
+    wrapper = textwrap.TextWrapper(_WIDTH, "    ", "    ", break_long_words=False, break_on_hyphens=False)
+    days: dict[Notice, list[date]] = {}  # those that differ only in their day are printed as one
+    for notice in notices:
+        alike = days.setdefault(replace(notice, trade_date=None, subject=None), [])
+        alike += [notice.trade_date] if notice.trade_date else []
+    for notice, its_days in days.items():
+        facts = {"": spans(its_days), "BA ": notice.ba_id, "CC ": notice.charge_code, "amount ": notice.amount}
+        heading = "  ".join([notice.kind, *(name + as_text(fact) for name, fact in facts.items() if fact)])
+        print(textwrap.fill(printable(heading), _WIDTH, subsequent_indent="  ", break_on_hyphens=False))
+        for line in filter(None, notice.message.splitlines()):
+            print(wrapper.fill(printable(line)))
+    disputed = any(notice.kind in ("dispute", "deadline") for notice in notices)
+    print(f"{counted(len(days), 'thing')} to look at.{' Start with: caiso-settle dispute list' if disputed else ''}")

@@ -1,0 +1,1 @@
+"""The morning's work, unattended, and what of it needs a person."""

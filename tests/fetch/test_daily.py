@@ -1,0 +1,267 @@
+"""`daily` speaks only when something needs a person."""
+
+import json
+from datetime import date, timedelta
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from support.commands import Result, finish
+from support.loads import HOLDINGS, days
+from support.small_market import prices
+
+SILENCE = Result(0, "", "")
+DAY = date(2025, 3, 4)
+STATEMENT = (
+    "statement_label,published_date,trade_date,ba_id,bill_determinant_name,crr_id,hedge_type,constraint_id,value"
+)
+INVOICE = "invoice_number,invoice_date,due_date,ba_id,trade_date,statement_label,charge_code,amount"
+
+
+def ninth_business_day(day):
+    return [later for later in (day + timedelta(n) for n in range(1, 20)) if later.weekday() < 5][8]
+
+
+class Desk:
+    """Holds 10 MW from NORTH to SOUTH, on peak. At -1 and 3 $/MWh it earns $640 on each day but Sunday."""
+
+    def __init__(self, cli, loads, today):
+        self.cli, self.write, self.today = cli, loads.write, today
+
+    def hold(self, first=DAY, last=DAY):
+        self.write("data/holdings.csv", HOLDINGS, f"5001,7,NORTH,SOUTH,10,ON,OBL,LSE,{first},{last},,")
+
+    def price(self, day=DAY, south=3):
+        self.write(f"data/prices-{day}.csv", prices(day, (("NORTH", -1), ("SOUTH", south))))
+
+    def state(self, day=DAY, notional=640, label="T+9B", published=None, bill=0, only_total=False):
+        start = f"{label},{published or ninth_business_day(day)},{day},5001"
+        rows = [f"{start},BADailyCRRTotalSettlementAmount,,,,{bill - notional}"]
+        rows += [] if only_total else [f"{start},BADailyCRRNotionalValue,7,OBL,PATH15,{notional}"]
+        rows += [f"{start},PTBChargeAdjustmentBADailyCRRSettlementAmount,,,,{bill}"] if bill else []
+        self.write(f"data/{label}-{day}.csv", STATEMENT, *rows)
+
+    def morning(self, day, *options):
+        """The notices, each as (kind, trade date, amount). Silence must be complete."""
+        self.today(day)
+        result = self.cli("daily", "--format", "json", *options)
+        if result == SILENCE:
+            return []
+        assert (result.exit_code, result.stderr) == (3, "")
+        self.said = json.loads(result.stdout, parse_float=Decimal)
+        assert self.said
+        return [(notice["kind"], notice["trade_date"], notice["amount"]) for notice in self.said]
+
+
+@pytest.fixture
+def desk(server, cli, loads, today):
+    server.market.fixed |= {"NORTH": -1, "SOUTH": 3}
+    return Desk(cli, loads, today)
+
+
+@pytest.fixture
+def one_day(desk):
+    desk.hold()
+    desk.price()
+    assert desk.morning("2025-03-05") == []
+
+
+def test_a_fortnight(server, desk, cli):
+    desk.hold("2025-03-03", "2025-12-31")
+    heard = {}
+    for now in days("2025-03-14", "2025-03-27"):
+        server.market.last_day = now
+        for day in days("2025-03-03", "2025-03-27"):
+            if ninth_business_day(day) == now and day.weekday() < 6:
+                desk.state(day, 600 if day == DAY else 640)
+        if now.day == 19:
+            cli.ok("dispute", "file", desk.said[0]["dispute_id"], "--case", "C-1")
+        if now.day == 25:
+            desk.state(label="T+70B", published=now)
+        if notices := desk.morning(now, "--fetch"):
+            heard[now.day] = notices
+    wrong = [("dispute", "2025-03-04", 40)]
+    assert heard == {17: wrong, 18: wrong, 25: [("correction", "2025-03-04", 40)]}
+    assert len(cli.rows("statement", "2025-03")) == 21  # the 3rd to the 26th, less three Sundays
+
+
+def test_a_dispute_is_told_each_day_and_first_when_its_deadline_is_near(desk, cli, one_day):
+    desk.state(notional=600)
+    assert desk.morning("2025-03-17") == [("dispute", "2025-03-04", 40)]
+    assert desk.said[0]["deadline"] == "2025-04-16"
+    desk.write("data/other.csv", "this,that", "1,2")
+    assert [kind for kind, *_ in desk.morning("2025-04-09")] == ["deadline", "refused"]
+
+    text = cli("daily").stdout
+    assert text.startswith("deadline  2025-03-04  BA 5001  CC 6700  amount 40.00\n    Dispute 1 ")
+    assert max(map(len, text.splitlines())) <= 120
+
+
+def test_a_line_that_cannot_be_verified_is_told_once_and_again_near_its_deadline(desk, one_day):
+    desk.state(notional=600, only_total=True)
+    assert desk.morning("2025-03-17") == [("unverified", "2025-03-04", 40)]
+    assert desk.morning("2025-04-08") == []
+    assert desk.morning("2025-04-09") == [("unverified", "2025-03-04", 40)]
+    assert "until 2025-04-16" in desk.said[0]["message"]
+    assert desk.morning("2025-04-17") == []
+
+
+def test_a_statement_that_own_records_have_stopped_covering_is_told_once(desk, one_day):
+    desk.state()
+    desk.state(date(2025, 3, 5))  # the holdings end on the 4th
+    assert desk.morning("2025-03-18") == [("unchecked", "2025-03-05", None)]
+    assert "BADailyCRRNotionalValue" in desk.said[0]["message"]
+    assert desk.morning("2025-03-19") == []
+
+
+def test_a_statement_is_not_passed_in_silence_for_want_of_prices(desk):
+    desk.hold()
+    desk.state(notional=600)
+    assert desk.morning("2025-03-17") == [("unchecked", "2025-03-04", None)]
+    assert "load the day's prices" in desk.said[0]["message"]
+    assert desk.morning("2025-03-18", "--fetch", "--since", DAY) == [("dispute", "2025-03-04", 40)]
+
+
+def test_a_statement_with_no_label_is_told_once(desk, one_day):
+    header = "trade_date,ba_id,bill_determinant_name,crr_id,hedge_type,constraint_id,value"
+    rows = "BADailyCRRNotionalValue,7,OBL,PATH15,640", "BADailyCRRTotalSettlementAmount,,,,-640"
+    desk.write("data/statement.csv", header, *(f"{DAY},5001,{row}" for row in rows))
+    assert desk.morning("2025-03-17") == [("unchecked", "2025-03-04", None)]
+    assert desk.morning("2025-03-18") == []
+
+
+def test_what_is_not_read_is_told_once(desk, one_day):
+    desk.state()
+    with Path(f"data/T+9B-{DAY}.csv").open("a") as file:
+        print(f"T+9B,2025-03-17,{DAY},5001,BA_SOMETHING_NEW,,,,5", file=file)
+    desk.write("data/invoice.PDF", "%PDF")
+    desk.write("data/README.md", "Drop statements here.")
+    desk.morning("2025-03-17")
+    documents, names = sorted(notice["message"] for notice in desk.said if notice["kind"] == "warning")[::-1]
+    assert "has .pdf files" in documents
+    assert "not checked: BA_SOMETHING_NEW" in names
+    desk.write("data/another.pdf", "%PDF")
+    assert desk.morning("2025-03-18") == []
+
+
+def test_a_warning_from_settling_is_told_once_however_many_days_have_it(desk):
+    def no_id(day):
+        header = "trade_date,ba_id,bill_determinant_name,hedge_type,constraint_id,value"
+        desk.write(f"data/{day}.csv", header, f"{day},5001,BADailyCRRNotionalValue,OPT,PATH15,5")
+
+    no_id(DAY)
+    assert desk.morning("2025-03-05") == [("warning", "2025-03-04", None)]
+    assert "floored as one CRR" in desk.said[0]["message"]
+    no_id("2025-03-05")
+    assert desk.morning("2025-03-06") == []
+
+
+def test_an_invoice_that_cannot_be_checked_or_is_wrong_is_told_once(desk, one_day):
+    start = f"I-1,2025-03-19,2025-03-25,5001,{DAY},T+9B"
+    desk.write("data/invoice.csv", INVOICE, f"{start},6700,-630", f"{start},4560,12")  # 4560 is not a code of ours
+    assert desk.morning("2025-03-19") == [("invoice", "2025-03-04", None)]
+    assert "cannot be checked" in desk.said[0]["message"]
+    desk.state()
+    assert desk.morning("2025-03-19") == [("invoice", "2025-03-04", 10)]
+    assert desk.morning("2025-03-20") == []
+
+
+def test_a_price_correction_is_told_once_if_it_moves_a_line(server, desk, cli):
+    desk.hold()
+    assert desk.morning("2025-03-05", "--fetch") == []
+    server.market.fixed["LINE_BR_1"] = 77
+    assert desk.morning("2025-03-06", "--fetch") == []
+    server.market.fixed["SOUTH"] = 4
+    cli.ok("fetch", DAY)
+    cli.ok("settle", DAY)  # it is news, whoever settled it
+    assert desk.morning("2025-03-07", "--fetch") == [("price_correction", "2025-03-04", -160)]
+    assert desk.morning("2025-03-08", "--fetch") == []
+
+
+def test_a_change_of_holdings_is_no_news(desk, one_day, cli):
+    desk.write("data/holdings.csv", HOLDINGS, f"5001,7,NORTH,SOUTH,5,ON,OBL,LSE,{DAY},{DAY},,")
+    assert desk.morning("2025-03-06") == []
+    assert cli.rows("statement", DAY)[0]["amount"] == "-320.00"
+
+
+def test_missing_prices_are_told_until_they_come(desk, cli):
+    desk.hold("2020-01-01", "2030-12-31")
+    desk.price()
+    assert desk.morning("2025-03-05") == []
+    assert desk.morning("2025-03-07") == desk.morning("2025-03-07") == [("unsettled", "2025-03-05", None)]
+    assert "2025-03-05..2025-03-06" in desk.said[0]["message"]
+    assert desk.morning("2025-03-07", "--since", "2025-03-07") == []
+    desk.price("2025-03-05")
+    cli.ok("settle", "2025-03-06", "--allow-missing")
+    assert desk.morning("2025-03-07") == [("incomplete", "2025-03-06", None)]
+    assert desk.morning("2025-03-07") == []
+
+
+def test_a_statement_is_overdue_only_after_its_day(desk):
+    desk.hold(last="2025-03-05")
+    desk.price()
+    desk.price("2025-03-05")
+    desk.state()
+    assert desk.morning("2025-03-18") == []
+    assert desk.morning("2025-03-19") == desk.morning("2025-03-20") == [("overdue", "2025-03-05", None)]
+    desk.state(date(2025, 3, 5))
+    assert desk.morning("2025-03-21") == []
+
+
+def test_a_finished_month_is_closed_and_the_report_written(desk, db):
+    desk.hold("2025-02-01", "2025-02-28")
+    closes = "SELECT trade_date FROM settlement.run WHERE period = 'month' AND is_current"
+    assert desk.morning("2025-02-28", "--fetch") == []
+    assert db.execute(closes).fetchall() == []
+    assert desk.morning("2025-03-01", "--fetch", "--report", "report.html") == []
+    assert db.execute(closes).fetchall() == [(date(2025, 2, 28),)]
+    assert "15,360.00" in Path("report.html").read_text()  # 24 days of $640
+
+
+def test_a_month_that_cannot_be_closed_is_told_until_it_is(desk, cli):
+    desk.hold("2025-02-01", "2025-02-01")
+    desk.price("2025-02-01")
+    assert desk.morning("2025-02-02") == []
+    assert desk.morning("2025-03-01") == [("unsettled", "2025-02-28", None)]
+    assert "--allow-missing" in desk.said[0]["message"]
+    cli.ok("settle", "2025-02", "--allow-missing")
+    assert desk.morning("2025-03-02") == []
+
+
+def test_a_pass_through_bill_is_told_once_while_it_lasts_and_again_if_it_comes_back(desk, one_day):
+    desk.state(bill=1000)
+    assert desk.morning("2025-03-17") == [("pass_through", "2025-03-04", 1000)]
+    desk.state(bill=1000, label="T+70B", published="2025-03-18")
+    assert desk.morning("2025-03-18") == []
+    desk.state(label="T+11M", published="2025-03-19")
+    assert desk.morning("2025-03-19") == []
+    desk.state(bill=1000, label="T+21M", published="2025-03-20")
+    assert desk.morning("2025-03-20") == [("pass_through", "2025-03-04", 1000)]
+
+
+def test_trouble_with_the_folder_oasis_or_the_report_hides_nothing_else(server, desk, one_day):
+    desk.state(notional=600)
+    desk.morning("2025-03-17")
+    server.refuse = lambda _request: 1020
+    notices = desk.morning("2025-03-18", "no-such-folder", "--fetch", "--report", "nowhere/report.html")
+    assert [kind for kind, *_ in notices] == ["dispute", "refused", "fetch", "report"]
+
+
+def test_a_warning_from_loading_is_told_once(desk, one_day):
+    desk.write("data/more.csv", HOLDINGS, f"5001,8,NORTH,SOUTH,10,ON,OBL,LSE,{DAY},{DAY},,")
+    assert desk.morning("2025-03-06") == [("warning", None, None)]
+    assert "Both now count" in desk.said[0]["message"]
+    assert desk.morning("2025-03-07") == []
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no /dev/full to fail on")
+def test_what_could_not_be_printed_is_told_next_time_and_by_one_of_two_at_once(desk, cli, one_day):
+    desk.price(south=4)
+    desk.write("data/more.csv", HOLDINGS, f"5001,8,NORTH,SOUTH,10,ON,OBL,LSE,{DAY},{DAY},,")
+    with Path("/dev/full").open("w") as full:
+        assert finish(cli.spawn("daily", stdout=full)).exit_code not in (0, 3)
+    both = [cli.spawn("daily", "--format", "csv") for _ in range(2)]
+    quiet, loud = sorted(map(finish, both), key=lambda result: result.exit_code)
+    assert quiet == SILENCE
+    assert [row["kind"] for row in loud.rows] == ["price_correction", "warning"]
