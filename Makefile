@@ -7,7 +7,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DATA ?= data
 
-.PHONY: help demo load fetch settle test test-newest lint bench
+.PHONY: help demo load fetch settle daily test test-newest lint bench
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/.with-%
 
@@ -15,6 +15,7 @@ help:
 	@echo 'make demo                             settle a sample market'
 	@echo 'make load settle DATE=... [DATA=data] load a folder, then settle a day, a range or a month'
 	@echo 'make fetch DATE=... [BA=...]          load the folder, then download the prices that it needs'
+	@echo 'make daily [FETCH=yes] [BA=...]       load, settle and check, and say only what needs a person'
 	@echo 'make test [ARGS=...]                  run the tests'
 	@echo "make test-newest                      run them on conda-forge's newest PostgreSQL"
 	@echo 'make lint                             run ruff, mypy, import-linter and sqlfluff'
@@ -33,6 +34,9 @@ fetch: load
 settle: $(VENV)/.installed
 	$(if $(DATE),,$(error Say what to settle: DATE=2019-03-25, DATE=2019-03-01..2019-03-31, DATE=2019-03 or DATE=yesterday))
 	@$(BIN)/caiso-settle settle "$(DATE)"
+
+daily: $(VENV)/.installed
+	@$(BIN)/caiso-settle daily "$(DATA)" $(if $(filter-out no 0,$(FETCH)),--fetch) $(if $(BA),--ba "$(BA)")
 
 test: $(VENV)/.with-test
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 $(ARGS)

@@ -34,7 +34,11 @@ $$;
 
 CREATE OR REPLACE VIEW daily.known_days AS
 SELECT min(trade_date) AS first_date, max(trade_date) AS last_date
-FROM (SELECT trade_date FROM engine.loaded_period UNION ALL SELECT trade_date FROM state.current_run) AS known;
+FROM (
+    SELECT trade_date FROM engine.loaded_period
+    UNION ALL
+    SELECT trade_date FROM state.current_run
+) AS known;
 
 -- What is due for a check, and the watched days that have no run.
 CREATE OR REPLACE FUNCTION daily.days_to_settle(first_day date) RETURNS TABLE (day date, allow_missing boolean)

@@ -8,7 +8,7 @@ CREATE OR REPLACE FUNCTION daily.near_days() RETURNS integer LANGUAGE sql IMMUTA
 CREATE VIEW daily.own_run AS
 SELECT trade_date, coalesce(k.shadow_run_id, r.run_id) AS run_id
 FROM state.current_run AS r
-LEFT JOIN state.current_comparison AS c USING (trade_date, period)
+LEFT JOIN state.current_comparison USING (trade_date, period)
 LEFT JOIN result.comparison AS k USING (comparison_id, trade_date, period)
 WHERE period = 'day';
 
@@ -95,7 +95,7 @@ difference AS MATERIALIZED (
 doubt (place, kind, trade_date, ba_id, charge_code, statement_label, amount, subject, message) AS (
     SELECT
         4, CASE verdict WHEN 'differs' THEN 'difference' ELSE 'unverified' END, trade_date, ba_id, charge_code,
-        statement_label, variance, statement_label,
+        statement_label, variance, statement_label AS subject,
         format(
             'bills %s, and your own records give %s. %s', coalesce(billed::text, 'an amount that cannot be read'),
             coalesce(shadow::text, 'no amount'), coalesce(nullif(reason, ''), 'No dispute covers it.')
@@ -108,15 +108,16 @@ doubt (place, kind, trade_date, ba_id, charge_code, statement_label, amount, sub
         )
     UNION ALL
     SELECT
-        4, 'difference', trade_date, ba_id, charge_code, statement_label, NULL, statement_label,
+        4, 'difference', trade_date, ba_id, charge_code, statement_label, NULL, statement_label AS subject,
         format('differs from yours in %s, though no line does.', dim.list(array_agg(DISTINCT bill_determinant_name)))
     FROM difference AS d
-    WHERE role <> 'review' AND NOT EXISTS (
-        SELECT 1 FROM line AS l
-        WHERE
-            l.trade_date = d.trade_date AND d.ba_id IN ('', l.ba_id) AND l.verdict IN ('differs', 'unverified')
-            AND l.charge_code = coalesce(d.charge_code, l.charge_code)
-    )
+    WHERE
+        role <> 'review' AND NOT EXISTS (
+            SELECT 1 FROM line AS l
+            WHERE
+                l.trade_date = d.trade_date AND d.ba_id IN ('', l.ba_id) AND l.verdict IN ('differs', 'unverified')
+                AND l.charge_code = coalesce(d.charge_code, l.charge_code)
+        )
     GROUP BY trade_date, ba_id, charge_code, statement_label
     UNION ALL
     SELECT
@@ -167,7 +168,9 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
             coalesce('should be invoiced at ' || sum(expected), 'cannot be checked'), min(reason)
         )
     FROM settlement.invoice_line
-    WHERE verdict = 'differs' OR verdict <> 'agrees' AND charge_code IN (SELECT c.charge_code FROM rule.charge_code AS c)
+    WHERE
+        verdict = 'differs'
+        OR verdict <> 'agrees' AND charge_code IN (SELECT c.charge_code FROM rule.charge_code AS c)
     GROUP BY trade_date, ba_id, charge_code, statement_label, invoice_number
     UNION ALL
     SELECT
@@ -184,7 +187,7 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
     FROM daily.missed_check
     UNION ALL
     SELECT
-        8, 'unchecked', min(trade_date), ba_id, NULL, NULL, NULL, NULL, ba_id, '',
+        8, 'unchecked', min(trade_date), ba_id, NULL, NULL, NULL, NULL, ba_id AS subject, '',
         'A statement has no label, so it counts as your own records too, and only its arithmetic is checked. '
         || 'Unload it, and give it a statement_label column or a label in its folder''s caiso-settle.toml.'
     FROM line

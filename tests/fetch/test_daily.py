@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from support.commands import Result, finish
+from support.commands import ROOT, Result, finish
 from support.loads import HOLDINGS, days
 from support.small_market import prices
 
@@ -67,7 +67,7 @@ def one_day(desk):
     assert desk.morning("2025-03-05") == []
 
 
-def test_a_fortnight(server, desk, cli):
+def test_a_fortnight(server, desk, cli, db):
     desk.hold("2025-03-03", "2025-12-31")
     heard = {}
     for now in days("2025-03-14", "2025-03-27"):
@@ -84,6 +84,8 @@ def test_a_fortnight(server, desk, cli):
     wrong = [("dispute", "2025-03-04", 40)]
     assert heard == {17: wrong, 18: wrong, 25: [("correction", "2025-03-04", 40)]}
     assert len(cli.rows("statement", "2025-03")) == 21  # the 3rd to the 26th, less three Sundays
+    # The 20th was fetched on seven mornings, and settled on one.
+    assert db.execute("SELECT count(*) FROM settlement.run WHERE trade_date = '2025-03-20'").fetchone() == (1,)
 
 
 def test_a_dispute_is_told_each_day_and_first_when_its_deadline_is_near(desk, cli, one_day):
@@ -95,6 +97,7 @@ def test_a_dispute_is_told_each_day_and_first_when_its_deadline_is_near(desk, cl
 
     text = cli("daily").stdout
     assert text.startswith("deadline  2025-03-04  BA 5001  CC 6700  amount 40.00\n    Dispute 1 ")
+    assert text.splitlines()[1] in (ROOT / "docs" / "daily.md").read_text()
     assert max(map(len, text.splitlines())) <= 120
 
 
@@ -121,6 +124,14 @@ def test_a_statement_is_not_passed_in_silence_for_want_of_prices(desk):
     assert desk.morning("2025-03-17") == [("unchecked", "2025-03-04", None)]
     assert "load the day's prices" in desk.said[0]["message"]
     assert desk.morning("2025-03-18", "--fetch", "--since", DAY) == [("dispute", "2025-03-04", 40)]
+
+
+def test_a_wrong_value_that_moves_no_line_is_told_once(desk, one_day):
+    desk.state()
+    with Path(f"data/T+9B-{DAY}.csv").open("a") as file:
+        print(f"T+9B,2025-03-17,{DAY},5001,BADailyCRRSettlementValue,7,,,-600", file=file)
+    assert desk.morning("2025-03-17") == [("difference", "2025-03-04", None)]
+    assert desk.morning("2025-03-18") == []
 
 
 def test_a_statement_with_no_label_is_told_once(desk, one_day):

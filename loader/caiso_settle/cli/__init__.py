@@ -2,7 +2,6 @@
 
 import errno
 import importlib
-import importlib.util
 import io
 import os
 import sys
@@ -44,7 +43,6 @@ COMMANDS = [
     "demo",
     "db",
 ]
-COMMANDS = [name for name in COMMANDS if importlib.util.find_spec(f"{__name__}.{name}")]
 
 
 class Commands(click.Group):
