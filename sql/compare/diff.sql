@@ -1,172 +1,283 @@
--- Two runs of one day or month: the lines that moved, each followed by the changed inputs that it rests on.
+-- Two runs of one day or month: the lines that moved, each followed by causes that add up to its change.
 
-CREATE OR REPLACE FUNCTION compare.moved_lines(earlier integer, later integer)
-RETURNS TABLE (ba_id text, charge_code integer, was numeric, now numeric, note text) LANGUAGE sql STABLE AS $$
-    SELECT
-        ba_id, charge_code, coalesce(e.amount, 0.00), coalesce(l.amount, 0.00),
-        concat_ws(
-            ' ',
-            CASE WHEN e.basis <> l.basis THEN format('The basis went from %s to %s.', e.basis, l.basis) END,
-            CASE WHEN coalesce(e.held_amount, 0) <> coalesce(l.held_amount, 0)
-                THEN format('Held: %s, then %s.', coalesce(e.held_amount, 0.00), coalesce(l.held_amount, 0.00)) END
-        )
-    FROM (SELECT * FROM result.line WHERE run_id = earlier) AS e
-    FULL JOIN (SELECT * FROM result.line WHERE run_id = later) AS l USING (ba_id, charge_code)
-    WHERE (coalesce(e.amount, 0), coalesce(e.held_amount, 0)) <> (coalesce(l.amount, 0), coalesce(l.held_amount, 0))
-$$;
-
--- The two runs, and for month closes the two runs of each day.
-CREATE OR REPLACE FUNCTION compare.run_pairs(earlier integer, later integer)
-RETURNS TABLE (day date, earlier_run integer, later_run integer) LANGUAGE sql STABLE AS $$
-    SELECT NULL::date, earlier, later
-    UNION ALL
-    SELECT day_date, min(day_run_id) FILTER (WHERE run_id = earlier), min(day_run_id) FILTER (WHERE run_id = later)
-    FROM result.run_day WHERE run_id IN (earlier, later) GROUP BY day_date
-$$;
-
-CREATE OR REPLACE FUNCTION compare.changed_settings(earlier integer, later integer)
-RETURNS TABLE (name text, note text) LANGUAGE sql STABLE AS $$
-    SELECT DISTINCT s.name, format('From %s to %s.', s.was, s.now)
-    FROM compare.run_pairs(earlier, later) AS p
-    INNER JOIN result.run AS e ON p.earlier_run = e.run_id
-    INNER JOIN result.run AS l ON p.later_run = l.run_id
-    CROSS JOIN LATERAL (
-        VALUES
-        ('scope', e.scope, l.scope), ('method', e.method, l.method),
-        ('code version', left(e.code_version, 12), left(l.code_version, 12))
-    ) AS s (name, was, now)
-    WHERE s.was <> s.now
-    UNION ALL
-    SELECT 'days', format(
-        'Only the %s close has %s.', CASE WHEN earlier_run IS NULL THEN 'later' ELSE 'earlier' END,
-        dim.list(array_agg(day), 5)
-    )
-    FROM compare.run_pairs(earlier, later)
-    WHERE earlier_run + later_run IS NULL
-    GROUP BY earlier_run IS NULL
-$$;
-
--- Which changed inputs can have moved each line: `anchor` is null where any row of the table can. That is so in the
--- whole market's funds and balancing account, where every BA's inputs move every other's share.
-CREATE OR REPLACE FUNCTION compare.line_reach(earlier integer, later integer)
-RETURNS TABLE (ba_id text, charge_code integer, table_name text, anchor text) LANGUAGE sql STABLE AS $$
-    WITH run AS MATERIALIZED (
-        SELECT array_agg(r.run_id) AS ids, bool_or(r.scope = 'market') AS is_market
-        FROM compare.run_pairs(earlier, later) AS p, unnest(ARRAY[p.earlier_run, p.later_run]) AS one (run_id)
-        INNER JOIN result.run AS r USING (run_id)
-    ),
-
-    used_basis AS MATERIALIZED (
-        SELECT DISTINCT ba_id, basis FROM result.cc6700_ba_basis WHERE run_id = ANY((SELECT ids FROM run)::integer[])
-    ),
-
-    source AS MATERIALIZED (
-        SELECT DISTINCT
-            m.ba_id, m.charge_code, s.table_name, is_shared OR run.is_market AND s.basis = 'funding' AS is_open
-        FROM compare.moved_lines(earlier, later) AS m
-        CROSS JOIN run
-        CROSS JOIN LATERAL (SELECT run.is_market AND m.charge_code IN (6790, 6706, 6791)) AS line (is_shared)
-        INNER JOIN compare.line_source AS s USING (charge_code)
-        WHERE
-            s.basis = 'none' OR is_shared AND (s.basis = 'funding' OR s.basis IN (SELECT basis FROM used_basis))
-            OR m.charge_code IN (6700, 6701) AND (m.ba_id, s.basis) IN (SELECT ba_id, basis FROM used_basis)
+-- The slices of the statements that a run was settled on.
+CREATE OR REPLACE FUNCTION compare.stated_slices(run result.run) RETURNS books.slice[] LANGUAGE sql STABLE AS $$
+    WITH used AS (
+        SELECT
+            u.load_id, u.table_name, u.input_date, u.ba_ids, u.same_ba, l.statement_label, l.published_date,
+            l.statement_label IS NOT NULL OR bool_or(t.is_output) OVER (PARTITION BY u.load_id) AS is_stated
+        FROM result.run_input AS u
+        INNER JOIN input.load AS l USING (load_id)
+        INNER JOIN books.input_table AS t ON u.table_name = t.name
+        WHERE u.run_id = run.run_id
     )
 
-    SELECT ba_id, charge_code, table_name, CASE WHEN NOT is_open THEN own.anchor END
-    FROM source, unnest(ARRAY['', 'ba ' || ba_id]) AS own (anchor)
-    UNION
-    SELECT ba_id, charge_code, s.table_name, k.anchor
-    FROM source AS s
-    INNER JOIN compare.stakes((SELECT ids FROM run)) AS k USING (ba_id, charge_code)
-    WHERE NOT s.is_open
+    SELECT ARRAY(
+        SELECT DISTINCT (
+            load_id, table_name, main_ba, u.input_date, u.statement_label, u.published_date, FALSE, TRUE, TRUE
+        )::books.slice
+        FROM used AS u
+        INNER JOIN input.slice AS s USING (load_id, table_name), dim.main_ba(s.ba_id, u.same_ba) AS main_ba
+        WHERE u.is_stated AND s.first_date = u.input_date AND coalesce(main_ba = ANY(u.ba_ids), TRUE)
+    )
 $$;
 
--- Each line lists at most `most` inputs, its BA's own and the largest first. So do the inputs that moved no line.
-CREATE OR REPLACE FUNCTION compare.changes(earlier integer, later integer, most integer) RETURNS SETOF compare.change
-LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_custom_plan
-SET enable_nestloop = off SET enable_mergejoin = off SET jit = off SET work_mem = '128MB' AS $$
+-- A run's lines, beside what its statements billed. A run from before comparisons were stored has that worked out.
+CREATE OR REPLACE FUNCTION compare.lines_of(run result.run)
+RETURNS TABLE (ba_id text, charge_code integer, amount numeric, held numeric, basis text, billed numeric)
+LANGUAGE plpgsql STABLE AS $$
+#variable_conflict use_column
+DECLARE
+    compared integer := compare.comparison_of(run);
+    slices books.slice [] := CASE WHEN compared IS NULL THEN compare.stated_slices(run) ELSE '{}' END;
 BEGIN
-    IF (
-        SELECT count(*) < 2 OR count(DISTINCT (trade_date, period)) > 1 FROM result.run WHERE run_id IN (earlier, later)
-    ) THEN
-        RAISE EXCEPTION 'Runs % and % are not two runs of one day, or two closes of one month', earlier, later;
-    END IF;
-    PERFORM engine.require_whole(earlier), engine.require_whole(later);
+    RETURN QUERY
+    SELECT ba_id::text COLLATE "default", charge_code, l.amount, l.held_amount, l.basis, b.billed
+    FROM (SELECT * FROM result.line WHERE run_id = run.run_id AND trade_date = run.trade_date) AS l
+    FULL JOIN (
+        SELECT ba_id, charge_code, billed FROM result.compared_line WHERE comparison_id = compared
+        UNION ALL
+        SELECT ba_id, charge_code, billed FROM books.billed(slices, books.published(slices), run.period)
+        WHERE slices <> '{}'
+    ) AS b USING (ba_id, charge_code);
+END
+$$;
 
+CREATE OR REPLACE FUNCTION compare.comparison_of(run result.run) RETURNS integer LANGUAGE sql STABLE AS $$
+    SELECT max(comparison_id) FROM result.comparison
+    WHERE trade_date = run.trade_date AND period = run.period AND run_id = run.run_id
+$$;
+
+-- The rows of kind `line`. What is to be explained is the bill, where one statement follows another; else our amount.
+CREATE OR REPLACE FUNCTION compare.moved_lines(earlier result.run, later result.run)
+RETURNS TABLE (line compare.change, new_basis text, new_held text) LANGUAGE sql STABLE AS $$
+    SELECT
+        (
+            ba_id, charge_code, 'line', c.name, '', was, now, now - was, concat_ws(' ', new_basis, new_held),
+            NULL, NULL, NULL, NULL, '', 0,
+            CASE WHEN is_billed THEN l.billed - e.billed ELSE now - was END,
+            CASE WHEN is_billed THEN 'billed' ELSE later.book END, e.billed, l.billed, earlier_label, later_label
+        )::compare.change,
+        new_basis, new_held
+    FROM compare.lines_of(earlier) AS e
+    FULL JOIN compare.lines_of(later) AS l USING (ba_id, charge_code)
+    INNER JOIN rule.charge_code AS c USING (charge_code)
+    LEFT JOIN (
+        SELECT
+            ba_id::text COLLATE "default" AS ba_id,
+            min(statement_label) FILTER (WHERE run_id = earlier.run_id) AS earlier_label,
+            min(statement_label) FILTER (WHERE run_id = later.run_id) AS later_label
+        FROM result.run_statement WHERE run_id IN (earlier.run_id, later.run_id) GROUP BY 1
+    ) AS s USING (ba_id)
+    CROSS JOIN LATERAL (
+        SELECT
+            coalesce(e.amount, 0.00), coalesce(l.amount, 0.00),
+            e.billed + l.billed IS NOT NULL AND (e.billed, earlier_label) IS DISTINCT FROM (l.billed, later_label),
+            CASE WHEN e.basis <> l.basis THEN format('The basis went from %s to %s.', e.basis, l.basis) END,
+            CASE WHEN coalesce(e.held, 0) <> coalesce(l.held, 0)
+                THEN format('Held: %s, then %s.', coalesce(e.held, 0.00), coalesce(l.held, 0.00)) END
+    ) AS v (was, now, is_billed, new_basis, new_held)
+    WHERE was <> now OR new_held IS NOT NULL OR e.billed <> l.billed
+        OR (e.billed IS NULL) <> (l.billed IS NULL) AND coalesce(e.billed, l.billed) NOT IN (was, 0)
+$$;
+
+-- The outputs in which a statement departs from its own inputs, as each one's comparison priced them.
+CREATE OR REPLACE FUNCTION compare.changed_outputs(earlier result.run, later result.run)
+RETURNS SETOF compare.priced_change LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    was integer := compare.comparison_of(earlier);
+    now integer := compare.comparison_of(later);
+BEGIN
     RETURN QUERY
     WITH changed AS MATERIALIZED (
-        SELECT * FROM (
-            SELECT
-                c.*, p.day, k.anchor, k.size, row_number() OVER () AS id, count(*) OVER same AS group_count,
-                row_number() OVER (same ORDER BY k.size DESC, c.name, p.day, c.keys::text) AS turn, k.can_move
-            FROM compare.run_pairs(earlier, later) AS p
-            INNER JOIN result.run AS e ON p.earlier_run = e.run_id
-            INNER JOIN result.run AS l ON p.later_run = l.run_id
-            CROSS JOIN LATERAL compare.changed_inputs(e, l) AS c
-            CROSS JOIN LATERAL (
-                SELECT
-                    compare.anchor(c.table_name, c.keys),
-                    abs(coalesce(c.later_value, 0) - coalesce(c.earlier_value, 0)),
-                    c.table_name !~ '^(da|fmm|rtd)_price' OR c.name ~ 'MCC$'
-            ) AS k (anchor, size, can_move)
-            WINDOW same AS (PARTITION BY c.table_name, k.anchor, k.can_move)
-        ) AS ranked
-        WHERE turn <= greatest(most, 1)
-    ),
-
-    reach AS MATERIALIZED (
-        SELECT * FROM compare.line_reach(earlier, later)
-    ),
-
-    reaching AS MATERIALIZED (
-        SELECT r.ba_id, r.charge_code, c.id FROM reach AS r INNER JOIN changed AS c USING (table_name, anchor)
-        WHERE c.can_move
-        UNION
-        SELECT r.ba_id, r.charge_code, c.id FROM reach AS r INNER JOIN changed AS c USING (table_name)
-        WHERE c.can_move AND r.anchor IS NULL
-    ),
-
-    listed AS MATERIALIZED (
         SELECT
-            c.*, coalesce(r.ba_id, c.keys ->> 'ba_id', '')::text COLLATE "default" AS ba_id, r.charge_code,
-            sum(c.group_count) FILTER (WHERE c.turn = 1) OVER line AS input_count,
-            row_number() OVER (
-                line ORDER BY c.keys ->> 'ba_id' = r.ba_id DESC NULLS LAST, c.size DESC, c.name, c.day, c.keys::text
-            ) AS place
-        FROM changed AS c
-        LEFT JOIN reaching AS r USING (id)
-        WINDOW line AS (PARTITION BY coalesce(r.ba_id, c.keys ->> 'ba_id', ''), r.charge_code)
+            ba_id, charge_code, name, keys,
+            sum(CASE comparison_id WHEN now THEN overcharge ELSE -overcharge END) AS amount,
+            CASE
+                WHEN bool_and(comparison_id = was) THEN 'It did not follow from the statement''s inputs, and now does.'
+                ELSE 'It does not follow from the statement''s inputs; see `reconcile`.'
+            END AS note
+        FROM result.difference
+        WHERE comparison_id IN (was, now) AND was + now IS NOT NULL AND compared_with = 'formula' AND overcharge <> 0
+        GROUP BY ba_id, charge_code, name, keys
+    ),
+
+    published AS (
+        SELECT run.run_id = later.run_id AS is_later, v.*
+        FROM unnest(ARRAY[earlier, later]) AS run, unnest(books.published(compare.stated_slices(run))) AS v
+        WHERE EXISTS (SELECT FROM changed WHERE amount <> 0)
     )
 
     SELECT
-        '', NULL::integer, 'setting', s.name, '', NULL::numeric, NULL::numeric, NULL::numeric, s.note, NULL::text,
-        NULL::integer, NULL::text, NULL::integer, '', 0::bigint
-    FROM compare.changed_settings(earlier, later) AS s
+        (
+            'output', name, c.keys, sum(p.value) FILTER (WHERE NOT is_later), sum(p.value) FILTER (WHERE is_later),
+            c.note, min(p.load_id) FILTER (WHERE NOT is_later), min(p.line) FILTER (WHERE NOT is_later),
+            min(p.load_id) FILTER (WHERE is_later), min(p.line) FILTER (WHERE is_later)
+        )::compare.input_change,
+        c.ba_id::text COLLATE "default", c.charge_code, c.amount
+    FROM changed AS c
+    LEFT JOIN (SELECT name AS of_name, keys, value, load_id, line, is_later FROM published) AS p
+        ON c.name = p.of_name AND c.keys @> p.keys
+    WHERE c.amount <> 0
+    GROUP BY c.ba_id, c.charge_code, name, c.keys, c.note, c.amount;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION compare.changed_settings(earlier result.run, later result.run)
+RETURNS TABLE (name text, note text) LANGUAGE sql STABLE AS $$
+    SELECT name, format('From %s to %s.', was, now)
+    FROM (
+        VALUES
+        ('scope', earlier.scope, later.scope), ('method', earlier.method, later.method),
+        ('book', earlier.book, later.book), ('code version', left(earlier.code_version, 12), left(later.code_version, 12))
+    ) AS s (name, was, now)
+    WHERE was <> now
+$$;
+
+-- The rows that close a line, given what its inputs and its outputs came to, unrounded, and all of them in cents.
+CREATE OR REPLACE FUNCTION compare.closing_rows(
+    line compare.change, new_basis text, settings text, inputs numeric, outputs numeric, listed numeric
+) RETURNS TABLE (
+    kind text, name text, earlier_value numeric, later_value numeric, note text, dollars numeric, turn integer
+) LANGUAGE sql IMMUTABLE AS $$
+    WITH closing (kind, name, earlier_value, later_value, note, dollars, turn) AS (
+        SELECT
+            CASE WHEN new_basis IS NULL THEN 'remainder' ELSE 'basis' END,
+            CASE WHEN new_basis IS NULL THEN 'unexplained' ELSE 'basis' END, NULL::numeric, NULL::numeric,
+            coalesce(new_basis, concat('No changed input accounts for this.', ' Also changed: ' || settings || '.')),
+            rule.cents(line.change - inputs), 1
+        WHERE abs(line.change - inputs) > 0.02 OR new_basis IS NOT NULL
+        UNION ALL
+        SELECT
+            'output', 'billed less recomputed', line.earlier_billed - line.earlier_value,
+            line.later_billed - line.later_value, 'How far the bill is from our rules on its inputs; see `reconcile`.',
+            line.dollars - line.change - outputs, 2
+        WHERE abs(line.dollars - line.change - outputs) > 0.02
+    )
+
+    SELECT * FROM closing
+    UNION ALL
+    SELECT 'remainder', 'rounding', NULL, NULL, '', line.dollars - listed - coalesce(sum(dollars), 0), 3
+    FROM closing HAVING line.dollars - listed <> coalesce(sum(dollars), 0)
+$$;
+
+-- Each line lists its `most` largest causes, and sums the rest with those that a viewer of `ba_ids` may not see.
+-- The inputs that moved no line are listed likewise.
+CREATE OR REPLACE FUNCTION compare.changes(earlier_run integer, later_run integer, most integer, ba_ids text[])
+RETURNS SETOF compare.change LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp
+SET enable_nestloop = off SET enable_mergejoin = off SET enable_sort = off SET enable_bitmapscan = off
+SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB' SET datestyle = 'ISO' AS $$
+DECLARE
+    earlier result.run := (SELECT r FROM result.run AS r WHERE r.run_id = earlier_run);
+    later result.run := (SELECT r FROM result.run AS r WHERE r.run_id = later_run);
+    rebased text[] := ARRAY(
+        SELECT ba_id FROM result.line WHERE run_id IN (earlier_run, later_run) AND trade_date = later.trade_date
+        GROUP BY ba_id, charge_code HAVING min(basis) <> max(basis)
+    );
+    settings text := (
+        SELECT nullif(concat_ws(', ', string_agg(name, ', '), CASE WHEN rebased <> '{}' THEN 'a line''s basis' END), '')
+        FROM compare.changed_settings(earlier, later)
+    );
+BEGIN
+    IF earlier_run = later_run OR ((earlier.trade_date, earlier.period) = (later.trade_date, later.period)) IS NOT TRUE
+    THEN
+        RAISE EXCEPTION 'Runs % and % are not two runs of one day, or two closes of one month', earlier_run, later_run;
+    END IF;
+    PERFORM engine.require_whole(earlier_run), engine.require_whole(later_run);
+
+    RETURN QUERY
+    WITH moved AS MATERIALIZED (
+        SELECT (line).ba_id, (line).charge_code, line, new_basis, new_held FROM compare.moved_lines(earlier, later)
+    ),
+
+    priced AS MATERIALIZED (
+        SELECT p.cause, m.ba_id, m.charge_code, p.amount
+        FROM compare.priced_changes(earlier, later, rebased, EXISTS (SELECT FROM moved)) AS p
+        LEFT JOIN moved AS m USING (ba_id, charge_code)
+        UNION ALL
+        SELECT p.cause, ba_id, charge_code, p.amount
+        FROM compare.changed_outputs(earlier, later) AS p INNER JOIN moved AS m USING (ba_id, charge_code)
+        WHERE (m.line).book = 'billed'
+    ),
+
+    -- An input goes under each line that it moved by a cent, or else once, under none.
+    placed AS (
+        SELECT cause, ba_id, charge_code, rule.cents(amount) AS dollars FROM priced
+        WHERE ba_id IS NOT NULL AND abs(amount) >= 0.005
+        UNION ALL
+        SELECT cause, coalesce((cause).keys ->> 'ba_id', ''), NULL, NULL FROM priced
+        GROUP BY cause HAVING bool_or(ba_id IS NOT NULL AND abs(amount) >= 0.005) IS NOT TRUE
+    ),
+
+    ranked AS MATERIALIZED (
+        SELECT (cause).*, ba_id, charge_code, dollars, input_ba_id, is_seen, row_number() OVER (
+            PARTITION BY ba_id, charge_code
+            ORDER BY
+                NOT is_seen, abs(dollars) DESC,
+                abs(coalesce((cause).later_value, 0) - coalesce((cause).earlier_value, 0)) DESC, (cause).name, (cause).keys
+        ) AS place
+        FROM placed,
+            -- A resource or contract that names no BA is still somebody's.
+            coalesce((cause).keys ->> 'ba_id', CASE WHEN NOT (cause).keys ?| '{resource_id,contract_id}' THEN '' END)
+                AS input_ba_id,
+            access.allows(input_ba_id, ba_ids) AS is_seen
+    ),
+
+    idle AS (
+        SELECT concat('It moved no line', ', unless by way of ' || nullif(concat_ws(
+            ' or ', min('the change of basis') FILTER (WHERE new_basis IS NOT NULL),
+            min('what is held') FILTER (WHERE new_held IS NOT NULL)
+        ), ''), '.') FROM moved
+    ),
+
+    under AS (
+        SELECT
+            i.ba_id, i.charge_code,
+            CASE i.table_name
+                WHEN 'holding' THEN 'holding' WHEN 'auction_award' THEN 'holding' WHEN 'run_day' THEN 'day'
+                WHEN 'output' THEN 'output' ELSE 'input'
+            END AS kind,
+            i.name, compare.keys_text(i.keys || jsonb_build_object('trade_date', i.keys -> 'day_date')) AS keys,
+            i.earlier_value, i.later_value,
+            concat_ws(' ', i.note, CASE WHEN i.charge_code IS NULL THEN (SELECT * FROM idle) END) AS note,
+            i.earlier_load_id, i.earlier_line, i.later_load_id, i.later_line, i.input_ba_id, i.place, i.dollars
+        FROM ranked AS i WHERE i.place <= most AND i.is_seen
+        UNION ALL
+        SELECT
+            ba_id, charge_code, 'more', '', '', NULL, NULL, format('And %s more.', count(*)), NULL, NULL, NULL, NULL,
+            '', most + 1::bigint, sum(dollars)
+        FROM ranked WHERE CASE WHEN is_seen THEN place > most ELSE charge_code IS NOT NULL END
+        GROUP BY ba_id, charge_code
+        UNION ALL
+        SELECT
+            ba_id, charge_code, c.kind, c.name, '', c.earlier_value, c.later_value, c.note, NULL, NULL, NULL, NULL, '',
+            most + 1::bigint + c.turn, c.dollars
+        FROM moved AS m
+        LEFT JOIN (
+            SELECT
+                ba_id, charge_code, sum(amount) FILTER (WHERE (cause).table_name <> 'output') AS inputs,
+                sum(amount) FILTER (WHERE (cause).table_name = 'output') AS outputs, sum(rule.cents(amount)) AS listed
+            FROM priced GROUP BY ba_id, charge_code
+        ) AS p USING (ba_id, charge_code)
+        CROSS JOIN LATERAL compare.closing_rows(
+            m.line, m.new_basis, settings, coalesce(p.inputs, 0), coalesce(p.outputs, 0), coalesce(p.listed, 0)
+        ) AS c
+    )
+
+    SELECT (line).* FROM moved WHERE access.allows(ba_id, ba_ids)
     UNION ALL
     SELECT
-        m.ba_id, m.charge_code, 'line', c.name, '', m.was, m.now, m.now - m.was, m.note, NULL, NULL, NULL, NULL, '', 0
-    FROM compare.moved_lines(earlier, later) AS m
-    INNER JOIN rule.charge_code AS c USING (charge_code)
+        u.ba_id, u.charge_code, u.kind, u.name, u.keys, dim.fit(u.earlier_value), dim.fit(u.later_value),
+        dim.fit(coalesce(u.later_value - u.earlier_value, u.later_value, -u.earlier_value)), u.note,
+        e.path, u.earlier_line, l.path, u.later_line, u.input_ba_id, u.place, u.dollars, NULL, NULL, NULL, NULL, NULL
+    FROM under AS u
+    LEFT JOIN input.load AS e ON u.earlier_load_id = e.load_id
+    LEFT JOIN input.load AS l ON u.later_load_id = l.load_id
+    WHERE access.allows(u.ba_id, ba_ids)
     UNION ALL
     SELECT
-        i.ba_id, i.charge_code, CASE WHEN i.table_name IN ('holding', 'auction_award') THEN 'holding' ELSE 'input' END,
-        i.name, compare.keys_text(i.keys || jsonb_build_object('trade_date', i.day)), i.earlier_value, i.later_value,
-        coalesce(i.later_value - i.earlier_value, i.later_value, -i.earlier_value),
-        concat_ws(' ', i.note, CASE WHEN i.charge_code IS NULL THEN 'It moved no line.' END),
-        e.path, i.earlier_line, l.path, i.later_line,
-        CASE WHEN i.keys ->> 'ba_id' <> '' OR i.anchor !~ '^(contract|resource)' THEN
-            coalesce(i.keys ->> 'ba_id', '')
-        END,
-        i.place
-    FROM listed AS i
-    LEFT JOIN input.load AS e ON i.earlier_load_id = e.load_id
-    LEFT JOIN input.load AS l ON i.later_load_id = l.load_id
-    WHERE i.place <= most
-    UNION ALL
-    SELECT
-        i.ba_id, i.charge_code, 'more', '', '', NULL, NULL, NULL, format('And %s more.', i.input_count - most), NULL,
-        NULL, NULL, NULL, '', most + 1::bigint
-    FROM listed AS i
-    WHERE i.place = 1 AND i.input_count > most;
+        '', NULL, 'setting', s.name, '', NULL, NULL, NULL, s.note, NULL, NULL, NULL, NULL, '', 0, NULL, NULL, NULL,
+        NULL, NULL, NULL
+    FROM compare.changed_settings(earlier, later) AS s;
 END
 $$;

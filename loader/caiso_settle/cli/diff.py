@@ -1,33 +1,45 @@
-"""`diff`: what moved between two runs, and which inputs moved it."""
+"""`diff`: what moved from one statement or run to the next, and how many dollars each changed input moved it."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 import click
 from psycopg.rows import dict_row
 
 from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.output import print_rows
+from caiso_settle.cli.output import print_rows, printable
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import Record, counted, print_brief, source
+from caiso_settle.cli.tables import MOST_ROWS, Record, counted, say, short, source, wrapped
 from caiso_settle.errors import UserError
 from caiso_settle.period import Period, spans
 from caiso_settle.server import Connection
 
 _LAST_TWO = """
-    SELECT s.trade_date, s.earlier_run_id, s.later_run_id
+    SELECT s.trade_date, s.compared_run_id, s.later_run_id
     FROM settlement.run_succession AS s INNER JOIN settlement.run AS r ON s.later_run_id = r.run_id
-    WHERE s.trade_date BETWEEN %s AND %s AND NOT r.is_stale
+    WHERE s.trade_date BETWEEN %(first)s AND %(last)s AND r.trade_date BETWEEN %(first)s AND %(last)s AND NOT r.is_stale
     ORDER BY s.trade_date, s.period
+"""
+_TWO_STATEMENTS = """
+    SELECT DISTINCT trade_date, earlier_run_id, run_id
+    FROM (
+        SELECT trade_date, statement_label, run_id, is_stale,
+            lag(run_id) OVER (PARTITION BY trade_date, ba_id, charge_code ORDER BY statement_no) AS earlier_run_id
+        FROM settlement.ledger_history WHERE trade_date BETWEEN %(first)s AND %(last)s
+    ) AS line
+    WHERE statement_label = %(label)s AND earlier_run_id <> run_id AND NOT is_stale
+    ORDER BY trade_date, run_id
 """
 _CHANGES = """
     SELECT d.*
     FROM unnest(%s::integer[], %s::integer[]) AS run (earlier, later), settlement.diff(earlier, later, %s) AS d
     ORDER BY
-        trade_date, later_run_id, kind <> 'setting', charge_code IS NULL, length(ba_id), ba_id, charge_code, place, name
+        trade_date, later_run_id, earlier_run_id, kind <> 'setting', charge_code IS NULL, length(ba_id), ba_id,
+        charge_code, place, name
 """
-_BRIEF = "trade_date ba_id charge_code name keys earlier_value later_value change source note"
+_HEADINGS = ("trade_date", "ba_id", "code", "dollars")
 _MOST_IDLE = 10
 _MOST = click.IntRange(1, 2**31 - 2)
 
@@ -35,19 +47,22 @@ _MOST = click.IntRange(1, 2**31 - 2)
 @click.command()
 @click.argument("period", type=PERIOD)
 @click.argument("runs", nargs=-1, type=_MOST, metavar="[RUN RUN]")
+@click.option("--statement", metavar="LABEL", help="Compare this statement, such as T+70B, with the one before it.")
 @click.option("--inputs", "most", type=_MOST, default=20, show_default=True, help="The most inputs to list for a line.")
 @format_option
-def diff(period: Period, runs: tuple[int, ...], most: int, output_format: str) -> None:
-    """Show which lines moved between two runs, and which changed inputs moved them.
+def diff(period: Period, runs: tuple[int, ...], statement: str | None, most: int, output_format: str) -> None:
+    """Show which lines moved, what CAISO billed before and after, and which inputs moved how many dollars.
 
-    By default these are each day's last two current runs, after settling what is stale. The exit status is 3 if a
-    line moved.
+    By default each day's current run is compared with the one before, after settling what is stale. The exit status
+    is 3 if a line moved.
     """
     if len(runs) not in (0, 2):
         raise click.UsageError("Give two runs, the earlier first, or none.")
+    if runs and statement:
+        raise click.UsageError("Give two runs or --statement, not both.")
     with connect() as connection:
         is_whole = bool(runs) or bring_up_to_date(connection, period, tables=())
-        pairs = [_given(connection, period, *runs)] if runs else _last_two(connection, period)
+        pairs = [_given(connection, period, *runs)] if runs else _pairs(connection, period, statement)
         cursor = connection.cursor(row_factory=dict_row)
         with progress(f"Comparing {period}"):
             rows = cursor.execute(_CHANGES, [*map(list, zip(*pairs, strict=True)), most]).fetchall()
@@ -56,11 +71,10 @@ def diff(period: Period, runs: tuple[int, ...], most: int, output_format: str) -
         _print_table(rows)
     else:
         print_rows(columns, [list(row.values()) for row in rows], output_format)
-    moved = sum(row["kind"] == "line" for row in rows)
-    which = "from run {} to run {}".format(*pairs[0]) if len(pairs) == 1 else f"in {len(pairs)} pairs of runs"
-    note(f"{counted(moved, 'line') if moved else 'No line'} moved {which}.")
-    if moved or not is_whole:
-        raise SystemExit(DIFFERENCES_FOUND if moved else 1)
+    lines = [row for row in rows if row["kind"] == "line"]
+    say(_summary(lines, pairs))
+    if lines or not is_whole:
+        raise SystemExit(DIFFERENCES_FOUND if lines else 1)
 
 
 def _given(connection: Connection, period: Period, earlier: int, later: int) -> tuple[int, int]:
@@ -71,26 +85,87 @@ def _given(connection: Connection, period: Period, earlier: int, later: int) -> 
     return earlier, later
 
 
-def _last_two(connection: Connection, period: Period) -> list[tuple[int, int]]:
-    current = connection.execute(_LAST_TWO, [period.first, period.last]).fetchall()
-    pairs = [(earlier, later) for _, earlier, later in current if earlier]
+def _pairs(connection: Connection, period: Period, label: str | None) -> list[tuple[int, int]]:
+    wanted = {"first": period.first, "last": period.last, "label": label}
+    found = connection.execute(_TWO_STATEMENTS if label else _LAST_TWO, wanted).fetchall()
+    pairs = [(earlier, later) for _, earlier, later in found if earlier]
+    if label and not pairs:
+        raise UserError(f"{period} has no settled statement {label} that follows another. See `ledger --history`.")
     if not pairs:
         raise UserError(
-            f"{period} has no two runs to compare: it {'has been settled only once' if current else 'is not settled'}."
+            f"{period} has no two runs to compare: it {'has been settled only once' if found else 'is not settled'}."
         )
-    if once := {day for day, earlier, _ in current if not earlier}:
+    if label and (others := set(period.days) - {day for day, _, _ in found}):
+        note(f"No settled statement {label} follows another on {spans(others)}.")
+    if once := {day for day, earlier, _ in found if not earlier}:
         note(f"Settled only once: {spans(once)}.")
     return pairs
 
 
+def _summary(lines: Sequence[Record], pairs: Sequence[tuple[int, int]]) -> str:
+    which = "from run {} to run {}".format(*pairs[0]) if len(pairs) == 1 else f"in {len(pairs)} pairs of runs"
+    if not lines:
+        return f"No line moved {which}."
+    totals = []
+    for whose, is_billed in (("CAISO's bill", True), ("our amounts", False)):
+        if dollars := [line["dollars"] for line in lines if (line["book"] == "billed") == is_billed]:
+            totals.append(f"{whose} by {sum(dollars, Decimal(0)):+,.2f}")
+    return f"{counted(len(lines), 'line')} moved {which}: {' and '.join(totals)}, where plus is a charge."
+
+
 def _print_table(rows: Sequence[Record]) -> None:
-    """An input is set in under its line. Inputs that moved nothing come last, and only the first few."""
-    idle = [row for row in rows if row["kind"] != "setting" and not row["charge_code"]]
-    rows = [row for row in rows if row["kind"] == "setting" or row["charge_code"]]
-    shown = []
-    for row in [*rows, *idle]:
-        places = source(row["earlier_file"], row["earlier_line"]), source(row["later_file"], row["later_line"])
-        under = {"trade_date": None, "ba_id": "", "charge_code": None, "name": f"  {row['name']}"}
-        is_under = row["kind"] != "line" and row["charge_code"]
-        shown.append({**row, "source": " -> ".join(filter(None, places)), **(under if is_under else {})})
-    print_brief(_BRIEF, shown, len(rows) + _MOST_IDLE)
+    """Causes are set in under their line, and no line is parted from them. Inputs that moved nothing come last."""
+    shown: list[Record] = []
+    for row in rows:
+        if row["kind"] == "line" and len(shown) >= MOST_ROWS:
+            break
+        if row["kind"] == "setting" or row["charge_code"]:
+            shown.append(row)
+    shown += [row for row in rows if row["kind"] != "setting" and not row["charge_code"]][:_MOST_IDLE]
+    if not shown:
+        return
+    cells = [_cells(row) for row in shown]
+    widths = [max(map(len, column)) for column in zip(_HEADINGS, *cells, strict=True)]
+
+    def start(texts: Sequence[str]) -> str:
+        return "  ".join([*map(str.ljust, texts[:-1], widths), texts[-1].rjust(widths[-1]), ""])
+
+    print(f"{start(_HEADINGS)}what changed\n{start(['-' * width for width in widths])}------------")
+    for texts, row in zip(cells, shown, strict=True):
+        indent = " " * len(start(texts)) + ("  " if _is_cause(row) else "")
+        print(start(texts) + wrapped(_line(row) if row["kind"] == "line" else _input(row), indent)[len(start(texts)) :])
+    if left := len(rows) - len(shown):
+        note(f"And {counted(left, 'more row')}: --format csv gives them all.")
+
+
+def _is_cause(row: Record) -> bool:
+    return row["kind"] != "line" and bool(row["charge_code"])
+
+
+def _cells(row: Record) -> list[str]:
+    dollars = "" if row["dollars"] is None else f"{row['dollars']:+.2f}"
+    if _is_cause(row):
+        return ["", "", "", dollars]
+    return [str(row["trade_date"]), printable(row["ba_id"]), str(row["charge_code"] or ""), dollars]
+
+
+def _line(row: Record) -> str:
+    """A label stands only beside what CAISO billed."""
+    bills = [
+        f"{row[f'{side}_billed']}{f' on {label}' if (label := row[f'{side}_label']) else ''}"
+        for side in ("earlier", "later")
+        if row[f"{side}_billed"] is not None
+    ]
+    billed = f"CAISO billed {', then '.join(dict.fromkeys(bills))}." if bills else ""
+    ours = "" if row["book"] == "billed" else f"Ours was {row['earlier_value']}, and is {row['later_value']}."
+    return " ".join(filter(None, [f"{row['name']}.", ours, billed, row["note"]]))
+
+
+def _input(row: Record) -> str:
+    keys = ", ".join(key for key in row["keys"].split(", ") if key != f"ba_id={row['ba_id']}")
+    values = [row["earlier_value"], row["later_value"]]
+    change = " to ".join("none" if value is None else f"{short(value):f}" for value in values)
+    places = " -> ".join(filter(None, (source(row[f"{s}_file"], row[f"{s}_line"]) for s in ("earlier", "later"))))
+    detail = " ".join(filter(None, [change if values != [None, None] else "", places and f"({places})"]))
+    subject = " ".join(filter(None, [row["name"], keys]))
+    return ": ".join(filter(None, [subject, " ".join(filter(None, [detail and f"{detail}.", row["note"]]))]))
