@@ -117,7 +117,7 @@ RETURNS TABLE (
             array_agg(
                 r.sentence ORDER BY abs(r.overcharge) DESC, r.trade_hour, r.trade_interval, r.sentence
             ) AS sentences,
-            min(r.note) FILTER (WHERE r.note ~ 'CRR \S*\d') AS note
+            regexp_replace(min(r.note) FILTER (WHERE r.note ~ 'CRR \S*\d'), '^[^.]* no such row\. ', '') AS note
         FROM claimed AS r
         LEFT JOIN earning AS e USING (shadow_run_id, ba_id, crr_id, constraint_id)
         LEFT JOIN earning AS any_case

@@ -5,8 +5,9 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from support.demo import demo
+from support.desk import desk, today
 
-__all__ = ["demo"]
+__all__ = ["demo", "desk", "today"]
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
 # Names that a browser or a spreadsheet would take for code, if they were not kept as text.
@@ -72,3 +73,29 @@ def statement(cli, load):
     load("statement.csv", lines, "--statement", "T+9B", "--published", "2019-04-05")
     cli.ok("settle", "2019-03-25")
     return MARKUP, FORMULA
+
+
+@pytest.fixture
+def two_statements(desk, cli):
+    """Our awards come to $400. T+9B bills $530, with errors of $100 and $30, and T+70B mends the first."""
+    desk.own(R1=30, R2=20)
+    desk.statement("T+9B", "2024-03-19", R1=40, R2=26)
+    assert desk.disputes("dispute_id amount") == ["1 100.00", "2 30.00"]
+    desk.statement("T+70B", "2024-06-13", R1=30, R2=26)
+    cli.ok("settle", "2024-03-06")
+    return "2024-03-06"
+
+
+@pytest.fixture
+def doubted(desk, cli, load):
+    """A CRR that is still in force is missing from a newer list, on two days that also have a dispute."""
+    header = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date"
+    crrs = [f"7002,{n},A,B,10,ON,OBL,LSE,2024-03-01,2024-03-31" for n in (71, 72, 73)]
+    load("march.csv", [header, *crrs])
+    load("newer.csv", [header, *crrs[:2]])
+    prices = [f"2024-03-0{day},{hour},{node},0" for day in (6, 7) for hour in range(1, 25) for node in "AB"]
+    load("prices.csv", ["trade_date,trade_hour,node,DAMCC", *prices])
+    desk.own(R1=30)
+    desk.statement("T+9B", "2024-03-19", R1=40)
+    cli.ok("settle", "2024-03-06..2024-03-07")
+    return "2024-03-06..2024-03-07"

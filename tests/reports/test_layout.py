@@ -1,6 +1,9 @@
 """The page on paper, on a phone and from the keyboard."""
 
 import itertools
+import re
+import shutil
+import subprocess
 
 import pytest
 from playwright.sync_api import expect
@@ -62,6 +65,27 @@ def test_print_says_what_it_leaves_out_and_prints_an_open_panel_once(pages, visi
         assert page.is_hidden("main") and dialog.evaluate("d => d.scrollHeight <= d.clientHeight")
         # Whatever is fixed is printed again on every page.
         assert dialog.evaluate("d => getComputedStyle(d).position") != "fixed"
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="there is no pdftotext on PATH")
+def test_the_printed_pages_hold_every_amount_and_a_panel_once(pages, visit, tmp_path):
+    def printed(page):
+        page.pdf(
+            path=tmp_path / "page.pdf", format="A4", margin=dict.fromkeys(["top", "left", "right", "bottom"], "1cm")
+        )
+        return subprocess.check_output(["pdftotext", "-layout", tmp_path / "page.pdf", "-"], text=True)
+
+    with visit(pages[0]) as page:
+        amounts, text = set(page.locator("main td.number").all_inner_texts()) - {""}, printed(page)
+        assert len(amounts) > 80 and amounts <= set(text.split())
+        sheets = [sheet for sheet in text.split("\f") if re.search(r"^ *10[34]\d  +[A-Z]", sheet, re.MULTILINE)]
+        assert sheets and all(re.search("Source +Sink +MW +Notional", sheet) for sheet in sheets)
+
+        page.locator("#disputes tbody tr").first.press("Enter")
+        page.evaluate("document.querySelectorAll('dialog details').forEach(part => part.open = true)")
+        text = printed(page)
+        assert text.count("\f") > 1 and text.count("Description, ready to paste") == text.count("For any other") == 1
+        assert "Ledger by charge code" not in text
 
 
 def test_the_keyboard_sorts_opens_and_goes_back(pages, visit):

@@ -2,9 +2,9 @@
 
 import csv
 import hashlib
+import re
 from datetime import datetime
 from decimal import Decimal
-from pathlib import Path
 
 import openpyxl
 
@@ -20,13 +20,17 @@ def summary(file):
     return dict(openpyxl.load_workbook(file)["Summary"].iter_rows(min_row=3, values_only=True))
 
 
-def source_line(row):
-    return Path(row["File"]).read_text().splitlines()[row["Line"] - 1]
+def every_cell(file):
+    return [cell for each in openpyxl.load_workbook(file) for row in each.iter_rows() for cell in row]
+
+
+def source_line(folder, row):
+    return (folder / row["File"]).read_text().splitlines()[row["Line"] - 1]
 
 
 def test_a_claim_has_all_that_a_dispute_asks_for(cli, statement, tmp_path):
     out = tmp_path / "pack.xlsx"
-    assert "1 cause, claiming $100.00" in cli.ok("report", "2019-03-25", "--out", out).stderr
+    assert "1 dispute, claiming $100.00" in cli.ok("report", "2019-03-25", "--out", out).stderr
     [claim] = sheet(out, "Claims")
     expected = {
         "Trade date": datetime(2019, 3, 25),
@@ -39,18 +43,60 @@ def test_a_claim_has_all_that_a_dispute_asks_for(cli, statement, tmp_path):
         "Amount claimed": 100,
         "Statement's value": 700,
         "Our value": 800,
+        "Reason": "Incorrect calculation",
+        "File": "statement.csv",
     }
     assert {name: claim[name] for name in expected} == expected
     assert "BADailyCRRNotionalValue" in claim["Formula"] and "-200" in claim["With our values"]
-    assert source_line(claim).endswith(",700")
-    inputs = {row["Input"]: (row["Value"], source_line(row).rpartition(",")[2]) for row in sheet(out, "Inputs")}
+    assert claim["Section"].startswith("CC 6700 3.6") and statement[0] in claim["Keys"]
+    facts = ["2019-03-25", "T+9B", "$700.00", "$800.00", "claim $100.00", claim["Formula"], claim["With our values"]]
+    assert [fact for fact in facts if fact not in claim["Description"]] == []
+    assert source_line(tmp_path, claim).endswith(",700")
+    inputs = {row["Input"]: (row["Value"], source_line(tmp_path, row).split(",")[-1]) for row in sheet(out, "Inputs")}
     assert inputs == {"BADailyCRRNotionalValue": (1000, "1000"), "BADailyCRROffsetRevenue": (-200, "-200")}
     [file] = sheet(out, "Files")
-    assert file["SHA-256"] == hashlib.sha256(Path(file["File"]).read_bytes()).hexdigest()
+    assert file["SHA-256"] == hashlib.sha256((tmp_path / file["File"]).read_bytes()).hexdigest()
 
     assert claim["BA"] == statement[1]
-    cells = [cell for each in openpyxl.load_workbook(out) for row in each.iter_rows() for cell in row]
-    assert [cell.value for cell in cells if cell.data_type == "f" or cell.hyperlink] == []
+    assert [cell.value for cell in every_cell(out) if cell.data_type == "f" or cell.hyperlink] == []
+
+
+def test_a_pack_has_no_local_path_and_no_name_of_our_own(demo):
+    listed = demo.cli.rows("sql", "SELECT name FROM catalog.determinant WHERE is_listed AND section LIKE 'CC %'")
+    text = " ".join(str(cell.value) for cell in every_cell(demo.folder / "disputes.xlsx"))
+    names = set(re.findall(r"\b[A-Z]\w*[a-z][A-Z]\w*|\b[A-Z]{2,}[a-z]{2}\w*|\b[a-z]\w*_\w+", text))
+    assert "BADailyCRROffsetRevenue" in names and names <= {row["name"] for row in listed}
+    assert "bill-determinants.csv" in text and not re.search(r"/[\w-]+\.csv", text)
+
+
+def test_a_pack_of_chosen_disputes_or_of_an_earlier_statement(cli, two_statements, tmp_path):
+    out = tmp_path / "pack.xlsx"
+
+    def claims(*options):
+        cli.ok("report", two_statements, "--out", out, *options)
+        columns = ("No.", "Statement", "Keys", "Statement's value", "Our value", "Amount claimed")
+        return [tuple(row[name] for name in columns) for row in sheet(out, "Claims")]
+
+    first, second = (1, "T+9B", "resource R1", 40, 30, 100), (2, "T+9B", "resource R2", 26, 20, 30)
+    assert claims() == [(2, "T+70B", *second[2:])] and summary(out)["Left out"] == "1 corrected"
+    assert sorted(claims("--statement", "t+9b")) == [first, second] and summary(out)["Amount claimed"] == 130
+    assert {row["Statement"] for row in sheet(out, "Files")} == {None, "T+9B"}
+    assert claims("--statement", "T+9B", "--dispute", 1) == [first] and summary(out)["Amount claimed"] == 100
+    assert {row["No."] for name in ("Evidence", "Workings", "Inputs") for row in sheet(out, name)} == {1}
+    assert sheet(out, "Claims")[0]["Description"].endswith("Our value is from own-1.csv, line 2.")
+    cli.ok("dispute", "dismiss", 2)
+    assert claims() == [] and summary(out)["Left out"] == "1 corrected, 1 dismissed"
+    assert [number for number, *_ in claims("--dispute", 2)] == [2]
+
+    assert "no dispute 9" in cli.error("report", two_statements, "--out", out, "--dispute", 9)
+    assert "It has T+70B, T+9B" in cli.error("report", two_statements, "--out", out, "--statement", "T+11M")
+    assert cli("report", two_statements, "--out", tmp_path / "page.html", "--dispute", 1).exit_code == 2
+
+
+def test_a_doubt_from_loading_is_on_the_summary(cli, doubted, tmp_path):
+    cli.ok("report", doubted, "--out", tmp_path / "pack.xlsx")
+    doubt = summary(tmp_path / "pack.xlsx")["Check before filing"]
+    assert "newer.csv" in doubt and "73" in doubt
 
 
 def test_the_demos_claims_add_up_to_what_the_statement_underpays(demo):
@@ -71,7 +117,7 @@ def test_the_demos_claims_add_up_to_what_the_statement_underpays(demo):
 
 
 def test_a_daily_claim_names_the_hours_in_which_its_constraint_bound(demo):
-    [claim] = [row for row in sheet(demo.folder / "disputes.xlsx", "Claims") if "crr_id=0" in row["Keys"]]
+    [claim] = [row for row in sheet(demo.folder / "disputes.xlsx", "Claims") if "pooled" in row["Keys"]]
     ranges = [[int(hour) for hour in part.split("-")] for part in claim["Trade hours"].split(", ")]
     bound = [
         int(row["trade_hour"])
@@ -82,7 +128,7 @@ def test_a_daily_claim_names_the_hours_in_which_its_constraint_bound(demo):
 
 
 def test_a_crr_that_was_left_off_is_claimed_with_each_hours_value(demo):
-    [claim] = [row for row in sheet(demo.folder / "disputes.xlsx", "Claims") if "crr_id=1047" in row["Keys"]]
+    [claim] = [row for row in sheet(demo.folder / "disputes.xlsx", "Claims") if "CRR 1047" in row["Keys"]]
     flow = 25 * (Decimal("0.03") + Decimal("0.42"))  # MW x (source's shift factor - sink's)
     hourly = [
         flow * Decimal(row["DAShadowPrice"])
@@ -90,7 +136,7 @@ def test_a_crr_that_was_left_off_is_claimed_with_each_hours_value(demo):
         if (row["trade_date"], row["constraint_id"]) == ("2019-03-22", "COAST_230_XF_2")
         and 7 <= int(row["trade_hour"]) <= 22
     ]
-    assert claim["Statement's value"] == "no row"
+    assert claim["Statement's value"] == "no row" and claim["Description"].count("no such row") == 1
     assert sorted(map(Decimal, claim["With our values"].split(" + "))) == sorted(hourly)
 
 

@@ -3,19 +3,24 @@
 from decimal import Decimal
 
 import pytest
+from playwright.sync_api import expect
 
 HOLDINGS = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date"
 PRICES = "bill_determinant_name,trade_date,trade_hour,node,value"
 
 
-def table(page, selector):
-    return page.locator(f"{selector} tbody tr").evaluate_all(
+def table(page, selector, part="tbody"):
+    return page.locator(f"{selector} {part} tr").evaluate_all(
         "rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim()).filter(Boolean))"
     )
 
 
 def amount(text):
     return Decimal(text.replace(",", "").replace("$", ""))
+
+
+def tiles(page):
+    return [amount(page.inner_text(f"#{name} strong")) for name in ("billed", "shadow", "variance")]
 
 
 @pytest.fixture
@@ -27,34 +32,83 @@ def write(cli, tmp_path):
     return written
 
 
-def test_the_demos_totals_are_the_statements_even_with_scripts_off(demo, visit):
-    lines = demo.cli.rows("statement", "2019-03", "--ba", "5001")
-    due = {
-        code: sum(Decimal(x["amount"]) for x in lines if x["charge_code"] == code) for code in ("6700", "6701", "6798")
-    }
+def test_the_demos_totals_are_the_ledgers_even_with_scripts_off(demo, visit):
+    lines = demo.cli("ledger", "2019-03", "--ba", "5001", "--format", "csv").rows
+    stated = [line for line in lines if line["billed"]]
+    billed, shadow = (sum(Decimal(line[name]) for line in stated) for name in ("billed", "shadow"))
+    rest = sum(Decimal(line["shadow"]) for line in lines if not line["billed"])
     with visit(demo.folder / "report.html", java_script_enabled=False) as page:
-        shown = {row[0].split()[0]: amount(row[-1]) for row in table(page, "#codes")}
-        assert shown == due | {"Net": sum(due.values())}
-        assert amount(page.inner_text("#net strong")) == -shown["Net"]
-        assert amount(page.inner_text("#made-whole strong")) == -due["6701"]
-        assert amount(page.inner_text("#paid strong")) == -due["6700"]
-        *steps, paid = [amount(row[-1]) for row in table(page, "#notional")]
-        assert sum(steps) == paid and abs(steps[-1]) < Decimal("0.20")  # the last step is the lines' rounding
+        assert page.locator("section h2").first.inner_text() == "Ledger by charge code"
+        assert tiles(page) == [billed, shadow, billed - shadow] and billed != shadow
+        assert list(map(amount, table(page, "#codes")[-1][1:])) == [billed, shadow, billed - shadow, rest]
+        assert "Paid" not in page.inner_text("main")
+        assert "negative price" in page.inner_text(".held")
+
+        steps = {name: amount(value) for name, value in table(page, "#notional")}
+        running = 0
+        for name, value in steps.items():
+            if name in ("Recomputed", "Shadow"):
+                assert value == running
+            else:
+                running += value
+        assert steps["Shadow"] == -sum(Decimal(line["shadow"]) for line in lines if line["charge_code"] == "6700")
         assert page.locator("#daily svg g").count() == 31
         assert page.locator(".warning").count() == 0
 
 
-def test_drilling_down_from_a_constraint_to_a_day_to_a_cause_and_back(demo, visit):
+def test_the_crrs_are_tied_to_the_notional_value(demo, visit):
+    """The statement left a CRR off, so the CRRs come to more than the lines."""
     with visit(demo.folder / "report.html") as page:
-        page.locator("#constraints tbody tr").first.click()
+        crrs = [amount(row[-4]) for row in table(page, "#crrs")]
+        listed, *others, total = [amount(row[-4]) for row in table(page, "#crrs", "tfoot")]
+        assert sum(crrs) == listed != total == listed + sum(others) == amount(table(page, "#notional")[0][-1])
+        page.fill("#crrs input", "CRR 1047")
+        assert [row[0] for row in table(page, "#crrs")] == ["1047"]
+
+
+def test_a_days_report_holds_none_of_the_months_make_whole(demo, visit, tmp_path):
+    demo.cli.ok("report", "2019-03-14", "--ba", "5001", "--out", tmp_path / "day.html")
+    [line] = demo.cli.rows("statement", "2019-03-14", "--ba", "5001")
+    with visit(tmp_path / "day.html") as page:
+        assert amount(page.inner_text("#shadow strong")) == Decimal(line["amount"])
+        assert "make-whole" not in page.inner_text(".tiles").lower()
+        assert page.inner_text("#make-whole h2").startswith("Make-whole for March 2019")
+
+
+def test_an_earlier_statement(two_statements, write, visit):
+    with visit(write(two_statements)) as page:
+        assert tiles(page) == [430, 400, 30]
+        assert [row[-2:] for row in table(page, "#disputes")][1] == ["100.00", "100.00"]  # recovered, of the amount
+    with visit(write(two_statements, "--statement", "T+9B")) as page:
+        assert tiles(page) == [530, 400, 130] and "Statement T+9B" in page.inner_text("header")
+        page.click("#disputes .name:text('No. 1')")
+        assert table(page, "dialog .stacks")[0][1:] == ["40.00", "30.00", "100.00"]
+
+
+@pytest.mark.parametrize("options", [(), ("--statement", "T+9B")])
+def test_a_doubt_from_loading_is_flagged_at_the_top_and_said_once(doubted, write, visit, options):
+    with visit(write(doubted, *options)) as page:
+        page.click("#doubts button:has-text('missing from list')")
+        [message] = page.locator("dialog li").all_inner_texts()
+        assert message.startswith(doubted) and "newer.csv" in message and "73" in message
+
+
+def test_drilling_down_from_a_constraint_to_a_day_to_a_dispute_and_back(demo, visit):
+    with visit(demo.folder / "report.html") as page:
+        page.locator("#constraints .name").first.click()
         assert page.inner_text("dialog h2").startswith("COAST_230_XF_2")
-        page.click("dialog tr:has-text('2019-03-21')")
+        page.click("dialog .name:text('2019-03-21')")
         assert page.inner_text("dialog h2") == "Thursday 2019-03-21"
-        page.click("dialog tr:has-text('BADailyCRRDeficitAmount')")
-        assert "bill-determinants.csv, line" in page.inner_text("dialog pre")
+        page.click("dialog .name:text('BADailyCRRDeficitAmount')")
+        assert "bill-determinants.csv, line" in page.inner_text("dialog .quoted")
+        folded = page.locator("dialog details").first
+        assert folded.locator("li:visible").count() == 0
+        folded.locator("summary").first.press("Enter")
+        assert "cmri-details.csv, line" in folded.inner_text()
         page.click("#back")
-        assert page.inner_text("dialog h2") == "Thursday 2019-03-21"
+        expect(page.locator("dialog h2")).to_have_text("Thursday 2019-03-21")
         page.keyboard.press("Escape")
+        expect(page.locator("dialog")).to_be_hidden()
         page.locator("#daily svg g").nth(24).press("Enter")
         assert page.inner_text("dialog h2") == "Monday 2019-03-25" and page.is_hidden("#back")
 
@@ -70,19 +124,18 @@ def test_a_statement_worked_through_with_names_kept_as_text(statement, write, vi
             ["Notional value", "1,050.00"],
             ["Deficits on constraints", "-280.00"],
             ["Options floored at zero", "30.00"],
-            ["Paid on CRRs, CC 6700", "800.00"],
+            ["Shadow", "800.00"],
         ]
         assert table(page, "#constraints") == [
             [markup, "-200.00", "1,000.00", "80.0%"],
             ["L2", "-80.00", "50.00", "-60.0%"],
         ]
-        assert page.inner_text("#to-dispute strong") == "$100.00"
-        assert page.inner_text("#deadline").split("\n")[1] == "2019-05-07" and "passed" in page.inner_text("#deadline")
-        assert "BADailyCRROffsetRevenue" in page.inner_text("#differences .unchecked >> nth=1")
-        for opener in ("#crrs", "#constraints", "#differences"):
-            page.locator(f"{opener} tbody tr").first.click()
+        assert [row[-2:] for row in table(page, "#disputes")] == [["expired", "100.00"]]
+        for opener in ("#crrs", "#constraints", "#disputes"):
+            page.locator(f"{opener} tbody tr").first.press("Enter")
             assert markup in page.inner_text("dialog") and page.locator("img").count() == 0
             page.click("#close")
+            expect(page.locator("dialog")).to_be_hidden()
 
 
 def test_many_crrs_are_paged_searched_and_sorted_and_what_is_unsure_is_flagged(cli, load, write, visit):
@@ -103,21 +156,22 @@ def test_many_crrs_are_paged_searched_and_sorted_and_what_is_unsure_is_flagged(c
             "The month is not closed",
             "Incomplete",
             "Estimated from prices alone",
+            "The inputs are in doubt",
         ]
-        assert page.locator("#codes .tag").all_inner_texts() == ["stale", "incomplete", "estimate"]
-        assert page.inner_text("#to-dispute strong") == "Not checked"
+        assert page.locator("#codes .tag").all_inner_texts() == ["stale", "incomplete", "estimate", "no statement"]
+        assert page.inner_text("#variance strong") == "Unknown"
         assert table(page, "#findings")[0][0] == "gap"
         assert [table(page, side)[0][-1] for side in ("#best", "#worst")] == ["1,785.00", "-1,800.00"]
 
-        assert page.inner_text("#crr-count") == "25 of 120"
+        assert page.inner_text("#crr-count") == "Showing 25 of 120"
         page.click("#more-crrs")
         assert len(table(page, "#crrs")) == 120 and page.is_hidden("#more-crrs")
         page.click("#crrs th:has-text('Notional')")
         assert [row[0] for row in table(page, "#crrs")[:3]] == ["120", "110", "100"]
         page.fill("#crrs input", "n117 obl")
-        page.click("#crrs tbody tr")
-        assert page.inner_text("dialog h2") == "CRR 117: 1,755.00 notional"
-        assert table(page, "dialog") == [["2019-03-25", "1,755.00"]]
+        page.click("#crrs tbody td")
+        assert page.inner_text("dialog h2") == "CRR 117"
+        assert table(page, "dialog .days") == [["2019-03-25", "1,755.00", "1,755.00"]]
 
 
 @pytest.mark.parametrize(("period", "ba_count"), [("2026-05-01", 2), ("2019-03-19..2019-03-20", 6)])
@@ -134,7 +188,7 @@ def test_a_day_whose_lines_are_all_zero(cli, load, write, visit):
     load("zero.csv", ["trade_date,ba_id,crr_id,hedge_type,BADailyCRRNotionalValue", "2019-03-25,5001,1,OBL,0"])
     cli.ok("settle", "2019-03-25")
     with visit(write("2019-03-25")) as page:
-        assert page.inner_text("#net strong") == "$0.00" and table(page, "#codes") == [["Net", "0", "0.00"]]
+        assert page.inner_text("#shadow strong") == "$0.00" and page.inner_text("#verdict strong") == "No statement"
 
 
 def test_what_cannot_be_reported_leaves_an_earlier_file_alone(cli, statement, tmp_path):

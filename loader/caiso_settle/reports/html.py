@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -43,6 +44,10 @@ def _templates() -> jinja2.Template:
         "dollars": wording.dollars,
         "subject": wording.subject,
         "file_name": wording.file_name,
+        "finding": wording.finding,
+        "messages": wording.messages,
+        "dates": wording.dates,
+        "with_code": _with_code,
         "counted": counted,
         "count": "{:,}".format,
     }
@@ -57,6 +62,12 @@ def _templates() -> jinja2.Template:
     for name in environment.list_templates(extensions=["html"]):  # now, while the server is still at work
         environment.get_template(name)
     return environment.get_template("report.html")
+
+
+def _with_code(text: str) -> Markup:
+    """What a message for the terminal puts in backticks is set as code."""
+    parts = enumerate(re.split(r"`([^`]+)`", text))
+    return Markup().join(Markup("<code>{}</code>").format(part) if place % 2 else part for place, part in parts)
 
 
 def _assets() -> dict[str, str]:
@@ -87,7 +98,7 @@ def _frame(figures: Figures, total: Row, bas: list[Row]) -> dict[str, Any]:
         "has_many_months": len(months) > 1,
         "has_many_bas": len(bas) > 1,
         "warnings": list(_warnings(figures, runs, total)),
-        "findings": [] if figures.statement else figures.rows("findings"),
+        "findings": figures.rows("findings"),
     }
 
 
@@ -96,14 +107,14 @@ def _warnings(figures: Figures, runs: list[Row], total: Row) -> Iterator[str]:
     if stale := spans({*(row.trade_date for row in runs if row.is_stale), *total.stale_days}):
         yield (
             f"Stale: the inputs for {stale} have changed since they were settled, so their amounts and differences "
-            f"may be out of date. Run caiso-settle settle {period}."
+            f"may be out of date. Run `caiso-settle settle {period}`."
         )
     if unsettled := spans(set(period.days) - {row.trade_date for row in runs if row.period == "day"}):
         yield f"Not settled, and in no total here: {unsettled}."
     if figures.statement:
         yield (
             f"Only statement {figures.statement} is shown. "
-            "Profit, constraints and findings follow the latest statement, so they are left out."
+            "Profit and constraints follow the latest statement, so they are left out."
         )
     elif period.is_month and all(row.period == "day" for row in runs):
         yield "The month is not closed, so its lines hold no make-whole, surplus clearing or interest."

@@ -34,6 +34,7 @@ _CLAIMS = [
     *[Column("Keys", 40), Column("Amount claimed", 14, "money"), *_VALUES, Column("Unit", 6), Column("Reason", 22)],
     *[Column("Formula", 50), Column("With our values", 40), *_SOURCE, Column("Run", 6), Column("Section", 20)],
     *[Column("Description", 110), Column("Values that differ", 9), Column("Status", 9), Column("Case number", 12)],
+    Column("Statement's run number", 12),
 ]
 _EVIDENCE = [
     *[_NUMBER, Column("Bill determinant", 38), Column("Keys", 60), *_VALUES, Column("Unit", 6)],
@@ -78,6 +79,7 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
         facts = list(_claimed(figures, disputes, claim, in_favour))
         if not dispute_ids:
             facts += [*_left_out(every, disputes), *_checked(figures, runs, ledger)]
+        facts += _doubts(figures, disputes)
         sheets.facts("Summary", "Dispute pack", [*facts, *_about(runs)])
         sheets.table(
             "Claims", _CLAIMS, (_claim(row, values[row.dispute_id], worked[row.dispute_id]) for row in disputes)
@@ -86,9 +88,7 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
         sheets.table("Workings", _WORKINGS, _workings(worked))
         sheets.table("Inputs", _INPUTS, _inputs(worked))
         sheets.table("Effects", _EFFECTS, _effects(figures, disputes))
-        sheets.table(
-            "Files", _FILES, (row._replace(path=file_name(row.path)) for row in figures.rows("files", run_ids))
-        )
+        sheets.table("Files", _FILES, map(_file, figures.rows("files", run_ids)))
     file.write_bytes(content.getvalue())
     return counted(len(disputes), "dispute") + (f", claiming {wording.dollars(claim)}" if disputes else "")
 
@@ -121,10 +121,7 @@ def _claimed(figures: Figures, disputes: list[Row], claim: Decimal, in_favour: D
         yield "First deadline", min(deadlines, default="Not known: load the statement with --published.")
         if late := [row for row in disputes if row.deadline and row.days_left < 0 and row.status != "filed"]:
             yield "Past their deadline", ", ".join(f"No. {row.dispute_id}" for row in late)
-        yield (
-            "Still to add",
-            "The statement's run number, from its heading. It is not among the values that are loaded.",
-        )
+        yield "Still to add", "The last column of Claims: the run number in the heading of CAISO's statement."
 
 
 def _left_out(every: list[Row], disputes: list[Row]) -> Iterator[tuple[str, Cell]]:
@@ -143,6 +140,15 @@ def _checked(figures: Figures, runs: list[Row], ledger: dict[str, list[Row]]) ->
         yield "Not checked", reason.removeprefix("Not checked: ")
 
 
+def _doubts(figures: Figures, disputes: list[Row]) -> Iterator[tuple[str, Cell]]:
+    """A claim is only as good as the files that it rests on."""
+    days = {row.trade_date for row in disputes}
+    for row in figures.rows("findings"):
+        if row.severity != "note" and (not days or any(day in part for part in row.days for day in days)):
+            more = f" ({row.message_count - 1:,} more like it)" if row.message_count > 1 else ""
+            yield "Check before filing", f"{wording.finding(row)}: {wording.messages(row)[0]}{more}"
+
+
 def _about(runs: list[Row]) -> Iterator[tuple[str, Cell]]:
     yield "Written", date.today()
     versions = ", ".join(sorted({row.code_version for row in runs}))
@@ -157,14 +163,8 @@ def _claim(dispute: Row, values: list[Row], working: "Working") -> list[Cell]:
         *[dispute.statement_label, dispute.published_date, dispute.deadline, dispute.bill_determinant_name],
         *[dispute.keys, dispute.claimed, *both, dispute.case_reason, working.formula, working.with_values],
         *(_source(values[0]) if values else [None] * 2),
-        *[
-            dispute.shadow_run_id,
-            dispute.section,
-            dispute.description,
-            len(values),
-            dispute.status,
-            dispute.case_number,
-        ],
+        *[dispute.shadow_run_id, dispute.section, working.described(dispute.description)],
+        *[len(values), dispute.status, dispute.case_number],
     ]
 
 
@@ -179,6 +179,10 @@ def _effects(figures: Figures, disputes: list[Row]) -> Iterator[list[Cell]]:
         for row in figures.rows("differences", label, ["effect"], None):
             if row.statement_label == label and (row.trade_date, row.ba_id, row.charge_code, label) in lines:
                 yield [row.trade_date, row.bill_determinant_name, subject(row.keys), *_both_values(row), *_source(row)]
+
+
+def _file(load: Row) -> list[Cell]:
+    return [load.load_id, file_name(load.path), wording.in_words(load.kind), load.statement_label, load.sha256]
 
 
 def _both_values(difference: Row) -> list[Cell]:
@@ -200,7 +204,7 @@ def _workings(worked: dict[int, "Working"]) -> Iterator[list[Cell]]:
                 wording.keys(node.keys),
                 node.value,
                 node.unit,
-                node.section,
+                step.section,
             ]
             yield [number, *value, step.formula, step.with_values, *([step.file, node.line] if step.file else [])]
 

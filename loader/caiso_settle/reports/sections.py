@@ -1,6 +1,5 @@
 """What each part of the page shows, under the names that its template uses."""
 
-from collections import Counter
 from decimal import Decimal
 from typing import Any
 
@@ -38,13 +37,10 @@ def ledger(figures: Figures) -> Content:
         day: [(colours[row.charge_code], row.any_shadow) for row in of_day if row.any_shadow is not None]
         for day, of_day in grouped(drawn, "trade_date").items()
     }
-    verdicts = Counter(row.verdict for row in rows["line"])
     return {
         "ledger": rows,
         "total": rows["all"][0],
-        "tally": ", ".join(
-            f"{verdicts[key]:,} {it.name.lower()}" for key, it in wording.VERDICTS.items() if verdicts[key]
-        ),
+        "tally": wording.tally([row.verdict for row in rows["line"]]),
         "summary": summary(figures),
         "unchecked": unchecked(rows, figures.rows("coverage", figures.statement)[0]),
         "lines_by_day": grouped(rows["line"], "trade_date"),

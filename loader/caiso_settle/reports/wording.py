@@ -2,8 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
+
+from psycopg.types.multirange import Multirange
+
+from caiso_settle.period import spans
+from caiso_settle.reports.figures import Row
 
 _MOST_NAMED_BAS = 4
 _LABELS = {"trade_hour": "hour", "trade_interval": "interval", "ba_id": "BA", "crr_id": "CRR", "baa_id": "BAA"}
@@ -14,14 +20,16 @@ _CAPITALS = re.compile(r"CAISO|CMRI|FMM|RTD|CRR|MCC|MWh|MW|IFM|TOU|ETC|TOR|CVR|L
 class Verdict(NamedTuple):
     name: str
     style: str
+    of_one: str
+    of_several: str
 
 
 VERDICTS = {
-    "differs": Verdict("Differs", "bad"),
-    "unverified": Verdict("Unverified", "warn"),
-    "agrees_on_trust": Verdict("Agrees on trust", "warn"),
-    "agrees": Verdict("Agrees", "good"),
-    "no_statement": Verdict("No statement", "soft"),
+    "differs": Verdict("Differs", "bad", "differs", "differ"),
+    "unverified": Verdict("Unverified", "warn", "unverified", "unverified"),
+    "agrees_on_trust": Verdict("Agrees on trust", "warn", "agrees on trust", "agree on trust"),
+    "agrees": Verdict("Agrees", "good", "agrees", "agree"),
+    "no_statement": Verdict("No statement", "soft", "has no statement", "have no statement"),
 }
 
 
@@ -37,12 +45,34 @@ def dollars(value: Decimal) -> str:
     return f"{'-' if value < 0 else ''}${number(value.copy_abs())}"
 
 
+def tally(verdicts: Sequence[str]) -> str:
+    """Such as `3 lines: 1 differs, 2 agree`."""
+    counts = ((verdicts.count(key), it) for key, it in VERDICTS.items())
+    parts = (f"{count:,} {it.of_one if count == 1 else it.of_several}" for count, it in counts if count)
+    return f"{counted(len(verdicts), 'line')}: {', '.join(parts)}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def whose(ba_ids: Sequence[str]) -> str:
     return f"BA {', '.join(ba_ids)}" if 0 < len(ba_ids) <= _MOST_NAMED_BAS else f"{len(ba_ids) or 'no'} BAs"
+
+
+def dates(days: Multirange[date]) -> str:
+    ends = [(part.lower, part.upper) for part in days if part.lower and part.upper]
+    return spans(first + timedelta(n) for first, after in ends for n in range((after - first).days))
+
+
+def finding(row: Row) -> str:
+    """Such as `CC 6700, missing from list`."""
+    return f"{f'CC {row.charge_code}, ' if row.charge_code else ''}{row.kind.replace('_', ' ')}"
+
+
+def messages(row: Row) -> list[str]:
+    """Those of a kind of finding, each after its days."""
+    return [f"{dates(days)}, {text}" for days, text in zip(row.message_days, row.messages, strict=True)]
 
 
 def parse_keys(text: str) -> dict[str, str]:
@@ -56,7 +86,7 @@ def keys(values: Mapping[str, str]) -> str:
     parts = (
         value if name in _SELF_EVIDENT else f"{_LABELS.get(name, name.removesuffix('_id').replace('_', ' '))} {value}"
         for name, value in values.items()
-        if value
+        if value and name != "basis"  # which is no key of CAISO's, and the inputs' names say it
     )
     return ", ".join("pooled obligations" if part == "CRR 0" else part for part in parts)
 

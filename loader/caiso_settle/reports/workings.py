@@ -37,6 +37,10 @@ class Step:
         return shown(self.node.value, self.node.unit)
 
     @property
+    def section(self) -> str:
+        return "" if self.node.section == "Ours" else self.node.section
+
+    @property
     def row_count(self) -> int:
         return self.node.count or 1
 
@@ -58,6 +62,16 @@ class Working:
     formula: str = ""
     with_values: str = ""
     steps: list[Step] = field(default_factory=list)
+    is_of_several: bool = False  # the dispute has other values, which moved less money
+
+    def described(self, description: str | None) -> str:
+        """A dispute's description, and where our value comes from: CAISO asks how the correction was derived."""
+        if not description:
+            return "Your records no longer show this error."
+        ours = f"{description} {'The first of our values' if self.is_of_several else 'Our value'}"
+        if len(self.steps) == 1 and self.steps[0].file:
+            return f"{ours} is from {self.steps[0].file}, line {self.steps[0].node.line}."
+        return f"{ours} is {self.formula} = {self.with_values}." if self.with_values else description
 
 
 def work_out(connection: Connection, values: Sequence[Row], most: int) -> list[Working]:
@@ -81,7 +95,8 @@ class _Worker:
         if not entries:
             return Working("Our value is not a step of the shadow run, so it has no working.")
         formula, with_values = _top_step(entries)
-        return Working("", self._named(formula), with_values, [self._step(entry, {}) for entry in entries])
+        steps = [self._step(entry, {}) for entry in entries]
+        return Working("", self._named(formula), with_values, steps, value.value_count > 1)
 
     def _roots(self, value: Row) -> list[Node]:
         keys = wording.parse_keys(value.keys)
