@@ -50,7 +50,7 @@ RETURNS TABLE (
         INNER JOIN settlement.ledger_history AS l
             ON (r.ba_id, r.charge_code) = (l.ba_id, l.charge_code)
                 AND coalesce(r.statement_label, '') = coalesce(l.statement_label, '')
-        WHERE r.trade_date = day AND l.trade_date = day AND l.verdict = 'differs'
+        WHERE r.trade_date = day AND l.trade_date = day AND l.claim + l.in_favour > 0
         GROUP BY r.ba_id, r.charge_code, l.statement_no, r.strand
     )
 

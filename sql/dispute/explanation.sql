@@ -84,7 +84,7 @@ RETURNS TABLE (
         INNER JOIN settlement.ledger_history AS l
             ON (r.ba_id, r.charge_code) = (l.ba_id, l.charge_code)
                 AND coalesce(r.statement_label, '') = coalesce(l.statement_label, '')
-        WHERE r.trade_date = day AND l.trade_date = day AND l.verdict = 'differs'
+        WHERE r.trade_date = day AND l.trade_date = day AND l.claim + l.in_favour > 0
     ),
 
     earning AS MATERIALIZED (
@@ -171,11 +171,9 @@ CREATE OR REPLACE FUNCTION dispute.description(
             'statement ' || line.statement_label, 'BA ' || line.ba_id, format('CC %s (%s).', c.charge_code, c.name)
         ),
         case_reason || '.', findings,
-        format(
-            'The statement bills %s for this code. The rules of CC %s, applied to our records, give %s.',
-            dispute.dollars(line.billed), c.charge_code, dispute.dollars(line.shadow)
-        ),
-        CASE WHEN amount <> line.variance THEN format(
+        'The statement bills ' || dispute.dollars(line.billed) || ' for this code.',
+        format('The rules of CC %s, applied to our records, give ', c.charge_code) || dispute.dollars(line.shadow) || '.',
+        CASE WHEN amount IS DISTINCT FROM line.variance THEN format(
             'Putting our values in place of the statement''s for this error alone moves the amount by %s.',
             dispute.dollars(-amount)
         ) END,

@@ -28,7 +28,7 @@ CREATE OR REPLACE FUNCTION dispute.lock_day(day date) RETURNS void LANGUAGE sql 
     SELECT pg_advisory_xact_lock(hashtext('caiso_settle.dispute'), day - date '2000-01-01')
 $$;
 
--- A statement whose line could not be checked has no row here: an error that cannot be seen has not been mended.
+-- A statement whose line could not be checked mends nothing. It has a row here only if it shows the whole error.
 CREATE OR REPLACE PROCEDURE dispute.store_standing(day date) LANGUAGE sql AS $$
     DELETE FROM dispute.standing AS s USING dispute.dispute AS d
     WHERE s.dispute_id = d.dispute_id AND d.trade_date = day;
@@ -67,6 +67,7 @@ CREATE OR REPLACE PROCEDURE dispute.store_standing(day date) LANGUAGE sql AS $$
     limited AS (
         SELECT
             *, bool_or(amount <> 0) OVER (PARTITION BY dispute_id) AS is_seen,
+            (line).verdict <> 'unverified' OR abs(amount) = max(abs(amount)) OVER in_order AS is_known,
             CASE dispute.disputable((line).statement_label)
                 WHEN 'all' THEN amount
                 WHEN 'none' THEN 0.00
@@ -89,7 +90,7 @@ CREATE OR REPLACE PROCEDURE dispute.store_standing(day date) LANGUAGE sql AS $$
             dispute.description(line, trade_hours, case_reason, findings, amount, disputable_amount)
         END
     FROM limited
-    WHERE is_seen AND amount IS NOT NULL;
+    WHERE is_seen AND is_known;
 $$;
 
 CREATE OR REPLACE PROCEDURE dispute.record_changes(day date) LANGUAGE sql AS $$
@@ -126,7 +127,7 @@ BEGIN
     PERFORM dispute.lock_day(day);
     IF EXISTS (SELECT FROM dispute.dispute WHERE trade_date = day) OR EXISTS (
         SELECT FROM state.statement AS s INNER JOIN result.compared_line AS l USING (comparison_id, ba_id)
-        WHERE s.trade_date = day AND l.verdict = 'differs'
+        WHERE s.trade_date = day AND l.claim + l.in_favour > 0
     ) THEN
         FOR of_statement IN SELECT DISTINCT statement_no FROM dispute.strands(day) ORDER BY 1 LOOP
             CALL dispute.assign_strands(day, of_statement);

@@ -143,6 +143,21 @@ def test_a_statement_that_cannot_be_checked_mends_nothing(desk):
     assert desk.disputes() == ["1 100.00 0.00 open"]
 
 
+def test_an_error_on_a_statement_with_no_total_is_a_dispute_but_no_recovery(desk):
+    def awarded(mw, label):
+        keys = {"trade_hour": 18, "resource_id": "R1", "resource_type": "ITIE"}
+        price = keys | {"name": "HourlyResourceDARegUpImportShadowPrice", "ba_id": "", "value": -10}
+        amount = keys | {"name": "DACongestionRegUpAmount", "value": 10 * mw}
+        desk.load([keys | {"name": "DARegUpAward", "value": mw}, price, amount], label)
+
+    desk.own(R1=30)
+    awarded(40, "T+9B")
+    assert desk.disputes() == ["1 100.00 0.00 open"]
+    assert desk.table("billed claim", "ledger", DAY) == ["- 100.00"]
+    awarded(35, "T+70B")
+    assert desk.disputes() == ["1 100.00 0.00 open"]
+
+
 def test_the_same_error_told_in_less_detail_is_not_a_recovery(desk):
     desk.own(R1=30)
     desk.statement("T+9B", R1=40)

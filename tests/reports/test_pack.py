@@ -93,6 +93,18 @@ def test_a_pack_of_chosen_disputes_or_of_an_earlier_statement(cli, two_statement
     assert cli("report", two_statements, "--out", tmp_path / "page.html", "--dispute", 1).exit_code == 2
 
 
+def test_what_differs_but_is_not_claimed_is_listed(desk, cli, tmp_path):
+    desk.own(R1=30)
+    desk.statement("T+9B", R1=30)
+    bill = {"name": "PTBChargeAdjustmentDACongestionRegUpAmount", "trade_hour": 18, "ptb_id": "P1", "value": 55}
+    desk.load([bill], "T+9B")
+    cli.ok("settle", "2024-03-06")
+    said = cli.ok("report", "2024-03-06", "--out", tmp_path / "pack.xlsx").stderr
+    assert "0 disputes; 1 difference not claimed" in said
+    [row] = sheet(tmp_path / "pack.xlsx", "Not claimed")
+    assert (row["Why"], row["Statement's value"], row["Our value"]) == ("review", 55, "no row")
+
+
 def test_a_doubt_from_loading_is_on_the_summary(cli, doubted, tmp_path):
     cli.ok("report", doubted, "--out", tmp_path / "pack.xlsx")
     doubt = summary(tmp_path / "pack.xlsx")["Check before filing"]
@@ -169,8 +181,10 @@ def test_claims_against_prices_alone_on_another_code_and_in_our_favour(cli, load
         cli.ok("report", "2026-05-01", "--out", tmp_path / name)
     claims = sheet(tmp_path / "pack.xlsx", "Claims")
     shown = [(row["Charge code"], row["Trade hours"], row["Our value"], row["Amount claimed"]) for row in claims]
-    assert shown == [(6750, "18", 120, 30), (6750, "19", "no row", 9), (6700, "8", 25, -2)]
-    assert [Decimal(term) for term in claims[2]["With our values"].split(" + ")] == [30, -5]
+    assert shown == [(6750, "18-19", 120, 39), (6700, "8", 25, -2)]
+    evidence = [(row["Our value"], row["Overcharge"]) for row in sheet(tmp_path / "pack.xlsx", "Evidence")]
+    assert evidence == [(120, 30), ("no row", 9), (25, -2)]
+    assert [Decimal(term) for term in claims[1]["With our values"].split(" + ")] == [30, -5]
     assert all(row["Formula"] for row in claims)
     totals = summary(tmp_path / "pack.xlsx")
     assert (totals["Amount claimed"], totals["In your favour"]) == (39, 2)

@@ -167,7 +167,7 @@ def test_many_crrs_are_paged_searched_and_sorted_and_what_is_unsure_is_flagged(c
         page.click("#more-crrs")
         assert len(table(page, "#crrs")) == 120 and page.is_hidden("#more-crrs")
         page.click("#crrs th:has-text('Notional')")
-        assert [row[0] for row in table(page, "#crrs")[:3]] == ["120", "110", "100"]
+        assert [row[0] for row in table(page, "#crrs")[:3]] == [f"{n}\ncost unknown" for n in (120, 110, 100)]
         page.fill("#crrs input", "n117 obl")
         page.click("#crrs tbody td")
         assert page.inner_text("dialog h2") == "CRR 117"

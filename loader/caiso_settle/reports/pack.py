@@ -46,6 +46,7 @@ _WORKINGS = [
 ]
 _INPUTS = [_NUMBER, Column("Input", 36), Column("Keys", 70), Column("Value", 15, "value"), Column("Unit", 8), *_SOURCE]
 _EFFECTS = [_DAY, Column("Bill determinant", 38), Column("Keys", 60), *_VALUES, *_SOURCE]
+_UNCLAIMED = [_DAY, Column("Why", 11), *_EFFECTS[1:], Column("Note", 60)]
 _FILES = [Column("Load", 6), Column("File", 40), Column("Kind", 18), Column("Statement", 11), Column("SHA-256", 68)]
 _SHEETS = {
     "Claims": "A row for each dispute. A positive amount is owed to us; a negative one is an error in our favour. "
@@ -54,6 +55,7 @@ _SHEETS = {
     "Workings": "How our value is worked out. A name in plain words is a step of ours, which the guides do not name.",
     "Inputs": "The loaded values in those workings, each with its file and line.",
     "Effects": "Differences that only follow from an error on the same lines. They are not claimed again.",
+    "Not claimed": "Values that differ but cannot be shown to be wrong, and pass-through bills to review.",
     "Files": "Every file that the disputes' runs used.",
 }
 
@@ -69,6 +71,7 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
     if not every and ledger["all"][0].verdict == "no_statement":
         raise UserError(f"Nothing published for {figures.period} could be compared, so there is nothing to dispute.")
     values = evidence(figures, disputes)
+    unclaimed = [] if dispute_ids else figures.rows("differences", figures.statement, ["unverified", "review"], None)
     worked = workings(figures, disputes, values, MOST_WORKINGS)
     claim, in_favour = figures.connection.execute(_TOTALS, [[row.claimed for row in disputes]]).fetchall()[0]
     run_ids = [run for row in disputes for run in (row.run_id, row.shadow_run_id)] or [row.run_id for row in runs]
@@ -88,9 +91,13 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
         sheets.table("Workings", _WORKINGS, _workings(worked))
         sheets.table("Inputs", _INPUTS, _inputs(worked))
         sheets.table("Effects", _EFFECTS, _effects(figures, disputes))
+        sheets.table("Not claimed", _UNCLAIMED, map(_unclaimed, unclaimed))
         sheets.table("Files", _FILES, map(_file, figures.rows("files", run_ids)))
     file.write_bytes(content.getvalue())
-    return counted(len(disputes), "dispute") + (f", claiming {wording.dollars(claim)}" if disputes else "")
+    said = counted(len(disputes), "dispute") + (f", claiming {wording.dollars(claim)}" if disputes else "")
+    if not dispute_ids and (unverified := sum(row.verdict == "unverified" for row in ledger["line"])):
+        said += f"; {counted(unverified, 'line')} could not be verified"
+    return said + (f"; {counted(len(unclaimed), 'difference')} not claimed" if unclaimed else "")
 
 
 def _chosen(figures: Figures, every: list[Row], dispute_ids: Sequence[int]) -> list[Row]:
@@ -179,6 +186,11 @@ def _effects(figures: Figures, disputes: list[Row]) -> Iterator[list[Cell]]:
         for row in figures.rows("differences", label, ["effect"], None):
             if row.statement_label == label and (row.trade_date, row.ba_id, row.charge_code, label) in lines:
                 yield [row.trade_date, row.bill_determinant_name, subject(row.keys), *_both_values(row), *_source(row)]
+
+
+def _unclaimed(row: Row) -> list[Cell]:
+    what = [row.bill_determinant_name, subject(row.keys), *_both_values(row)]
+    return [row.trade_date, row.role, *what, *_source(row), row.note]
 
 
 def _file(load: Row) -> list[Cell]:

@@ -30,8 +30,9 @@ def checked_ledger(figures: Figures) -> dict[str, list[Row]]:
 
 def ledger(figures: Figures) -> Content:
     rows = checked_ledger(figures)
-    # A month's auction charge would dwarf its days.
-    drawn = [row for row in rows["day_code"] if not row.is_lump_sum] or rows["day_code"]
+    # A code that is billed once a month, such as the auction's, would dwarf the days.
+    lump_sums = {row.charge_code for row in rows["code"] if row.is_lump_sum}
+    drawn = [row for row in rows["day_code"] if row.charge_code not in lump_sums] or rows["day_code"]
     colours = {row.charge_code: f"colour-{place % _COLOURS}" for place, row in enumerate(rows["code"])}
     series = {
         day: [(colours[row.charge_code], row.any_shadow) for row in of_day if row.any_shadow is not None]

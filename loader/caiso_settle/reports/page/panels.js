@@ -33,8 +33,11 @@ function leave(event) {
 }
 
 // An amount is there to be copied, so neither a click on one nor the end of a selection opens anything.
+let pressed;
+document.addEventListener("mousedown", (event) => (pressed = event));
 document.addEventListener("click", (event) => {
-  const isSelecting = event.detail > 0 && !event.target.closest("button, svg") && !getSelection().isCollapsed;
+  const isDrag = pressed && Math.hypot(event.x - pressed.x, event.y - pressed.y) > 3;
+  const isSelecting = event.detail > 0 && isDrag && !getSelection().isCollapsed;
   if (!isSelecting && !event.target.closest("td.number")) follow(event);
 });
 document.addEventListener("keydown", (event) => ["Enter", " "].includes(event.key) && follow(event));

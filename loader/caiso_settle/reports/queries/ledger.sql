@@ -18,7 +18,7 @@ SELECT
         WHEN 0 THEN 'line' WHEN 2 THEN 'day_code' WHEN 3 THEN 'day' WHEN 5 THEN 'ba' WHEN 6 THEN 'code' ELSE 'all'
     END AS grain,
     trade_date, ba_id, charge_code, min(c.name) AS name,
-    bool_and(c.period = 'month' OR charge_code = 6798) AS is_lump_sum, count(*) AS line_count,
+    bool_and(c.period = 'month' OR trade_date = dim.month_of(trade_date)) AS is_lump_sum, count(*) AS line_count,
     sum(e.billed) AS billed, sum(e.shadow) FILTER (WHERE e.billed IS NOT NULL) AS shadow, sum(e.variance) AS variance,
     sum(e.shadow) FILTER (WHERE e.billed IS NULL) AS shadow_only, sum(e.shadow) AS any_shadow, sum(e.change) AS change,
     count(e.billed) - count(e.variance) AS unshadowed_count, sum(e.rounding) AS rounding,
