@@ -3,6 +3,8 @@
 import csv
 import itertools
 
+import pytest
+
 from support.small_market import prices, write
 
 DAY, BA = "2024-03-06", "7002"
@@ -81,3 +83,17 @@ class Desk:
         self.statement("T+9B", "2024-03-19", ba_id=OTHER_BA, billed=70, R2=10)
         self.statement("T+70B", "2024-06-13", R1=30, R2=26)
         self.invoice("INV-1", "2024-03-27", (DAY, "T+9B", 6750, 530))
+
+
+@pytest.fixture
+def today(monkeypatch):
+    def set_today(day):
+        monkeypatch.setenv("PGOPTIONS", f"-c caiso_settle.today={day}")
+
+    set_today("2024-03-20")
+    return set_today
+
+
+@pytest.fixture
+def desk(cli, tmp_path, today):
+    return Desk(cli, tmp_path)
