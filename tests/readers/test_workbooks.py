@@ -62,12 +62,12 @@ def test_a_far_off_cell_is_refused_before_it_can_exhaust_memory(read):
 
 
 def test_a_workbook_with_no_known_table_explains_its_nearest_sheet(read):
-    sheets = {"Cover": [["March"]], "CRRs": cells(HOLDINGS.replace("sink", "to"))}
+    sheets = {"Cover": [["March"]], "CRRs": cells(HOLDINGS.replace("sink", "far end"))}
     assert "sheet 'CRRs', line 1: this looks like holdings, but has no column for sink" in read.refusal(
         workbook(sheets)
     )
 
 
 def test_a_sheet_that_is_nearly_holdings_is_not_passed_over_quietly(read):
-    result = read(workbook({"March": cells(HOLDINGS), "April": cells(HOLDINGS.replace("sink", "to"))}))
+    result = read(workbook({"March": cells(HOLDINGS), "April": cells(HOLDINGS.replace("sink", "far end"))}))
     assert result.readings[0].doubts[0].startswith("sheet 'April' was passed over: this looks like holdings")

@@ -94,13 +94,16 @@ def _read_long(table: Table) -> Reading:
             counts = ours.counts()
             left_out += counts.pop(LEFT_OUT, 0)
             table.unknown.update({name: count for name, count in counts.items() if name not in known})
+            if may_have_header and (strange := ours.where(lambda name: name not in known)).any():
+                firsts = np.flatnonzero(strange)[np.unique(ours.codes[strange], return_index=True)[1]]
+                refuse_second_header(table, {ours.values[ours.codes[n]] or "": int(block.lines[n]) for n in firsts})
             shapes = ours.map(known.get if positional else lambda name: _shape(known[name]) if name in known else None)
             for shape in shapes.distinct():
                 chosen = block.take(shapes.equals(shape))
                 for part, holders in attributes.place(chosen, shape) if positional else [(chosen, {})]:
                     yield from rows.batches(part, shape, "value", holders)
         if may_have_header:
-            refuse_second_header(table)
+            refuse_second_header(table, table.log.remarks)
         if left_out:
             table.log.note(f"rows left out, as the map says: {left_out:,}")
         reading.suggestions.update(suggestions(table.unknown, table.catalogue))
@@ -180,7 +183,8 @@ class _Rows:
             numbered = self._numbered(rows, shape)
             for through_the_day in numbered.distinct():
                 part = rows.take(numbered.equals(through_the_day))
-                batch = self._batch(part, shape, value, holders, through_the_day)
+                days = times.days(part, shape, statement.published if statement.label else None)
+                batch = self._batch(part, shape, value, holders, days, through_the_day)
                 yield StatementBatch(batch.table, batch.rows, statement)
 
     def _numbered(self, block: Block, shape: Determinant) -> Column[bool]:
@@ -192,9 +196,14 @@ class _Rows:
         return constant(False, len(block))
 
     def _batch(
-        self, block: Block, shape: Determinant, value: str, holders: Mapping[str, str], through_the_day: bool
+        self,
+        block: Block,
+        shape: Determinant,
+        value: str,
+        holders: Mapping[str, str],
+        days: Column[date],
+        through_the_day: bool,
     ) -> Batch:
-        days = times.days(block, shape)
         names = constant(shape.name, len(block)) if shape.name else block.clean(NAME, self.names.resolve)
         content = {"trade_date": days.map(date.isoformat), "determinant": names, "value": _values(block, value, shape)}
         content |= times.in_the_day(block, shape, days, through_the_day)
@@ -218,7 +227,8 @@ def _key(block: Block, name: str, attribute: str | None, required: bool) -> Colu
     renamed = table.options.map.values.get(squash(name), {})
 
     def either(text: str, own: str) -> str:
-        found = clean(renamed.get(text.strip().casefold(), text).strip() or own)
+        text = renamed.get(text.strip().casefold(), text)
+        found = clean(own if keys.is_blank(text) else text.strip())
         if required and not found:
             raise CellError(f"is empty, but this row needs it as its {name}")
         return found

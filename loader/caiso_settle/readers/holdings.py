@@ -1,11 +1,12 @@
 """CRR holdings: our own layout, the sheets that holders keep, and a holder's auction results."""
 
+import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
 import pyarrow as pa
 
-from caiso_settle.readers import sides, synonyms, terms
+from caiso_settle.readers import second_columns, sides, synonyms, terms
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.model import Batch, Reading
 from caiso_settle.readers.problems import CellError, shown
@@ -22,19 +23,24 @@ SYNONYMS = {
     **synonyms.KEYS,
     "ba_id": (*synonyms.KEYS["ba_id"], "ba_number", "sc", "scheduling_coordinator", "market_participant"),
     "crr_id": (*synonyms.KEYS["crr_id"], "crr_no", "crr_num"),
-    "source": (*(f"source_{word}" for word in _NODE_WORDS), "src", "from_node"),
-    "sink": (*(f"sink_{word}" for word in _NODE_WORDS), "snk", "to_node"),
+    "source": (*(f"source_{word}" for word in _NODE_WORDS), "src", "from_node", "por", "from"),
+    "sink": (*(f"sink_{word}" for word in _NODE_WORDS), "snk", "to_node", "pod", "to"),
     "time_of_use": ("tou", "tou_period", "peak_type", "on_off_peak", "on_off", "peak_off_peak", "peak"),
     "hedge_type": (*synonyms.KEYS["hedge_type"], "obligation_option", "option_obligation", "obl_opt", "opt_obl"),
-    "mw": ("crr_mw", "megawatts", "quantity", "volume", "qty", "mw_quantity", "quantity_mw", "volume_mw", "held_mw"),
+    "mw": (
+        *("crr_mw", "megawatts", "quantity", "volume", "qty", "mw_quantity", "quantity_mw", "volume_mw", "held_mw"),
+        *("allocated_mw", "mw_allocated"),
+    ),
     "start_date": ("start", "start_date_time", "term_start", "begin_date", "begin", "from_date", "effective_date"),
     "end_date": ("end", "end_date_time", "term_end", "stop_date", "to_date", "through", "expiration_date"),
     "auction": ("auction_name",),
-    "price": ("clearing_price",),
+    "price": ("clearing_price", "cleared_price", "award_price", "awarded_price", "auction_price", "mcp"),
 }
 MARKET_NAMES = ("market_name", "crr_market_name")
 _SALE = "-SALE-"
 _CRR_TYPES = {"auc", "lse", "lselmt", "mt", "mttor"}
+_ALLOCATION = re.compile(r"^\s*alloc(?![a-z])|(?<![a-z])allocation", re.IGNORECASE)
+_NO_AUCTION = {"", "na", "none", "no", "bilateral", "srs", "otc"}
 
 Content = dict[str, Column[str] | pa.Array]
 
@@ -77,6 +83,7 @@ class _Holdings:
         if self._mw == "awarded_mw" and "mw" in table:
             bid, award = table.heading_of("mw"), table.heading_of("awarded_mw")
             table.log.note(f"column {bid} was taken for the bid and was not read; the megawatts are those of {award}")
+        second_columns.refuse_energy(table, self._mw)
         sides.take_up_workings(table, self._mw)
         table.known_sales = self._known_sales
 
@@ -93,10 +100,10 @@ class _Holdings:
     def batches(self) -> Iterator[Batch]:
         last_purchase = 0
         for every in self._table.blocks():
-            if len(block := self._cleared(sides.standing(every))):
+            if len(block := self._cleared(sides.standing(sides.without_totals(every)))):
                 last_purchase = int(block.lines[~self._known_sales(block)].max(initial=last_purchase))
                 yield block.batch("holding", self._content(block))
-        sides.doubt_titles(self._table, last_purchase)
+        sides.doubt_titles(self._table, last_purchase, has_awards=self._mw == "awarded_mw" or self._is_results)
         if self._uncleared:
             self._table.log.note(f"bids that did not clear were passed over: {self._uncleared:,}")
 
@@ -120,13 +127,17 @@ class _Holdings:
         content = holding_columns(block, given)
         if self._table.log.problems:
             return content
-        named = content["auction"]
+        second_columns.check(block, self._mw, content["start_date"], content["end_date"])
+        elsewhere = content["auction"].where(lambda name: squash(name) in _NO_AUCTION and name)
+        named = content["auction"].map(lambda name: "" if squash(name) in _NO_AUCTION else name)
         market = block.key("market_name") if "market_name" not in self._table.unread else named
         term = columns.zipped(content["start_date"], content["end_date"]).map("..".join)
         # What the row's auction would be called, if it is an award.
         label = columns.zipped(named, market, term).map(lambda names: next(filter(None, names)))
         has_price = columns.from_list(block.filled("price").tolist())
-        content["auction"] = block.combine("auction", self._auction, content["crr_type"], named, label, has_price)
+        is_other = columns.from_list((elsewhere | self._allocations(block, content["crr_type"])).tolist())
+        parts = (content["crr_type"], named, label, has_price, is_other)
+        content["auction"] = block.combine("auction", self._auction, *parts)
         sold = (named.where(bool) | side.equals("SELL")) & columns.matching(content["mw"], "^-.*[1-9]")
         return content | {"crr_id": self._sale_ids(block, content, sold, label)} if sold.any() else content
 
@@ -141,8 +152,18 @@ class _Holdings:
         sizes = block.clean(self._mw, self._table.numbers.read)
         return columns.to_arrow(block.combine(self._mw, signed, sizes, side)).dictionary_decode()
 
-    def _auction(self, crr_type: str, named: str, label: str, has_price: bool) -> str:
-        """Give the auction in which a row was bought or sold, or blank if CC 6798 does not charge it."""
+    def _allocations(self, block: Block, crr_types: Column[str]) -> Mask:
+        """Mark the rows with no type that their market, or a short cell of an unread column, calls an allocation."""
+        found = block.raw("auction").where(_ALLOCATION.search) | block.raw("market_name").where(_ALLOCATION.search)
+        for name in self._table.unread:
+            found |= block.raw(name).where(lambda text: len(text.split()) <= 3 and _ALLOCATION.search(text))
+        return found & crr_types.equals("")
+
+    def _auction(self, crr_type: str, named: str, label: str, has_price: bool, is_other: bool) -> str:
+        """Give the auction in which a row was bought or sold, or blank if CC 6798 does not charge it.
+
+        `is_other` says that the row names some other way in which it was acquired.
+        """
         note = self._table.log.note
         if crr_type and squash(crr_type) not in _CRR_TYPES:
             note(f"the CRR type {shown(crr_type)} is none of CAISO's; a map can rename it under [values.crr_type]")
@@ -151,6 +172,10 @@ class _Holdings:
                 note(
                     "LSE and MT rows are allocations, so they are not charged for an auction or a price that they name"
                 )
+            return ""
+        if is_other:
+            if named or has_price:
+                note("rows that are called allocations, or say that they had no auction, are not charged as awards")
             return ""
         if named:
             return named
@@ -201,9 +226,14 @@ HOLDINGS = Layout(
         **SYNONYMS,
         **sides.SYNONYMS,
         "start_date": (*SYNONYMS["start_date"], "start_date_gmt", "start_gmt", "start_utc"),
-        "end_date": (*SYNONYMS["end_date"], "end_date_gmt", "end_gmt", "end_utc"),
+        "end_date": (*SYNONYMS["end_date"], "termination_date", "end_date_gmt", "end_gmt", "end_utc"),
         "month": ("delivery_month", "contract_month", "trade_month", "season", "quarter", "term", "period"),
-        "awarded_mw": ("cleared_mw", "award_mw", "mw_awarded", "mw_cleared", "awarded_quantity", "cleared_quantity"),
+        "awarded_mw": tuple(
+            name
+            for size in ("mw", "quantity", "qty", "volume")
+            for how in ("awarded", "cleared", "award", "won")
+            for name in (f"{how}_{size}", f"{size}_{how}")
+        ),
         "market_name": MARKET_NAMES,
         "book": ("portfolio", "book_name", "portfolio_name"),
         "bid_id": ("trade_id", "deal_id"),

@@ -22,8 +22,8 @@ _XML_PARTS = ("determinant", "attribute", "data", "position", "name", "value")
 
 
 def squash(name: str) -> str:
-    """Reduce a name to its letters and digits, so that `Trade Date` meets `trade_date`."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name)).casefold()
+    """Reduce a name to its letters and digits, so that `Trade Date` meets `trade_date`. `$/MW` does not meet `MW`."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).replace("$/", "usdper")).casefold()
 
 
 @dataclass(frozen=True)

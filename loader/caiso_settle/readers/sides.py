@@ -8,7 +8,7 @@ from itertools import takewhile
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.problems import CellError, shown
 from caiso_settle.readers.table import column as columns
-from caiso_settle.readers.table import keys, numbers, unread
+from caiso_settle.readers.table import keys, numbers, telling
 from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import Column, Mask
 from caiso_settle.readers.table.sheet import listed
@@ -21,18 +21,19 @@ SYNONYMS = {
     ),
     "status": ("crr_status", "trade_status", "deal_status", "bid_status", "award_status"),
 }
-_side = keys.one_of({"BUY": "b bought buyer purchase purchased p long l bid", "SELL": f"s {unread.SELL_WORDS}"})
-_status = keys.one_of(
-    {
-        "ACTIVE": "awarded cleared partial partially_awarded partially_cleared allocated held open live current valid "
-        "ok confirmed approved accepted executed booked final settled expired matured in_force effective",
-        "CANCELLED": unread.CANCELLED_WORDS,
-    }
-)
+_side = keys.one_of({"BUY": f"b p long l bid {telling.BUY_WORDS}", "SELL": f"s {telling.SELL_WORDS}"})
+_status = keys.one_of({"ACTIVE": telling.ACTIVE_WORDS, "CANCELLED": telling.CANCELLED_WORDS})
 _SOLD = re.compile("sold|sale|sell")
-_TELLING = re.compile(r"\b(sales?|sold|sells?|shorts?\b(?!.term)|cancell?ed|void(ed)?)\b", re.IGNORECASE)
-_MIXED = re.compile(r"purchase|bought|buy|long|net\b|excl|less\b|after|total", re.IGNORECASE)
-_PLAIN_WORDS = {"buy", "bought", "purchase", "purchased", "sell", "sold", "sale"}
+_TELLING = re.compile(
+    r"\b(sales?|(re)?sold|sells?|shorts?\b(?!.term)|cancell?ed|void(ed)?|rejected|pending|proposed|what.if|"
+    r"(not |un)(awarded|cleared)|transfer(s|red) out)\b",
+    re.IGNORECASE,
+)
+_BIDS = re.compile(r"^(?!.*(award|clear|won|winning|result)).*\b(bids|offers|nominations)\b", re.IGNORECASE)
+_TOTAL = re.compile(r"(.* )?(sub-?)?totals?:?( .*)?", re.IGNORECASE)
+_TITLE_WORDS = 10
+_MIXED = re.compile(r"purchase|bought|buy|long|net\b|excl|less\b|after|total|negative|minus", re.IGNORECASE)
+_PLAIN_WORDS = {"buy", "bought", "bot", "purchase", "purchased", "buybid", "sell", "sold", "sld", "sale", "selloffer"}
 # Elsewhere, `Long` and `S` may be about the term.
 _SIDE_HEADINGS = {"direction", "position", "positiontype", "tradetype", "transactiontype", "transaction", "action"}
 
@@ -54,6 +55,8 @@ class Sides:
         named = [name for name in ("bid_type", "side") if name in table]
         table.pass_over(*(name for name in named[1:] if name in table.places))
         others = [*table.unread, *(["direction"] if "direction" in table.places else [])]
+        # A lone `Sold` among blanks is a remark, and may as well mean that the CRR is gone.
+        others = [name for name in others if table.first.filled(name).all() or _has_purchase(table.first.raw(name))]
         self.column = named[0] if named else column_by_cells(table, others, _says_side)
         if self.column and not named:
             table.log.note(f"column {table.heading_of(self.column)} was read as saying which rows are sales")
@@ -63,7 +66,7 @@ class Sides:
         if self.column is None:
             return columns.constant("", len(block))
         name = self.column if self.column in SYNONYMS else "side"
-        return block.key(self.column, self.column == "bid_type", _with_map_line(_side, name, "SELL"))
+        return block.key(self.column, self.column == "bid_type", _with_map_line(_side, name, "BUY", "SELL"))
 
     def say_sale(self, block: Block) -> Mask:
         return block.raw(self.column or "side").where(lambda text: _is_side(text) and _side(text) == "SELL")
@@ -89,9 +92,21 @@ def take_up_workings(table: Table, mw: str) -> None:
                 return
 
 
+def without_totals(block: Block) -> Block:
+    """Leave out a total that repeats its rows' path and term, so that only its ID tells it from a CRR."""
+    ids, log = block.raw("crr_id"), block.table.log
+    totals = ids.where(lambda text: _TOTAL.fullmatch(text[:100].strip()))
+    likely = ids.where(lambda text: squash(text) in ("net", "all", "sum"))
+    for rows, say in ((totals, log.note), (likely, log.doubt)):
+        if rows.any():
+            lines = listed("line", block.lines[rows].tolist())
+            say(f"passed over as a total, by column {block.table.heading_of('crr_id')}: {lines}")
+    return block.take(~(totals | likely))
+
+
 def standing(block: Block) -> Block:
     """Leave out the rows that the `status` column calls cancelled."""
-    cancelled = block.key("status", clean=_with_map_line(_status, "status", "CANCELLED")).equals("CANCELLED")
+    cancelled = block.key("status", clean=_with_map_line(_status, "status", "ACTIVE", "CANCELLED")).equals("CANCELLED")
     if cancelled.any():
         lines = block.lines[cancelled].tolist()
         block.table.log.note(
@@ -100,12 +115,14 @@ def standing(block: Block) -> Block:
     return block.take(~cancelled)
 
 
-def doubt_titles(table: Table, last_purchase: int) -> None:
+def doubt_titles(table: Table, last_purchase: int, has_awards: bool) -> None:
     """A sheet's name, or a title over some rows, may say what no column says. Call this when all rows are read."""
     above = takewhile(lambda row: row.line < table.match.heading.line, table.sheet.headings())
     titles = {getattr(table.sheet, "title", ""): 0, **{" ".join(row.cells).strip(): row.line for row in above}}
     for title, line in (titles | table.log.remarks).items():
-        if line < last_purchase and len(title.split()) <= 5 and _TELLING.search(title) and not _MIXED.search(title):
+        words = title[:200].replace("_", " ")
+        is_telling = _TELLING.search(words) or (not has_awards and _BIDS.search(words))
+        if line < last_purchase and len(words.split()) <= _TITLE_WORDS and is_telling and not _MIXED.search(words):
             table.log.doubt(
                 f"the rows under the title {shown(title)} were counted as CRRs held; "
                 "if they are not, say so in a Side or Status column"
@@ -116,6 +133,10 @@ def _says_side(heading: str, words: set[str]) -> bool:
     return all(map(_is_side, words)) and (heading in _SIDE_HEADINGS or words <= _PLAIN_WORDS or words == {"b", "s"})
 
 
+def _has_purchase(cells: Column[str]) -> bool:
+    return any(_is_side(text) and _side(text) == "BUY" for text in cells.distinct())
+
+
 def _is_side(text: str) -> bool:
     try:
         return bool(_side(text))
@@ -123,15 +144,15 @@ def _is_side(text: str) -> bool:
         return False
 
 
-def _with_map_line(clean: keys.Cleaner, column: str, example: str) -> keys.Cleaner:
+def _with_map_line(clean: keys.Cleaner, column: str, *codes: str) -> keys.Cleaner:
     def explained(text: str) -> str:
         word = keys.identifier(text)
         try:
             return clean(word)
         except CellError as error:
-            line = f'"{word}" = "{example}"'
+            line = " or ".join(f'"{word}" = "{code}"' for code in codes)
             raise CellError(
-                f"{error}; say which in a --map file, with a line such as {line} under [values.{column}]"
+                f"{error}; say which in a --map file, with the line {line} under [values.{column}]"
             ) from error
 
     return explained

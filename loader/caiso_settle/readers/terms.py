@@ -14,6 +14,7 @@ from caiso_settle.readers.trading_day import PACIFIC
 LAST_DAY = date(9998, 12, 31)  # an open end; the day after it must exist too
 
 _QUARTER = re.compile(r"(?:Q|S|SEASON ?)([1-4])[-/ ']*(?:20)?(\d\d)|20(\d\d)[-/_ ]*(?:Q|S|SEASON ?)0?([1-4])", re.ASCII)
+_MONTHS = re.compile(r"([A-Z]{3,9}) ?- ?([A-Z]{3,9})[- ']+((?:20)?\d\d)", re.ASCII)
 _YEAR = re.compile(r"CAL[- ']*(?:20)?(\d\d)", re.ASCII)
 
 
@@ -32,15 +33,15 @@ def of_crrs(block: Block) -> dict[str, Column[str]]:
     """Read `start_date` and `end_date`. A `month` column stands in for either."""
     table = block.table
     if "start_date" in table:
-        start = block.clean("start_date", lambda text: (_period(text) or (table.dates.day(text),))[0])
+        start = block.clean("start_date", lambda text: (period(text) or (table.dates.day(text),))[0])
     else:
         start = block.clean("month", lambda text: _whole_period(table.dates, text)[0])
     if "end_date" not in table:
         return checked(block, start, block.clean("month", lambda text: _whole_period(table.dates, text)[1]))
 
     def last_day(first: date, text: str) -> date:
-        if period := _period(text):
-            return period[1]
+        if days := period(text):
+            return days[1]
         if last := _ended_by_midnight(table.dates.moment(text), ":" in text, first):
             table.log.note("an end at midnight, Pacific, was read as closing the day before it")
             return last
@@ -52,9 +53,12 @@ def of_crrs(block: Block) -> dict[str, Column[str]]:
     return checked(block, start, block.combine("end_date", last_day, start, block.clean("end_date", str)))
 
 
-def _period(text: str) -> tuple[date, date] | None:
+def period(text: str) -> tuple[date, date] | None:
     """The first and last day of a month, a quarter (CAISO's season) or a year that is written with no day."""
-    word = text.strip().upper()
+    word = re.sub(r"^([1-4])Q", r"Q\1", text.strip().upper())
+    if run := _MONTHS.fullmatch(word):
+        start, end = (dates.month_alone(f"{name}-{run[3]}") for name in run.group(1, 2))
+        return (start, _month_end(end)) if start and end and start <= end else None
     if quarter := _QUARTER.fullmatch(word):
         first, months = date(2000 + int(quarter[2] or quarter[3]), int(quarter[1] or quarter[4]) * 3 - 2, 1), 3
     elif year := _YEAR.fullmatch(word):
@@ -67,8 +71,8 @@ def _period(text: str) -> tuple[date, date] | None:
 
 
 def _whole_period(style: DateStyle, text: str) -> tuple[date, date]:
-    if period := _period(text):
-        return period
+    if days := period(text):
+        return days
     # A spreadsheet stores a month as its first day. Any other day may be `Mar-19` mistaken for March 19.
     if dates.readings(text) and (day := style.day(text)).day == 1:
         return day, _month_end(day)

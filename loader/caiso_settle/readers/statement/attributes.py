@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import filterfalse
 
 from caiso_settle.readers.mapping import ANY, quoted, squash
 from caiso_settle.readers.model import Catalogue, Determinant
@@ -10,6 +11,7 @@ from caiso_settle.readers.statement import names
 from caiso_settle.readers.statement.columns import ATTRIBUTES, NAME, name_of
 from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import zipped
+from caiso_settle.readers.table.keys import is_blank
 
 _MOST_SHOWN = 60  # determinants in a starter map
 
@@ -59,7 +61,7 @@ class Attributes:
     ) -> dict[str, str] | None:
         """Give None if an attribute that nothing explains could be one of the keys."""
         table = self._table
-        examples = {column: next(filter(str.strip, part.raw(column).distinct()), "") for column in self.columns}
+        examples = {column: next(filterfalse(is_blank, part.raw(column).distinct()), "") for column in self.columns}
         meant = {
             column: self._key(name, determinant, column, titles[column]) for column in examples if examples[column]
         }

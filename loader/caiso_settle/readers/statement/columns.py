@@ -28,7 +28,7 @@ SYNONYMS = {
     "ba_id": (*synonyms.KEYS["ba_id"], "ba_number", "ba_num", "ba_no", "business_associate_number"),
     NAME: ("bill_determinant", "determinant_name", "determinant", "bd_name", "name"),
     SUBINTERVAL: ("trade_subint", "subinterval"),
-    "value": ("bill_determinant_value", "amount", "val"),
+    "value": ("bill_determinant_value", "determinant_value", "bd_value", "amount", "val"),
     PUBLISHED: ("publication_date",),
     "run_description": ("run_desc", "run_type", "statement_type"),
     "settlement_version": ("settlement_ver",),

@@ -1,7 +1,7 @@
 """A statement's header, in the lines above its table."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import zip_longest
@@ -39,9 +39,12 @@ def read_header(table: Table) -> dict[str, str]:
     return said
 
 
-def refuse_second_header(table: Table) -> None:
-    """Where two statements are joined, the second's header passes for remarks, and its rows would get the first's."""
-    for text, line in table.log.remarks.items():
+def refuse_second_header(table: Table, texts: Mapping[str, int]) -> None:
+    """Where two statements are joined, the second's rows would get the first's header.
+
+    Its own passes for remarks, or for unknown determinants. `texts` has these, with their lines.
+    """
+    for text, line in texts.items():
         pair = _PAIR.fullmatch(text)
         if line > table.match.heading.line and _column(table, pair[1] if pair else text):
             raise refusal(table.name, "a second statement's header; save each statement on its own", line)

@@ -17,7 +17,7 @@ from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import constant
 from caiso_settle.readers.trading_day import PACIFIC, checked
 
-_LABEL = re.compile(r"(?<![A-Z0-9])T ?\+ ?\d{1,3} ?[BM](?![A-Z0-9])", re.IGNORECASE)
+_LABEL = re.compile(r"(?<![A-Z0-9])T ?\+? ?(\d{1,3}) ?([BM])(?:(?<=B)D)?(?![A-Z0-9])", re.IGNORECASE)
 _MOST_STATEMENTS = 400  # each is staged in tables of its own, and all are stored in one transaction
 
 
@@ -82,7 +82,11 @@ class Statements:
         statements = said.map(self._as_first_spelled)
         for statement in statements.distinct():
             if self._expects_label and not statement.label:
-                self._table.log.note("it is shaped like a statement, but has no label; --statement or a map gives one")
+                say = self._table.log.doubt if self._has_told_of_run else self._table.log.note
+                say(
+                    "it is shaped like a statement, but has no label, so it counts as your own records; "
+                    "--statement or a map gives one"
+                )
             yield block.take(statements.equals(statement)), statement
 
     def reading(self, reading: Reading) -> Reading:
@@ -120,7 +124,7 @@ def _folded(label: str) -> str:
 
 
 def _label_in(text: str) -> str | None:
-    found = set(map(_folded, _LABEL.findall(text.replace("_", " "))))
+    found = {f"T+{count}{unit.upper()}" for count, unit in _LABEL.findall(text.replace("_", " "))}
     return found.pop() if len(found) == 1 else None
 
 

@@ -15,7 +15,7 @@ _LENGTHS = {1: "an hourly", 4: "a 15-minute", 12: "a five-minute"}
 _HOURS_IN_A_DAY = (23, 24, 25)
 
 
-def days(block: Block, shape: Determinant) -> Column[date]:
+def days(block: Block, shape: Determinant, published: date | None) -> Column[date]:
     """A monthly or seasonal value is dated its period's first day, whichever day the file gives."""
     table, is_long = block.table, shape.period in ("month", "quarter")
     if not is_long and squash(table.heading_of("trade_date")) == "trademonth":
@@ -41,6 +41,8 @@ def days(block: Block, shape: Determinant) -> Column[date]:
         found = block.combine("trade_date", own_or_headers, block.raw("trade_date"), headers)
     else:
         found = block.clean("trade_date", day)
+    if published and shape.period == "day" and (late := [each for each in found.distinct() if each > published]):
+        table.log.doubt(f"the statement's publication date, {published}, is before its trade date, {min(late)}")
     if shape.period == "day" and DATE_END in table:
         return block.combine(DATE_END, single, found, block.raw(DATE_END))
     return found
@@ -52,7 +54,7 @@ def in_the_day(block: Block, shape: Determinant, days: Column[date], through_the
         return {}
     per_hour = (shape.intervals or 12) if "trade_interval" in shape.keys else 1
     if through_the_day:
-        _check_length(block, per_hour)
+        _check_length(block, days, per_hour)
         hours, intervals = _through_the_day(block, days, per_hour)
         return {"trade_hour": hours} | ({"trade_interval": intervals} if per_hour > 1 else {})
     hours = block.combine("trade_hour", lambda *row: str(_hour(block, *row)), days, block.count("trade_hour"))
@@ -111,16 +113,21 @@ def _through_the_day(block: Block, days: Column[date], per_hour: int) -> tuple[C
     return places.map(lambda found: str(found[0])), places.map(lambda found: str(found[1]))
 
 
-def _check_length(block: Block, per_hour: int) -> None:
+def _check_length(block: Block, days: Column[date], per_hour: int) -> None:
     """Interval 18 is one time of day for an hourly determinant, and another for a five-minute one."""
 
-    def check(text: str) -> str:
+    def check(day: date, text: str) -> str:
         if text.strip() and keys.whole_number(text) not in [per_hour * hours for hours in _HOURS_IN_A_DAY]:
             raise CellError(
                 f"is not a day's intervals for {_LENGTHS[per_hour]} determinant, so the name may be mapped wrongly. "
                 f'If the column counts something else, put "{block.table.heading_of(INTERVAL_COUNT)}" = "" '
                 "under [columns] in a map"
             )
+        if text.strip() and keys.whole_number(text) == 24 * per_hour and len(trading_day.hours(day)) != 24:
+            block.table.log.doubt(
+                f"{day} has {len(trading_day.hours(day))} hours, but the file counts the intervals of 24. They were "
+                "taken in time order; if they go by the clock, those after 02:00 are an hour out"
+            )
         return text
 
-    block.clean(INTERVAL_COUNT, check)
+    block.combine(INTERVAL_COUNT, check, days, block.clean(INTERVAL_COUNT, str))

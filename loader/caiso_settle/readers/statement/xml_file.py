@@ -126,7 +126,7 @@ class _Parser(XmlStream):
             self._end_attribute(element, parent, text)
             return
         if element.role and text:
-            self._add(element, "value", text, tag)
+            self._add(element, "value", text, "value")
         elif not element.role and (text or element.is_bare):
             self._put(parent, parent.tag, tag, text)
         if element.role == "data" or (element.role and "value" in element.fields and not element.rows):

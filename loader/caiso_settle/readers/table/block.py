@@ -29,6 +29,7 @@ T = TypeVar("T", bound=Hashable)
 NO_ROWS = "there is a header but no rows"
 NAME_THE_BA = "if every row is one BA's, give its ID with --ba, as in --ba 5001"
 _LACKING = "is needed, but the file lacks it"
+_MINUS = r"^[\s$]*[-(\x{2212}]|-\s*$"
 _SAMPLE = 300  # cells of a column that show its decimal mark
 
 
@@ -141,17 +142,16 @@ class Table:
     def _watch(self, block: "Block") -> None:
         for name, place in self.unread.items():
             rival = unread.rival_of(self.match, place)
-            if not rival and not unread.is_telling(self.match.names[place], block.cells(name)):
+            if not rival and not unread.is_telling(self.match, place, block.cells(name)):
                 continue
             cells, sales = block.raw(name), self.known_sales(block)
-            found = unread.objection(self.match, place, cells, sales)
+            figure = next((each for each in self.match.layout.numbers if each in self.places), name)
+            found = unread.objection(self.match, place, cells, sales, columns.matching(block.cells(figure), _MINUS))
             if rival and not found:
                 mark = self.numbers.mark or "."
                 found = unread.disagreement(self.match, place, cells, rival, block.raw(rival), mark, sales)
             if found:
-                value = cells.values[cells.codes[found.row]]
-                line = int(block.lines[found.row])
-                raise InputError([BadRow(self.name, line, self.heading_of(name), value, found.cause)])
+                block.stop_at(name, found)
 
     def _learn(self, block: "Block") -> None:
         layout = self.match.layout
@@ -230,6 +230,11 @@ class Block:
         """Report every row of this block as bad."""
         for line in self.lines[: limits.BAD_ROWS_SHOWN + 1].tolist():
             self.table.log.problems.add(line, self.table.heading_of(name), None, cause)
+
+    def stop_at(self, name: str, found: unread.Objection) -> NoReturn:
+        """Refuse the file for one cell, whose cause stands for the whole column."""
+        line, value = int(self.lines[found.row]), self.cells(name)[found.row].as_py()
+        raise InputError([BadRow(self.table.name, line, self.table.heading_of(name), value, found.cause)])
 
     def _missing(self, name: str) -> NoReturn:
         raise CellError("is empty, but this row needs it" if name in self.table else _LACKING)

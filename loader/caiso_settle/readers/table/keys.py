@@ -16,6 +16,7 @@ _SAVED_AS_NUMBER = re.compile(r"(\d+)(?:\.0+|,00?)|'(\d+)|=\"(.*)\"", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.0+)?", re.ASCII)
 _ROUNDED = re.compile(r"\d([.,]\d+)?[eE]\+\d+", re.ASCII)
 _NO_VALUE = {"nan", "NaN", "<NA>", "NULL", "\\N"}  # how pandas and databases write a blank
+_DITTO = {'"', '""', "''", "\u201d", "\u3003", "ditto", "same", "same as above"}
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufffd]")
 _COUNT = re.compile(r"(?:HE|H|HR|HOUR(?: ENDING)?)?[ _-]?(\d{1,4})(?:[.,]0+)?", re.ASCII)
@@ -33,10 +34,23 @@ def identifier(text: str) -> str:
         return text.partition(".")[0].replace(",", "")
     if _ROUNDED.fullmatch(text):
         raise CellError("is an ID that a spreadsheet has rounded; format the column as text and fill it again")
+    if text.casefold() in _DITTO:
+        raise CellError("is a ditto mark; write the value out on each row")
     refuse_error(text)
     if _CONTROL.search(text):
         raise CellError("holds a character that cannot be printed")
     return "" if text in _NO_VALUE else text
+
+
+def is_blank(text: str) -> bool:
+    return not text.strip() or text.strip() in _NO_VALUE
+
+
+def business_associate(text: str) -> str:
+    """A BA is often a row's first cell, where `#` is put to leave the row out."""
+    if (name := identifier(text)).startswith(("#", "//")):
+        raise CellError("looks commented out; delete the row to leave it out, or delete the mark to count it")
+    return name
 
 
 def type_code(text: str) -> str:
@@ -67,10 +81,11 @@ def whole_number(text: str) -> int:
 
 
 hedge_type = one_of({"OBL": "no n false obligation obligations", "OPT": "yes y true option options"})
-time_of_use = one_of({"ON": "on_peak peak hlh", "OFF": "off_peak llh"})
+time_of_use = one_of({"ON": "on_peak peak hlh 6x16", "OFF": "off_peak llh wrap"})
 direction = one_of({"I": "import imports imp", "E": "export exports exp"})
 
 _CLEANERS: dict[str, Cleaner] = {
+    "ba_id": business_associate,
     "hedge_type": hedge_type,
     "time_of_use": time_of_use,
     "direction": direction,

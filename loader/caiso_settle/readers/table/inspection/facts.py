@@ -35,6 +35,7 @@ class SheetFacts:
     errors: dict[Place, str] = field(default_factory=dict)
     months: set[Place] = field(default_factory=set)
     struck: set[Place] = field(default_factory=set)
+    comments: dict[Place, str] = field(default_factory=dict)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
     has_formulas: bool = False

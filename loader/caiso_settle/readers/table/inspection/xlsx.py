@@ -1,5 +1,6 @@
 """Inspect an .xlsx file. Its sheets are searched as text, which is several times quicker than parsing them."""
 
+import posixpath
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -9,7 +10,7 @@ from zipfile import ZipFile
 
 from defusedxml.ElementTree import fromstring
 
-from caiso_settle.readers.table.inspection.facts import PLAIN, BookFacts, SheetFacts, Style, shows_month
+from caiso_settle.readers.table.inspection.facts import PLAIN, BookFacts, Place, SheetFacts, Style, shows_month
 
 _TAG = re.compile(rb"<(?:\w+:)?(?:c\b([^>]*?)(?:/>|>(.*?)(?:</(?:\w+:)?c>|\Z))|(row|col)\b([^>]*))", re.DOTALL)
 _REFERENCE = re.compile(rb"""\br=["']([A-Za-z]{1,3})(\d+)["']""")
@@ -35,7 +36,21 @@ def inspect(archive: ZipFile) -> BookFacts:
         for key, link in sheet.items():
             if key.endswith("}id") and link in parts:
                 _scan(archive.read(parts[link]), facts, styles, book.has_placeholders)
+                facts.comments = _comments(archive, parts[link])
     return book
+
+
+def _comments(archive: ZipFile, sheet: str) -> dict[Place, str]:
+    folder, name = posixpath.split(sheet)
+    links, members = f"{folder}/_rels/{name}.rels", archive.namelist()
+    found = {}
+    for link in fromstring(archive.read(links)) if links in members else ():
+        part = posixpath.normpath(posixpath.join("/", folder, link.get("Target", ""))).lstrip("/")
+        if link.get("Type", "").endswith("/comments") and part in members:
+            for comment in fromstring(archive.read(part)).iterfind("{*}commentList/*"):
+                if cell := _REFERENCE.search(f'r="{comment.get("ref")}"'.encode()):
+                    found[int(cell[2]) - 1, _column(cell[1])] = "".join(comment.itertext())
+    return found
 
 
 def linked_parts(archive: ZipFile, links: str) -> dict[str, str]:
