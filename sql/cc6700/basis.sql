@@ -54,11 +54,11 @@ SELECT
     e.run_id, e.trade_date, e.ba_id, 'cmri' AS basis,
     format('it lacks CRR %s', dim.list(array_agg(e.crr_id))) AS reason
 FROM result.cc6700_estimate_day AS e
-INNER JOIN (SELECT DISTINCT run_id, trade_date, ba_id FROM used.cmri_detail) AS reported
+INNER JOIN (SELECT DISTINCT run_id, trade_date, ba_id FROM result.cc6700_cmri_crr) AS reported
     USING (run_id, trade_date, ba_id)
 WHERE
     abs(e.notional_value) >= 0.24 AND NOT EXISTS (  -- under a cent an hour, its rows may have rounded away
-        SELECT 1 FROM used.cmri_detail AS d
+        SELECT 1 FROM result.cc6700_cmri_crr AS d
         WHERE d.run_id = e.run_id AND d.trade_date = e.trade_date AND d.ba_id = e.ba_id AND d.crr_id = e.crr_id
     ) AND NOT EXISTS (
         SELECT 1 FROM used.cmri_summary AS s

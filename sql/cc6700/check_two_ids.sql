@@ -2,10 +2,10 @@
 -- Two owners within holdings, or within determinants, stop the run; cc6700.check_owners sees to that.
 -- Pooled rows name no CRR. There the sign is letters that hold nothing, beside a number that CAISO reports nothing for.
 CREATE OR REPLACE VIEW cc6700.check_two_ids AS
-WITH named AS (
+WITH named AS NOT MATERIALIZED (
     SELECT DISTINCT run_id, trade_date, ba_id, crr_id, TRUE AS is_held FROM used.holding
     UNION ALL
-    SELECT DISTINCT run_id, trade_date, ba_id, crr_id, FALSE AS is_held FROM used.cmri_detail
+    SELECT run_id, trade_date, ba_id, crr_id, FALSE AS is_held FROM result.cc6700_cmri_crr
     UNION ALL
     SELECT DISTINCT run_id, trade_date, ba_id, crr_id, FALSE AS is_held FROM used.cmri_summary
     UNION ALL
@@ -20,7 +20,7 @@ shared AS (
     HAVING min(ba_id) <> max(ba_id)
 ),
 
-holder AS (
+holder AS NOT MATERIALIZED (
     SELECT
         run_id, trade_date, ba_id, bool_or(is_held) AS holds, bool_or(NOT is_held) AS is_reported,
         bool_or(crr_id NOT IN ('', '0')) AS names_crrs, ba_id ~ '^[0-9]+$' AS is_number

@@ -1,5 +1,11 @@
 -- The `cmri` basis: CMRI's revenue adjustment report, with a holder's obligations pooled under crr_id 0.
 
+-- Several checks ask this, and the details are long.
+CREATE OR REPLACE VIEW cc6700.cmri_crr AS
+SELECT DISTINCT run_id, trade_date, ba_id, crr_id FROM used.cmri_detail;
+
+CALL catalog.add_step('cc6700.cmri_crr', 6700, 'The CRRs that CMRI''s details name.');
+
 -- The aggregated report where the BA has it, else the details. Grain: B z H' M a' e' m d h, and product.
 CREATE OR REPLACE VIEW cc6700.cmri_unit_hour AS
 WITH reported AS (

@@ -1,4 +1,5 @@
 -- Stores each step of a run once, in order, and stops at the first findings that must stop it.
+-- A step whose sources are as they were in the day's last run is copied from that run, and not worked out again.
 
 CREATE OR REPLACE FUNCTION engine.raise_findings(run result.run) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
@@ -24,6 +25,23 @@ BEGIN
 END
 $$;
 
+-- Stores a step's rows for the run, from those that a relation has for `of_run`. Returns their number.
+CREATE OR REPLACE FUNCTION engine.store_rows(run result.run, step catalog.step, relation text, of_run integer)
+RETURNS bigint LANGUAGE plpgsql AS $$
+DECLARE
+    stored bigint;
+BEGIN
+    EXECUTE format(
+        'INSERT INTO %1$s (run_id, %2$s) SELECT %3$s, %2$s FROM %4$s WHERE run_id = %5$s AND trade_date = %6$L',
+        step.target,
+        (SELECT string_agg(quote_ident(name), ', ') FROM catalog.columns_of(step.name) WHERE name <> 'run_id'),
+        run.run_id, relation, of_run, run.trade_date
+    );
+    GET DIAGNOSTICS stored = row_count;
+    RETURN stored;
+END
+$$;
+
 -- A run's rows are too new for the planner's statistics, which put them at one row each and would pick nested
 -- loops. Hashing is right at every size, so the other methods are turned off, and joins run in the order written.
 -- A step names a one-row relation first, as rule_setting, so that it is read once and not once per row.
@@ -33,6 +51,13 @@ SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB' AS $$
 DECLARE
     step catalog.step;
     stored bigint;
+    earlier integer := engine.earlier_run(run);
+    earlier_counts jsonb := (SELECT jsonb_object_agg(s.step, s.row_count) FROM result.run_step AS s WHERE run_id = earlier);
+    earlier_rows bigint;
+    is_copy boolean;
+    shared constant text[] := '{result.line,result.finding}';  -- their rows do not say which step made them
+    -- The relations that hold the same rows for this run as for the earlier one.
+    alike text[] := engine.alike_inputs(run, earlier);
     began timestamptz;
     -- The relations that hold rows for this run. A step that reads none of them has nothing to say.
     filled text[] := ARRAY(SELECT DISTINCT 'used.' || table_name FROM result.run_input WHERE run_id = run.run_id)
@@ -40,16 +65,22 @@ DECLARE
 BEGIN
     PERFORM storage.ensure_results(run.trade_date);
     FOR step IN SELECT * FROM catalog.steps_on(run.trade_date) WHERE period = run.period ORDER BY depth, name LOOP
-        CONTINUE WHEN NOT (step.is_context OR step.sources && filled) OR NOT step.needs <@ filled;
         began := clock_timestamp();
-        EXECUTE format(
-            'INSERT INTO %1$s (%2$s) SELECT %2$s FROM %3$s WHERE run_id = %4$s AND trade_date = %5$L',
-            step.target,
-            (SELECT string_agg(quote_ident(name), ', ') FROM catalog.columns_of(step.name)),
-            step.name, run.run_id, run.trade_date
-        );
-        GET DIAGNOSTICS stored = row_count;
-        INSERT INTO result.run_step VALUES (run.run_id, step.name, stored, clock_timestamp() - began);
+        stored := 0;
+        earlier_rows := earlier_counts ->> step.name;
+        is_copy := FALSE;
+        IF (step.is_context OR step.sources && filled) AND step.needs <@ filled THEN
+            is_copy := step.sources <@ alike AND (earlier_rows = 0 OR earlier_rows > 0 AND step.target <> ALL(shared));
+            IF is_copy IS NOT TRUE THEN
+                stored := engine.store_rows(run, step, step.name, run.run_id);
+            ELSIF earlier_rows > 0 THEN
+                stored := engine.store_rows(run, step, step.target, earlier);
+            END IF;
+            INSERT INTO result.run_step VALUES (run.run_id, step.name, stored, clock_timestamp() - began);
+        END IF;
+        IF (is_copy OR stored = 0 AND coalesce(earlier_rows, 0) = 0) AND step.target <> ALL(shared) THEN
+            alike := alike || step.target;
+        END IF;
         IF stored > 0 AND step.target = 'result.finding' THEN
             PERFORM engine.raise_findings(run);
         ELSIF stored > 0 AND NOT step.is_context THEN

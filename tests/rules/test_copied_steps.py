@@ -1,0 +1,76 @@
+"""A step whose sources have not changed is copied from the day's last run. It must hold what its view would give."""
+
+from collections import Counter
+
+from support.random_market import DAYS, Market
+
+DAY = DAYS[0]
+STEPS = """
+    SELECT s.name, s.target, (
+        SELECT string_agg(quote_ident(c.name), ', ') FROM catalog.columns_of(s.name) AS c
+        WHERE c.name NOT IN ('case_no', 'unit_no')  -- these are given in no set order
+    )
+    FROM result.run_step AS done INNER JOIN catalog.step AS s ON done.step = s.name
+    WHERE done.run_id = %s AND s.target NOT IN ('result.line', 'result.finding')
+"""
+
+
+def unlike_their_views(trial, run):
+    def rows(relation, columns):
+        query = f"SELECT {columns} FROM {relation} WHERE run_id = {run} AND trade_date = '{DAY}'"
+        return Counter(trial.connection.execute(query))
+
+    steps = trial.connection.execute(STEPS, [run]).fetchall()
+    return [name for name, target, columns in steps if rows(name, columns) != rows(target, columns)]
+
+
+def test_each_change_reaches_the_steps_that_depend_on_it(trial):
+    market = Market(1)
+    trial.set_scope("market")
+    trial.load_rows(market.holding_rows(), market.input_rows())
+    trial.settle(DAY, allow_missing=True)
+    rows = [row for row in market.input_rows() if row["trade_date"] == DAY]
+
+    def doubled(name):
+        return [row | {"value": 2 * row["value"]} for row in rows if row["bill_determinant_name"] == name]
+
+    changes = [
+        lambda: trial.load_rows(doubled("DAShiftFactor")),
+        lambda: trial.load_rows(doubled("MeasuredDemand")),
+        lambda: trial.load_rows([row | {"mw": row["mw"] + 1} for row in market.holding_rows()]),
+        lambda: trial.load_rows([{"trade_date": DAY, "CRRPaymentSuspendedFlag": 1}]),
+        lambda: trial.set_scope("participant"),
+    ]
+    for change in changes:
+        change()
+        [run] = trial.settle(DAY, allow_missing=True)
+        assert unlike_their_views(trial, run) == []
+
+
+def test_a_step_with_the_same_sources_is_not_worked_out_again(trial):
+    def notional(value):
+        return [{"trade_date": DAY, "ba_id": "5001", "crr_id": "0", "hedge_type": "OBL"} | value]
+
+    trial.load_rows(Market(1).holding_rows(), notional({"BADailyCRRNotionalValue": 1}))
+    [first] = trial.settle(DAY, allow_missing=True)
+    # Only a copy could hold this row.
+    trial.connection.execute(
+        "INSERT INTO result.cc6700_crr_node VALUES (%s, %s, 'X', '', FALSE)",
+        [first, DAY],
+    )
+    trial.load_rows(notional({"BADailyCRRNotionalValue": 2}))
+
+    [second] = trial.settle(DAY, allow_missing=True)
+
+    assert trial.value("SELECT array_agg(run_id) FROM result.cc6700_crr_node WHERE node = 'X'") == [first, second]
+
+
+def test_steps_read_only_what_a_run_shares_with_the_one_it_copies(db):
+    read = db.execute("""
+        SELECT DISTINCT a.attname
+        FROM pg_rewrite AS r
+        INNER JOIN pg_depend AS d ON d.objid = r.oid AND d.refobjid = 'result.run'::regclass
+        INNER JOIN pg_attribute AS a ON (a.attrelid, a.attnum) = (d.refobjid, d.refobjsubid)
+        WHERE r.ev_class IN (SELECT name::regclass FROM catalog.step WHERE period = 'day')
+    """)
+    assert {name for (name,) in read} <= {"run_id", "trade_date", "period", "scope", "method"}
