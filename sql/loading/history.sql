@@ -13,6 +13,10 @@ BEGIN
 END
 $$;
 
+CREATE OR REPLACE FUNCTION loading.known_hash(file_path text, file_stamp text) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT sha256 FROM state.file_hash WHERE path = file_path AND stamp = file_stamp
+$$;
+
 -- Only the hash of a loaded file is kept.
 CREATE OR REPLACE FUNCTION loading.remember_hash(file_path text, file_stamp text, hash text) RETURNS void
 LANGUAGE sql AS $$
@@ -37,6 +41,7 @@ CREATE OR REPLACE FUNCTION loading.supersede(earlier integer[], later integer) R
 $$;
 
 -- The loads in force that overruled this one, or overruled an unloaded one that did; and later versions of its file.
+-- A statement under another label is none of these: each stays in the ledger, and loading it again would do nothing.
 CREATE OR REPLACE FUNCTION loading.superseded_by(of_load integer) RETURNS text LANGUAGE sql STABLE AS $$
     WITH RECURSIVE later (load_id) AS (
         SELECT by_load_id FROM input.supersession WHERE load_id = of_load
@@ -49,15 +54,15 @@ CREATE OR REPLACE FUNCTION loading.superseded_by(of_load integer) RETURNS text L
 
     SELECT dim.list(array_agg(load_id), 5)
     FROM loading.live_load
-    WHERE load_id = ANY(ARRAY(
+    WHERE statement_label IS NOT DISTINCT FROM (
+        SELECT own.statement_label FROM input.load AS own WHERE own.load_id = of_load
+    ) AND load_id = ANY(ARRAY(
         SELECT load_id FROM later WHERE load_id <> of_load
         UNION
         SELECT l.load_id
         FROM input.load AS own
         INNER JOIN input.load AS l USING (path)
-        WHERE
-            own.load_id = of_load AND l.load_id > of_load AND l.sha256 <> own.sha256
-            AND (l.statement_label IS NULL) = (own.statement_label IS NULL)
+        WHERE own.load_id = of_load AND l.load_id > of_load AND l.sha256 <> own.sha256
     ))
 $$;
 
@@ -156,4 +161,22 @@ RETURNS TABLE (load_id integer, is_live boolean) LANGUAGE sql STABLE AS $$
     SELECT l.load_id, NOT EXISTS (SELECT FROM input.unload AS x WHERE x.load_id = l.load_id)
     FROM input.load AS l
     WHERE l.load_id = number OR starts_with(l.path, target) AND substr(l.path, length(target) + 1) ~ '^($|[/\\!])'
+$$;
+
+CREATE OR REPLACE FUNCTION loading.dates_of(of_load integer, OUT first_day date, OUT last_day date)
+LANGUAGE sql STABLE AS $$
+    SELECT min(first_date), max(last_date) FROM input.slice WHERE load_id = of_load
+$$;
+
+CREATE OR REPLACE FUNCTION loading.record_unload(of_load integer) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO input.unload (load_id) VALUES (of_load)
+$$;
+
+CREATE OR REPLACE FUNCTION loading.live_among(load_ids integer[]) RETURNS integer[] LANGUAGE sql STABLE AS $$
+    SELECT ARRAY(SELECT load_id FROM loading.live_load WHERE load_id = ANY(load_ids))
+$$;
+
+-- Makes unloaded loads count as never loaded.
+CREATE OR REPLACE FUNCTION loading.record_retractions(load_ids integer[]) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO input.retraction SELECT unnest(load_ids)
 $$;

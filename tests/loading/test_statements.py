@@ -30,7 +30,25 @@ def test_each_statement_says_what_it_changed_or_that_it_is_not_in_force(loads):
     assert "T+11M is later than T+70B and stays in force" in loads.said
     assert loads.unload(2) == (1, 1, 0)
     loads.load(first)
-    assert loads.status == "superseded"
+    assert loads.status == "already loaded"
+
+
+def test_a_folder_of_statements_loads_again_with_no_note_until_one_is_corrected(loads):
+    for label in ("T+9B", "T+70B"):
+        loads.notionals(f"all/{label}/statement.csv", *STATEMENTS[label])
+        loads.write(f"all/{label}/caiso-settle.toml", "[constants]", f'statement_label = "{label}"')
+    folder = loads.folder / "all"
+    loads.cli.ok("load", folder)
+    assert loads.cli.ok("load", folder).stderr == "2 files were already loaded, and changed nothing.\n"
+
+    loads.load(loads.notionals("fix.csv", notional(1, 71)), "--statement", "T+70B")
+    assert "since superseded" in loads.cli.ok("load", folder).stderr
+
+
+def test_the_table_of_loads_fits_120_columns_and_keeps_the_end_of_a_long_path(loads):
+    path = loads.notionals(f"{'deep/' * 20}april.csv", *STATEMENTS["T+9B"])
+    lines = loads.cli.ok("load", path, "--statement", "T+9B").stdout.splitlines()
+    assert max(map(len, lines)) == 120 and lines[-1].endswith("deep/april.csv")
 
 
 def test_files_with_one_label_combine_even_if_one_is_unchanged_from_the_last_statement(loads):

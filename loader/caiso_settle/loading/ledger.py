@@ -32,11 +32,9 @@ def stamp(source: Source) -> tuple[int, ...] | None:
 def content_hash(connection: Connection, source: Source) -> str:
     """The source's hash, which is not worked out again for a loaded file that has not been touched."""
     now = stamp(source)
-    known = connection.execute(
-        "SELECT sha256 FROM state.file_hash WHERE path = %s AND stamp = %s", [storable(source.path), str(now)]
-    ).fetchone()
+    [(known,)] = connection.execute("SELECT loading.known_hash(%s, %s)", [storable(source.path), str(now)])
     if known:
-        return str(known[0])
+        return str(known)
     is_settled = now is not None and time.time() - now[-1] / 1e9 > SETTLED_SECONDS
     sha256 = source.sha256
     if is_settled:
@@ -78,5 +76,5 @@ def already_loaded(
 
 def add_dates(connection: Connection, outcome: Outcome) -> None:
     [(outcome.first_date, outcome.last_date)] = connection.execute(
-        "SELECT min(first_date), max(last_date) FROM input.slice WHERE load_id = %s", [outcome.load_id]
+        "SELECT * FROM loading.dates_of(%s)", [outcome.load_id]
     )

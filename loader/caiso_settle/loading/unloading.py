@@ -22,9 +22,9 @@ def unload(connection: Connection, targets: Iterable[str]) -> list[Outcome]:
 
 def retract(connection: Connection, load_ids: Iterable[int]) -> None:
     """Take back loads as if they had been refused: their bytes count as never loaded. The caller holds the lock."""
-    live = connection.execute("SELECT load_id FROM loading.live_load WHERE load_id = any(%s)", [list(load_ids)])
-    for outcome in take_out(connection, [load_id for (load_id,) in live]):
-        connection.execute("INSERT INTO input.retraction VALUES (%s)", [outcome.load_id])
+    [(live,)] = connection.execute("SELECT loading.live_among(%s::integer [])", [list(load_ids)])
+    take_out(connection, live)
+    connection.execute("SELECT loading.record_retractions(%s::integer [])", [live])
 
 
 def take_out(connection: Connection, load_ids: Iterable[int]) -> list[Outcome]:
@@ -61,5 +61,5 @@ def _unload(connection: Connection, load_id: int) -> Outcome:
     elif changes := KINDS[kind].changes:
         done, _ = changes(connection, load_id)
     outcome.changes = Changes(added=done.dropped, changed=done.changed, dropped=done.added)
-    connection.execute("INSERT INTO input.unload (load_id) VALUES (%s)", [load_id])
+    connection.execute("SELECT loading.record_unload(%s)", [load_id])
     return outcome
