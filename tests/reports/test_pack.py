@@ -7,6 +7,7 @@ from datetime import datetime
 from decimal import Decimal
 
 import openpyxl
+import pytest
 
 from support.commands import Cli
 
@@ -152,7 +153,8 @@ def test_a_crr_that_was_left_off_is_claimed_with_each_hours_value(demo):
     assert sorted(map(Decimal, claim["With our values"].split(" + "))) == sorted(hourly)
 
 
-def test_claims_against_prices_alone_on_another_code_and_in_our_favour(cli, load, tmp_path):
+@pytest.mark.parametrize("label", [(), ("--statement", "T+9B")], ids=["unlabelled", "labelled"])
+def test_claims_against_prices_alone_on_another_code_and_in_our_favour(cli, load, tmp_path, label):
     """Two pooled CRRs earn 10 x 3 + 5 x -1 = 25 in hour 8. A 30 MW award at -4 $/MW is charged 120."""
     load(
         "holdings.csv",
@@ -175,6 +177,7 @@ def test_claims_against_prices_alone_on_another_code_and_in_our_favour(cli, load
             "2026-05-01,DACongestionRegUpAmount,18,5001,,,IMP1,ITIE,150",
             "2026-05-01,DACongestionRegUpAmount,19,5001,,,IMP1,ITIE,9",
         ],
+        *label,
     )
     cli.ok("settle", "2026-05-01")
     for name in ("pack.xlsx", "page.html"):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from caiso_settle.errors import UserError
 from caiso_settle.explain.explainer import Explainer
@@ -17,6 +18,19 @@ from caiso_settle.server import Connection
 
 MOST_ROWS = 25  # of one sum: the hours of the long day
 _UNFOLDED_ROWS = 3
+_ROUNDING, _FINEST = {"$": Decimal("0.01")}, Decimal("0.000001")
+# An input of the statement may be held against another determinant of ours: by its name, and our source.
+_STAND_INS = {
+    ("BADailyCRRNotionalValue", "estimate"): "EstimatedDailyCRRNotionalValue",
+    ("BADailyCRRNotionalValue", "cmri"): "CMRIDailyNotionalValue",
+    ("BADailyCRRNotionalValue", "funding"): "FundedDailyNotionalValue",
+    ("BADailyCRROffsetRevenue", "cmri"): "CMRIDailyOffsetRevenue",
+    ("BADailyCRROffsetRevenue", "funding"): "FundedDailyOffsetRevenue",
+    ("BADailyCRRClawbackRevenue", "cmri"): "CMRIDailyClawbackRevenue",
+    ("BADailyCRRClawbackRevenue", "funding"): "FundedDailyClawbackRevenue",
+    ("BADailyCRRCircularScheduleRevenue", "cmri"): "CMRIDailyCircularRevenue",
+    ("BADailyCRRCircularScheduleRevenue", "funding"): "FundedDailyCircularRevenue",
+}
 _OUR_NAMES = "SELECT name FROM catalog.determinant GROUP BY name HAVING NOT bool_or(is_listed AND section LIKE 'CC %')"
 
 
@@ -99,13 +113,15 @@ class _Worker:
         return Working("", self._named(formula), with_values, steps, value.value_count > 1)
 
     def _roots(self, value: Row) -> list[Node]:
-        keys = wording.parse_keys(value.keys)
-        for origin in ("computed", "input"):
+        """The rows that add up to our value. Rows that come to anything else would be a false working."""
+        for name, keys, origin in _places(value):
             try:
-                if found := self._explainer.determinant(value.shadow_run_id, value.bill_determinant_name, keys, origin):
-                    return found
-            except UserError:  # it has no such name
-                break
+                found = self._explainer.determinant(value.shadow_run_id, name, keys, origin)
+            except UserError:  # the run has no such name
+                continue
+            amounts = [node.value for node in found if isinstance(node.value, Decimal)]
+            if amounts and abs(sum(amounts) - value.computed_value) <= _ROUNDING.get(value.unit, _FINEST):
+                return found
         return []
 
     def _named(self, text: str) -> str:
@@ -129,6 +145,17 @@ class _Worker:
         cut = _UNFOLDED_ROWS if not how.working and len(steps) > _UNFOLDED_ROWS + 1 else len(steps)
         formula, with_values = ("", "") if how.is_pass_through else (self._named(how.formula), how.working)
         return Step(node, self._named(node.name), new_keys, formula, with_values, steps[:cut], steps[cut:])
+
+
+def _places(value: Row) -> Iterator[tuple[str, dict[str, str], str]]:
+    """Where in the shadow run our value may be: each a name, its keys and its origin."""
+    name, keys = value.bill_determinant_name, wording.parse_keys(value.keys)
+    yield name, keys, "computed"
+    yield name, keys, "input"
+    if stand_in := _STAND_INS.get((name, value.compared_with)):
+        yield stand_in, keys, "computed"
+        if keys.get("crr_id") == "0":  # the estimate does not pool obligations
+            yield stand_in, {key: text for key, text in keys.items() if key != "crr_id"}, "computed"
 
 
 def _top_step(entries: list[Entry]) -> tuple[str, str]:

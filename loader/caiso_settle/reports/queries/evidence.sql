@@ -2,7 +2,7 @@
 WITH ranked AS (
     SELECT
         dispute_id, d.shadow_run_id, trade_date, e.bill_determinant_name, e.unit, e.keys, e.published_value,
-        e.overcharge, e.note, e.file, e.line,
+        e.overcharge, e.compared_with, e.note, e.file, e.line,
         round(e.computed_value, CASE e.unit WHEN '$' THEN 2 ELSE 6 END) AS computed_value,
         count(*) OVER (PARTITION BY dispute_id) AS value_count,
         row_number() OVER (
