@@ -9,10 +9,7 @@ from benchmarks.growth import days_from
 FIRST = date(2025, 1, 1)
 DAYS = 300
 CRRS = 500
-DEADLINE_QUERY = """
-    SELECT trade_date, statement_label, dispute_deadline FROM status
-    WHERE dispute_deadline >= '{}' ORDER BY dispute_deadline, trade_date
-"""
+DEADLINE_QUERY = "SELECT * FROM open_deadline ORDER BY deadline, trade_date, ba_id"
 
 
 def _counts(bench: Bench) -> tuple[int, int]:
@@ -44,11 +41,11 @@ def old_lists(bench: Bench) -> None:
 
 
 def status(bench: Bench) -> None:
-    """Each day has a small statement, and is settled. The deadline query is the manual's, as of the last day."""
+    """Each day has a small statement, and is settled. The last was published today. The query is the manual's."""
 
     def measure(count: int) -> list[float]:
         bench.empty()
-        days = days_from(FIRST, count)
+        days = days_from(date.today() - timedelta(days=count + 12), count)
         statement = files.write(
             bench.folder / f"statements-{count}.csv",
             "bill_determinant_name,trade_date,ba_id,crr_id,hedge_type,constraint_id,value,statement_label,published_date",
@@ -56,8 +53,7 @@ def status(bench: Bench) -> None:
         )
         bench.command("load", statement)
         bench.command("settle", f"{days[0]}..{days[-1]}")
-        query = DEADLINE_QUERY.format(days[-1])
-        return bench.medians(lambda: (bench.command("status").seconds, bench.command("sql", query).seconds))
+        return bench.medians(lambda: (bench.command("status").seconds, bench.command("sql", DEADLINE_QUERY).seconds))
 
     few, many = _counts(bench)
     for work, base, seconds in zip(("`status`", "The deadline query"), measure(few), measure(many), strict=True):

@@ -4,7 +4,7 @@
 CREATE OR REPLACE VIEW engine.loaded_period AS
 SELECT
     CASE t.read_by WHEN 'month' THEN dim.month_end(s.first_date) ELSE s.first_date END AS trade_date,
-    t.read_by AS period, s.ba_id, l.statement_label IS NOT NULL AS is_statement
+    t.read_by AS period, s.ba_id, l.statement_label IS NOT NULL AS is_statement, l.published_date
 FROM input.slice AS s
 INNER JOIN input.load AS l USING (load_id)
 INNER JOIN catalog.input_table AS t ON s.table_name = t.name
@@ -58,6 +58,29 @@ CALL catalog.describe('settlement.deadline', 'Each statement that is loaded, and
     ['is_latest', 'Whether it is the BA''s latest statement for the day.'],
     ['period', 'day, or month for a month''s charges.']
 ]);
+
+-- The trade dates of the statements that were published lately enough to be disputed today.
+CREATE OR REPLACE FUNCTION dispute.open_days() RETURNS date[]
+LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    days integer := (SELECT dispute_window FROM state.setting);
+    day date := dim.today();
+BEGIN
+    WHILE dim.add_business_days(day - 1, days) >= dim.today() LOOP
+        day := day - 1;
+    END LOOP;
+    RETURN ARRAY(SELECT DISTINCT p.trade_date FROM engine.loaded_period AS p WHERE p.published_date >= day);
+END
+$$;
+
+-- Only the days of recent statements are looked at, so years of history do not slow it.
+CREATE OR REPLACE VIEW settlement.open_deadline WITH (security_barrier) AS
+SELECT * FROM settlement.deadline
+WHERE days_left >= 0 AND trade_date = any((SELECT dispute.open_days())::date[]);
+
+CALL catalog.describe(
+    'settlement.open_deadline', 'The statements that can still be disputed today.', shows => 'settlement.deadline'
+);
 
 -- Not every user loads every statement, so a BA is expected to have one only from the first day that it had it.
 CREATE OR REPLACE VIEW settlement.statement_due WITH (security_barrier) AS

@@ -66,7 +66,7 @@ BEGIN
 END
 $$;
 
--- The inputs' one row is aggregated. That lets the planner skip it when a query reads none of its columns, so a
+-- Each function's one row is aggregated. That lets the planner skip it when a query reads none of its columns, so a
 -- query for deadlines does not wait to learn which days are stale.
 CREATE OR REPLACE VIEW settlement.status WITH (security_barrier) AS
 WITH known AS (
@@ -85,7 +85,14 @@ LEFT JOIN
         FROM engine.input_status(k.trade_date, k.period, (SELECT ba_ids FROM access.viewer))
     ) AS i
     ON TRUE
-CROSS JOIN LATERAL engine.statement_status(k.trade_date, k.period, (SELECT ba_ids FROM access.viewer)) AS s;
+LEFT JOIN
+    LATERAL (
+        SELECT
+            min(statement_label) AS statement_label, min(published_date) AS published_date,
+            min(dispute_deadline) AS dispute_deadline
+        FROM engine.statement_status(k.trade_date, k.period, (SELECT ba_ids FROM access.viewer))
+    ) AS s
+    ON TRUE;
 
 DROP FUNCTION IF EXISTS engine.status;  -- which the view read in 0.1.0
 

@@ -113,6 +113,7 @@ def test_a_read_only_login_sees_only_its_bas_and_changes_nothing(filed, cli, tmp
         "dispute_evidence",
         "dispute_statement",
         "deadline",
+        "open_deadline",
         "statement_due",
         "accrual",
     ]

@@ -1,7 +1,8 @@
 """The business-day calendar, each statement's deadline, and when statements are due."""
 
+import re
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import psycopg
 import pytest
@@ -102,3 +103,24 @@ def test_a_statement_is_overdue_the_day_after_it_is_due(cli, db, publish, tmp_pa
 def test_a_query_for_deadlines_does_not_ask_which_days_are_stale(db):
     plan = str(db.execute("EXPLAIN SELECT trade_date, dispute_deadline FROM settlement.status").fetchall())
     assert "statement_status" in plan and "input_status" not in plan
+
+
+def test_old_days_cost_nothing_in_the_open_deadlines_or_the_table_of_status(cli, db, publish, today, tmp_path):
+    """22 business days take Tuesday 2024-02-20 to March 21, and Friday the 16th to March 20, past Presidents' Day."""
+    days = [date(2023, 1, 1) + timedelta(n) for n in range(70)]
+    old = notional_file(tmp_path / "old.csv", *((day, "5001", 1) for day in days))
+    cli.ok("load", old, "--statement", "T+9B", "--published", "2023-03-31")
+    publish("T+11M", "2024-02-16", day="2023-01-02")
+    publish("T+11M", "2024-02-20", day="2023-01-03")
+    today("2024-03-21")
+    db.execute("SET caiso_settle.today = '2024-03-21'")
+    query = "SELECT trade_date, statement_label, days_left FROM settlement.open_deadline"
+    assert db.execute(query).fetchall() == [(days[2], "T+11M", 0)]
+    assert re.findall(r"Scan on deadlines .*?loops=(\d+)", str(db.execute(f"EXPLAIN ANALYZE {query}").fetchall())) == [
+        "1"
+    ]
+
+    result = cli.ok("status")
+    assert [line.split()[0] for line in result.stdout.splitlines()[2:]] == [str(day) for day in [days[2], *days[8:]]]
+    assert "7 earlier days" in result.stderr
+    assert len(cli.ok("status", "--all").stdout.splitlines()[2:]) == len(cli.rows("status")) == 70
