@@ -3,8 +3,11 @@
 -- What was loaded with a label is the statement, and the rest is own records. Where a BA has no labelled statement, an
 -- unlabelled file that holds outputs is both. On a day with no label at all, so are a BA's inputs that other own
 -- records can be held against; beside outputs, those are the statement's alone.
+-- Every test for staleness comes here, and planning it takes longer than running it, so its plan is kept.
 CREATE OR REPLACE FUNCTION books.slices(day date, run_period text, as_of text) RETURNS SETOF books.slice
-LANGUAGE sql STABLE AS $$
+LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET jit = off AS $$
+BEGIN
+    RETURN QUERY
     WITH slice AS (
         SELECT
             load_id, table_name, ba_id, first_date, statement_label, max(published_date) AS published_date,
@@ -37,7 +40,8 @@ LANGUAGE sql STABLE AS $$
     FROM placed, LATERAL (
         SELECT statement_label IS NOT NULL OR NOT ba_has_label
             AND coalesce(load_has_outputs OR is_computable AND ba_id <> '' AND NOT day_has_label, FALSE)
-    ) AS side (is_stated)
+    ) AS side (is_stated);
+END
 $$;
 
 -- Every BA's statements for a day or month, in order. One with no label is a file of outputs that was given none.

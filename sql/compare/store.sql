@@ -51,7 +51,7 @@ $$;
 CREATE OR REPLACE FUNCTION compare.store(c result.comparison, as_of text, slices books.slice[], failure text)
 RETURNS void LANGUAGE plpgsql
 SET enable_nestloop = off SET enable_mergejoin = off SET enable_sort = off SET enable_bitmapscan = off
-SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB' AS $$
+SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB' SET plan_cache_mode = force_generic_plan AS $$
 DECLARE
     examined record;
 BEGIN

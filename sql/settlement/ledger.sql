@@ -96,22 +96,26 @@ SELECT
     l.recomputed, l.shadow, NULL AS variance, NULL AS change, 'no_statement' AS verdict,
     array_to_string(l.on_trust, ', ') AS on_trust, dim.month_of(trade_date) AS trade_month, TRUE AS is_latest,
     NULL AS statement_no, l.reason, l.basis, 0.00 AS claim, 0.00 AS in_favour, NULL AS rounding, r.run_id,
-    coalesce(c.shadow_run_id, r.run_id) AS shadow_run_id, engine.is_stale(r.run_id) AS is_stale
+    coalesce(c.shadow_run_id, r.run_id) AS shadow_run_id, l.is_stale
 FROM state.current_run AS r
 LEFT JOIN state.current_comparison AS p USING (trade_date, period)
 LEFT JOIN (SELECT comparison_id, shadow_run_id FROM result.comparison) AS c USING (comparison_id)
 CROSS JOIN
     LATERAL (
-        SELECT k.ba_id, k.charge_code, k.recomputed, k.shadow, k.basis, k.reason, k.on_trust
-        FROM result.compared_line AS k
-        WHERE k.comparison_id = p.comparison_id AND k.is_listed
-        UNION ALL
-        SELECT
-            k.ba_id, k.charge_code, k.amount AS recomputed, k.amount AS shadow, k.basis,
-            CASE WHEN NOT k.is_complete THEN 'Ours is incomplete. The findings say why.' ELSE '' END AS reason,
-            '{}' AS on_trust
-        FROM settlement.run_line AS k
-        WHERE k.run_id = r.run_id AND p.comparison_id IS NULL AND k.amount <> 0
+        SELECT line.*, (SELECT engine.is_stale(r.run_id)) AS is_stale  -- noqa: AM04
+        FROM (
+            SELECT k.ba_id, k.charge_code, k.recomputed, k.shadow, k.basis, k.reason, k.on_trust
+            FROM result.compared_line AS k
+            WHERE k.comparison_id = p.comparison_id AND k.is_listed
+            UNION ALL
+            SELECT
+                k.ba_id, k.charge_code, k.amount AS recomputed, k.amount AS shadow, k.basis,
+                CASE WHEN NOT k.is_complete THEN 'Ours is incomplete. The findings say why.' ELSE '' END AS reason,
+                '{}' AS on_trust
+            FROM settlement.run_line AS k
+            WHERE k.run_id = r.run_id AND p.comparison_id IS NULL AND k.amount <> 0
+        ) AS line
+        OFFSET 0  -- so that staleness is tested once for the run, and not for each line
     ) AS l
 LEFT JOIN (SELECT trade_date, period, ba_id, statement_no FROM books.statement WHERE is_latest) AS s
     USING (trade_date, period, ba_id)
