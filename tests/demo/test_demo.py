@@ -95,11 +95,32 @@ def test_a_file_that_the_user_changed_is_never_overwritten(tmp_path, monkeypatch
     assert file.read_text() == "mine"
 
 
-def test_it_finds_the_two_planted_errors_and_nothing_else(demo):
-    found = [line for line in demo.stdout.splitlines() if line.startswith("2019-")]
-    assert sorted(found) == [
-        "2019-03-21 BADailyCRRDeficitAmount, CRR 0 on COAST_230_XF_2",
-        "2019-03-22 BADailyCRRNotionalValue, CRR 1047 on COAST_230_XF_2",
+def test_it_shows_the_ledger_and_then_the_planted_errors_and_nothing_else(demo):
+    rows = [line.split() for line in demo.stdout.splitlines() if line.startswith(("2019-", "2026-"))]
+    assert [row[-1] for row in rows[:5]] == ["differs", "differs", "agrees", "agrees", "agrees"]
+    assert [(row[0], row[3], row[-1]) for row in rows[5:]] == [
+        ("2019-03-21", "cause", "BADailyCRRDeficitAmount"),
+        ("2019-03-22", "cause", "BADailyCRRNotionalValue"),
+        ("2026-05-01", "cause", "DARegUpAward"),
+        ("2026-05-01", "cause", "DARegUpNonContractEligibleQSP"),
+    ]
+    assert "CRR 1047" in demo.stdout
+
+
+def test_it_follows_a_dispute_to_its_true_up(demo):
+    """The award is 10 MW too high in hour 18, and the self-provision 1 MW in hour 20."""
+    name = "HourlyResourceDARegUpImportShadowPrice"
+    given = rows(demo, "regulation-imports.csv")
+    price = {row["trade_hour"]: -Decimal(row["value"]) for row in given if row["bill_determinant_name"] == name}
+    filed, dismissed = 10 * price["18"], price["20"]
+    table = [line.replace(",", "").split()[2:] for line in demo.stdout.splitlines() if line.endswith(", dismissed")]
+    right = Decimal(table[0][1])
+    first, second = right + filed + dismissed, right + dismissed
+    assert [[*map(Decimal, row[:5]), row[5]] for row in table] == [
+        [first, right, 0, filed, 0, "filed"],
+        [first, right, first, filed, 0, "filed"],
+        [second, right, first, 0, filed, "corrected"],
+        [second, right, second, 0, filed, "corrected"],
     ]
 
 
@@ -109,4 +130,4 @@ def test_the_commands_that_it_suggests_work(demo):
     ]
     cli = Cli(export[1].removeprefix("CAISO_SETTLE_DSN="), demo.folder)
     exits = {name: cli(name, *arguments).exit_code for _, name, *arguments in commands}
-    assert exits == {"explain": 0, "validate": 0, "reconcile": 3, "sql": 0}
+    assert exits == {"ledger": 3, "reconcile": 3, "dispute": 0, "pnl": 0, "explain": 0, "validate": 0, "sql": 0}

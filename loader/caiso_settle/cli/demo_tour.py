@@ -7,26 +7,22 @@ from pathlib import Path
 import click
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from caiso_settle import schema
+from caiso_settle import checking, schema
+from caiso_settle.cli import ledger, reconcile
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import progress
+from caiso_settle.demo import cycle, sample, scheduling_files, statement, steps
 from caiso_settle.demo import database as demo_database
-from caiso_settle.demo import sample, scheduling_files, statement, steps
 from caiso_settle.demo.folder import Folder
 from caiso_settle.demo.market import EXAMPLE_DAY, EXAMPLE_HOUR, MONTH
-from caiso_settle.demo.network import TRADER
+from caiso_settle.demo.network import NORTH_UTILITY, TRADER
 from caiso_settle.loading.model import LoadOptions
-from caiso_settle.reports import html, pack, wording
-from caiso_settle.reports.figures import Figures, grouped, snapshot
+from caiso_settle.reports import html, pack
+from caiso_settle.reports.figures import snapshot
 from caiso_settle.server import Connection
 
 _CMRI, _STATEMENT = "statement/cmri-details.csv", "statement/bill-determinants.csv"
 _PAGE, _PACK = "report.html", "disputes.xlsx"
-_TOTALS = """
-    SELECT charge_code, name, count(*), sum(amount)
-    FROM settlement.statement_line INNER JOIN settlement.charge_code USING (charge_code)
-    GROUP BY charge_code, name ORDER BY charge_code
-"""
 _EXAMPLE = """
     SELECT source, sink, trim_scale(mw), sink_mcc, source_mcc, round(notional_value, 2)
     FROM settlement.cc6700_crr_hour
@@ -37,15 +33,16 @@ _EXAMPLE = """
 def run(server: str | None, wanted: Path | None) -> None:
     """`server` is the user's DSN, or None for the embedded server."""
     texts = {f"inputs/{name}": text for name, text in sample.input_files().items()}
-    folder = Folder.choose(wanted, [*texts, _CMRI, _STATEMENT, _PAGE, _PACK])
+    folder = Folder.choose(wanted, [*texts, _CMRI, _STATEMENT, *cycle.FILES, _PAGE, _PACK])
     files = [folder.write(name, text) for name, text in texts.items()]
     with progress("Making the database"):
         dsn = demo_database.remake(server)
         connection = schema.connect(dsn)
     with connection:
         _settle_the_market(connection, dsn, files)
-        _show_example(connection)
         _check_a_statement(connection, dsn, folder)
+        _recover_an_error(connection, folder)
+        _show_example(connection)
         _write_reports(connection, folder)
     _show_next_steps(dsn)
 
@@ -58,8 +55,7 @@ def _settle_the_market(connection: Connection, dsn: str, files: list[Path]) -> N
     days = [*MONTH.days, scheduling_files.DAY]
     with progress("Settling", len(days)) as advance:
         steps.settle(connection, dsn, days, advance)
-    _heading(f"Settled and closed {MONTH}, and settled {scheduling_files.DAY}. Negative amounts are paid by CAISO.")
-    print_rows(["code", "name", "lines", "amount"], connection.execute(_TOTALS), "table")
+    click.echo(f"Settled and closed {MONTH}, and settled {scheduling_files.DAY}.")
 
 
 def _check_a_statement(connection: Connection, dsn: str, folder: Folder) -> None:
@@ -68,15 +64,25 @@ def _check_a_statement(connection: Connection, dsn: str, folder: Folder) -> None
         files = [folder.write(name, text) for name, text in texts.items()]
         steps.load(connection, files, LoadOptions(statement=statement.LABEL, published=date.today()))
         steps.settle(connection, dsn, statement.DAYS.days, advance)
-        found = grouped(
-            Figures(connection, statement.DAYS).rows("differences", None, ["cause", "effect"], None), "role"
-        )
-    _heading(f"BA {TRADER}'s statement for {statement.DAYS} has two planted errors. Reconciling it finds:")
-    for cause in found["cause"]:
-        click.echo(f"{cause.trade_date} {cause.bill_determinant_name}, {wording.subject(cause.keys)}")
-        theirs, ours = (wording.number(value, "no row") for value in (cause.published_value, cause.computed_value))
-        click.echo(f"    statement: {theirs}; ours: {ours}; to claim: {wording.dollars(cause.dollars)}")
-    click.echo(f"{len(found['effect'])} other differences only follow from these.")
+    lines = checking.ledger(connection, statement.DAYS, [TRADER])
+    _heading(f"The ledger of BA {TRADER}, a CRR holder. Negative amounts are paid by CAISO.")
+    ledger.print_table(lines.rows)
+    _heading("Its statement has two planted errors, and these are the causes that were found:")
+    _show_causes(checking.differences(connection, statement.DAYS), TRADER)
+
+
+def _recover_an_error(connection: Connection, folder: Folder) -> None:
+    with progress("Following a dispute"):
+        done = cycle.go_round(connection, folder)
+    _heading(f"BA {NORTH_UTILITY}, a scheduler, is billed by the right formulas on two wrong inputs:")
+    _show_causes(done.found, NORTH_UTILITY)
+    _heading("It files one dispute and dismisses the other. A later statement pays the first back:")
+    print_rows(list(done.steps[0]), [list(step.values()) for step in done.steps], "table")
+
+
+def _show_causes(found: checking.Rows, ba_id: str) -> None:
+    reconcile.print_table([row for row in found.rows if row["ba_id"] == ba_id and row["role"] != "effect"])
+    click.echo(found.total)
 
 
 def _write_reports(connection: Connection, folder: Folder) -> None:
@@ -105,7 +111,10 @@ def _show_next_steps(dsn: str) -> None:
     click.echo(f"export CAISO_SETTLE_DSN={shlex.quote(make_conninfo('', **parameters) if password else dsn)}")
     if password:
         click.echo("export PGPASSWORD=...")
+    click.echo(f"caiso-settle ledger {MONTH} --ba {TRADER}")
+    click.echo(f"caiso-settle reconcile {MONTH}")
+    click.echo("caiso-settle dispute list")
+    click.echo(f"caiso-settle pnl {MONTH} --ba {TRADER}")
     click.echo(f"caiso-settle explain {EXAMPLE_DAY} --ba {TRADER} --code 6700")
     click.echo(f"caiso-settle validate {EXAMPLE_DAY}")
-    click.echo(f"caiso-settle reconcile {MONTH}")
-    click.echo("caiso-settle sql 'SELECT * FROM statement_line LIMIT 10'")
+    click.echo("caiso-settle sql 'SELECT * FROM ledger LIMIT 10'")
