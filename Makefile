@@ -7,11 +7,12 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DATA ?= data
 
-.PHONY: help demo load fetch settle daily test test-newest lint bench
+.PHONY: help install demo load fetch settle daily test test-newest lint bench
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/.with-%
 
 help:
+	@echo 'make install                          only install the command, in .venv'
 	@echo 'make demo                             settle a sample market'
 	@echo 'make load settle DATE=... [DATA=data] load a folder, then settle a day, a range or a month'
 	@echo 'make fetch DATE=... [BA=...]          load the folder, then download the prices that it needs'
@@ -20,6 +21,8 @@ help:
 	@echo "make test-newest                      run them on conda-forge's newest PostgreSQL"
 	@echo 'make lint                             run ruff, mypy, import-linter and sqlfluff'
 	@echo 'make bench [ARGS=...]                 run the benchmarks'
+
+install: $(VENV)/.installed
 
 demo: $(VENV)/.installed
 	@$(BIN)/caiso-settle demo
