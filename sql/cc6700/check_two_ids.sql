@@ -13,10 +13,10 @@ WITH named AS NOT MATERIALIZED (
 ),
 
 shared AS (
-    SELECT run_id, trade_date, crr_id, min(ba_id) AS one_id, max(ba_id) AS other_id
+    SELECT run_id, trade_date, min(crr_id) AS crr_id, min(ba_id) AS one_id, max(ba_id) AS other_id
     FROM named
     WHERE crr_id NOT IN ('', '0')
-    GROUP BY run_id, trade_date, crr_id
+    GROUP BY run_id, trade_date, ltrim(crr_id, '0')  -- a spreadsheet drops the zeros of 0071
     HAVING min(ba_id) <> max(ba_id)
 ),
 

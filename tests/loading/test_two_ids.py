@@ -90,3 +90,9 @@ def test_a_statement_under_one_id_is_checked_against_own_records_under_the_other
         loads.cli.ok("config", "same-ba", other, main)
         [row] = loads.cli("ledger", DAY, "--format", "csv").rows
         assert (row["ba_id"], row["billed"], row["shadow"], row["verdict"]) == (main, "-400.00", "-500.00", "differs")
+
+
+def test_leading_zeros_do_not_hide_that_a_crr_stands_under_two_ids(loads):
+    load_both(loads, "0001")
+    assert lines(loads) == {"7002": "-320.00", "VPWR": "-240.00"}
+    assert [ba for ba, _ in findings(loads)] == ["7002", "VPWR"]
