@@ -39,7 +39,7 @@ SELECT
     sum(offset_revenue) AS summed_offset, count(offset_revenue) AS offset_count,
     min(offset_revenue) AS lowest_offset, max(offset_revenue) AS highest_offset,
     min(notional) FILTER (WHERE offset_revenue IS NOT NULL) AS lowest_notional,
-    max(notional) FILTER (WHERE offset_revenue IS NOT NULL) AS highest_notional
+    max(notional) FILTER (WHERE offset_revenue IS NOT NULL) AS highest_notional, count(*) AS row_count
 FROM pooled
 GROUP BY
     run_id, trade_date, trade_hour, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id, product_type;

@@ -22,27 +22,17 @@ CREATE OR REPLACE VIEW cc6700.against_basis AS
 WITH hourly AS (
     SELECT
         run_id, trade_date, 'cmri' AS basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
-        1 AS hours, 0::numeric AS floored
-    FROM used.cmri_detail
-    UNION ALL
-    SELECT
-        run_id, trade_date, 'cmri' AS basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
-        1 AS hours, 0 AS floored
-    FROM used.cmri_summary
-    UNION ALL
-    SELECT
-        run_id, trade_date, 'funding' AS basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
-        1 AS hours, 0 AS floored
-    FROM result.funding_unit_hour
-    UNION ALL
-    SELECT
-        run_id, trade_date, 'cmri' AS basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
-        0 AS hours,
+        row_count,
         CASE
+            WHEN hedge_type <> 'OPT' THEN 0
             WHEN sum(notional) OVER (PARTITION BY run_id, trade_date, ba_id, crr_id, trade_hour) <= 0 THEN notional
         END AS floored
     FROM result.cc6700_cmri_unit_hour
-    WHERE hedge_type = 'OPT'
+    UNION ALL
+    SELECT
+        run_id, trade_date, 'funding' AS basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
+        1 AS row_count, 0 AS floored
+    FROM result.funding_unit_hour
 ),
 
 offered AS (
@@ -59,14 +49,14 @@ term AS (
             s.ba_daily_crr_notional_value, s.ba_daily_crr_offset_revenue, s.ba_daily_crr_clawback_revenue,
             s.ba_daily_crr_circular_schedule_revenue
         ] AS stated,
-        to_jsonb(s) AS stated_row, 0 AS hours, 0::numeric AS floored
+        to_jsonb(s) AS stated_row, 0 AS row_count, 0::numeric AS floored
     FROM used.crr_constraint_day AS s
     INNER JOIN offered AS o USING (run_id, trade_date, ba_id)
     UNION ALL
     SELECT
         run_id, trade_date, basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
         ARRAY[notional_value, offset_revenue, clawback_revenue, circular_revenue] AS expected, NULL AS stated,
-        NULL AS stated_row, 0 AS hours, 0 AS floored
+        NULL AS stated_row, 0 AS row_count, 0 AS floored
     FROM cc6700.basis_value
     WHERE basis IN ('cmri', 'funding')
     UNION ALL
@@ -74,7 +64,7 @@ term AS (
         run_id, trade_date, basis, ba_id,
         CASE WHEN hedge_type = 'OPT' THEN crr_id ELSE '0' END AS crr_id,
         hedge_type, crr_type, constraint_id, contingency_id, NULL AS expected, NULL AS stated, NULL AS stated_row,
-        sum(hours) AS hours, sum(floored) AS floored
+        sum(row_count) AS row_count, sum(floored) AS floored
     FROM hourly
     GROUP BY
         run_id, trade_date, basis, ba_id, CASE WHEN hedge_type = 'OPT' THEN crr_id ELSE '0' END,
@@ -84,7 +74,7 @@ term AS (
 pooled AS (
     SELECT
         run_id, trade_date, t.basis, ba_id, cc6700.unit_of(t.crr_id, t.hedge_type, t.crr_type, g.has_tor) AS unit,
-        t.hedge_type, t.crr_type, t.expected, t.stated, t.stated_row, t.hours, t.floored,
+        t.hedge_type, t.crr_type, t.expected, t.stated, t.stated_row, t.row_count, t.floored,
         CASE WHEN g.has_constraint THEN t.constraint_id ELSE '' END AS constraint_id,
         CASE WHEN g.has_contingency THEN t.contingency_id ELSE '' END AS contingency_id
     FROM term AS t
@@ -97,7 +87,7 @@ summed AS (
         coalesce(max(crr_type) FILTER (WHERE stated_row IS NOT NULL), max(crr_type)) AS crr_type,
         sum(expected[i.n]) AS expected, sum(stated[i.n]) AS stated,
         coalesce(sum(floored) FILTER (WHERE i.n = 1), 0) AS floored,
-        compare.pooled(0.005 * (sum(hours) + count(stated_row)), 0.005) AS allowance,
+        compare.pooled(0.005 * (sum(row_count) + count(stated_row)), 0.005) AS allowance,
         array_agg(stated_row) FILTER (WHERE stated[i.n] IS NOT NULL) AS stated_rows
     FROM pooled
     CROSS JOIN

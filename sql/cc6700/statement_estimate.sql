@@ -1,25 +1,46 @@
 -- The statement's notional against holdings and prices.
 
+-- How far two prices rounded to five places can leave a CRR's hour off.
+CREATE OR REPLACE FUNCTION cc6700.price_rounding(mw numeric) RETURNS numeric LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
+    SELECT 0.00001 * abs(mw)
+$$;
+
 -- Each netted CRR in each hour of its time of use; with no value where a price is missing.
--- Two prices rounded to five places leave each megawatt up to 0.00001 off.
 CREATE OR REPLACE VIEW cc6700.held_hour AS
 SELECT
     run_id, trade_date, ba_id, crr_id, c.hedge_type, c.crr_type, trade_hour, c.source, c.sink, c.mw, v.derate_factor,
-    v.source_mcc, v.sink_mcc, v.notional_value AS value, 0.00001 * abs(c.mw) AS allowance
+    v.source_mcc, v.sink_mcc, v.notional_value AS value, cc6700.price_rounding(c.mw) AS allowance
 FROM result.cc6700_netted_crr AS c
 INNER JOIN result.rule_hour USING (run_id, trade_date, time_of_use)
 LEFT JOIN result.cc6700_crr_hour AS v USING (run_id, trade_date, ba_id, crr_id, trade_hour);
 
 -- Per unit, over all constraints; per CRR where the statement lists its obligations by their own IDs.
--- A shortfall or excess that is just what one CRR is worth names that CRR.
+-- A shortfall or excess that is just what one CRR is worth names that CRR, unless so many are worth about as much that
+-- it may well be chance.
 CREATE OR REPLACE VIEW cc6700.against_estimate AS
-WITH term AS (
+WITH valued AS (
     SELECT
-        run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, sum(value) AS expected, NULL::numeric AS stated,
-        sum(allowance) AS price_rounding, count(nullif(value, 0)) AS amounts, count(value) = count(*) AS is_priced,
-        NULL::jsonb AS stated_row, format('CRR %s (%s MW, %s to %s)', crr_id, trim_scale(mw), source, sink) AS described
-    FROM cc6700.held_hour
-    GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, mw, source, sink
+        run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, sum(notional_value) AS value, count(*) AS hours,
+        count(nullif(notional_value, 0)) AS amounts
+    FROM result.cc6700_crr_hour
+    GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type, crr_type
+),
+
+due AS (
+    SELECT run_id, trade_date, time_of_use, count(*) AS hours
+    FROM result.rule_hour
+    GROUP BY run_id, trade_date, time_of_use
+),
+
+term AS (
+    SELECT
+        run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, v.value AS expected, NULL::numeric AS stated,
+        d.hours * cc6700.price_rounding(c.mw) AS price_rounding, coalesce(v.amounts, 0) AS amounts,
+        coalesce(v.hours = d.hours, FALSE) AS is_priced, NULL::jsonb AS stated_row,
+        format('CRR %s (%s MW, %s to %s)', crr_id, trim_scale(c.mw), c.source, c.sink) AS described
+    FROM result.cc6700_netted_crr AS c
+    INNER JOIN due AS d USING (run_id, trade_date, time_of_use)
+    LEFT JOIN valued AS v USING (run_id, trade_date, ba_id, crr_id, hedge_type, crr_type)
     UNION ALL
     SELECT
         s.run_id, s.trade_date, s.ba_id, s.crr_id, s.hedge_type, s.crr_type, NULL AS expected,
@@ -60,7 +81,7 @@ SELECT
     CASE
         WHEN NOT s.is_priced THEN NULL
         WHEN s.expected IS NULL THEN 'The holdings have no such CRR on this day.'
-        WHEN n.crrs IS NOT NULL
+        WHEN n.miss <= s.allowance AND cardinality(n.crrs) <= 3
             THEN format(
                 'The difference is what %s is worth: it may have been %s.%s', n.crrs[1],
                 CASE WHEN n.is_short THEN 'left off the statement' ELSE 'counted twice' END,
@@ -72,8 +93,9 @@ CROSS JOIN LATERAL (SELECT coalesce(s.stated, 0) - s.expected AS gap) AS g
 CROSS JOIN
     LATERAL (
         SELECT
+            min(abs(abs(c.value) - abs(g.gap))) AS miss,
             array_agg(c.described ORDER BY abs(abs(c.value) - abs(g.gap)), c.described) AS crrs,
             (array_agg(c.value * g.gap < 0 ORDER BY abs(abs(c.value) - abs(g.gap)), c.described))[1] AS is_short
         FROM unnest(s.values, s.descriptions) AS c (value, described)
-        WHERE abs(g.gap) > s.allowance AND abs(abs(c.value) - abs(g.gap)) <= s.allowance
+        WHERE abs(g.gap) > s.allowance AND abs(abs(c.value) - abs(g.gap)) <= 10 * s.allowance
     ) AS n;

@@ -30,13 +30,17 @@ RETURNS TABLE (ba_id text, crr_id text, constraint_id text, hours integer[]) LAN
         SELECT DISTINCT way, ba_id, CASE WHEN crr_id = ANY(crr_ids) THEN crr_id END AS crr_id, hedge_type,
             constraint_id, trade_hour
         FROM (
-            SELECT 1 AS way, ba_id, trade_hour, crr_id, hedge_type, constraint_id
-            FROM used.cmri_detail WHERE run_id = run AND trade_date = day AND notional <> 0
+            SELECT 0 AS way, ba_id, trade_hour, crr_id, hedge_type, constraint_id
+            FROM result.cc6700_cmri_unit_hour WHERE run_id = run AND trade_date = day AND notional <> 0
+            UNION ALL
+            SELECT 1, ba_id, trade_hour, crr_id, hedge_type, constraint_id
+            FROM used.cmri_detail
+            WHERE run_id = run AND trade_date = day AND notional <> 0 AND crr_ids <> '{0}' AND crr_id = ANY(crr_ids)
             UNION ALL
             SELECT 2, ba_id, trade_hour, crr_id, hedge_type, constraint_id
             FROM result.funding_unit_hour WHERE run_id = run AND trade_date = day AND notional_crr_value <> 0
             UNION ALL
-            SELECT 3, ba_id, trade_hour, crr_id, hedge_type, ''
+            SELECT DISTINCT 3, ba_id, trade_hour, CASE WHEN crr_id = ANY(crr_ids) THEN crr_id END, hedge_type, ''
             FROM result.cc6700_crr_hour WHERE run_id = run AND trade_date = day AND notional_value <> 0
         ) AS every_way
         WHERE crr_id = ANY(crr_ids) OR hedge_type = 'OBL' AND '0' = ANY(crr_ids)
