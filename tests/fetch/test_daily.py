@@ -129,7 +129,7 @@ def test_a_statement_is_not_passed_in_silence_for_want_of_prices(desk):
 def test_a_wrong_value_that_moves_no_line_is_told_once(desk, one_day):
     desk.state()
     with Path(f"data/T+9B-{DAY}.csv").open("a") as file:
-        print(f"T+9B,2025-03-17,{DAY},5001,BADailyCRRSettlementValue,7,,,-600", file=file)
+        print(f"T+9B,2025-03-17,{DAY},5001,BADailyCRRTotalSettlementValue,,,,-600", file=file)
     assert desk.morning("2025-03-17") == [("difference", "2025-03-04", None)]
     assert desk.morning("2025-03-18") == []
 

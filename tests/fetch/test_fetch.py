@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from caiso_settle.cli import progress
 from caiso_settle.oasis.requests import midnight
 from support.commands import Cli, finish
 from support.loads import HOLDINGS
@@ -170,6 +171,13 @@ def test_listing_asks_and_writes_nothing(server, cli, one_crr):
         "&version=12&market_run_id=DAM&resultformat=6&node=NORTH,SOUTH"
     )
     assert (len(rows), server.requests, Path("data").exists()) == (4, [], False)
+
+
+def test_a_slow_fetch_shows_its_progress_in_a_log_too(server, cli, one_crr, monkeypatch):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    said = cli.ok("fetch", DAY).stderr.splitlines()
+    assert said[0].startswith("Making 4 requests")
+    assert said[1:5] == [f"Fetching {DAY}: {done} of 4." for done in (1, 2, 3, 4)]
 
 
 def test_a_node_with_no_data_is_named_and_never_priced_at_zero(server, cli, one_crr):
