@@ -118,7 +118,7 @@ BEGIN
         WITH change AS (
             SELECT c, c.keys, c.later_value, CASE
                 WHEN count(*) OVER (PARTITION BY c.keys - within)
-                    <= CASE WHEN 'trade_hour' = ANY(within) THEN 50 ELSE 200 END THEN c.keys
+                    <= CASE WHEN 'trade_hour' = ANY(within) THEN 25 ELSE 200 END THEN c.keys
                 ELSE c.keys - array_remove(array_remove(within, 'ba_id'), 'trade_hour')
             END AS cause_keys
             FROM unnest(changes) AS c WHERE c.name = d.name

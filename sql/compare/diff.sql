@@ -129,7 +129,8 @@ RETURNS TABLE (name text, note text) LANGUAGE sql STABLE AS $$
     FROM (
         VALUES
         ('scope', earlier.scope, later.scope), ('method', earlier.method, later.method),
-        ('book', earlier.book, later.book), ('code version', left(earlier.code_version, 12), left(later.code_version, 12))
+        ('book', earlier.book, later.book),
+        ('code version', left(earlier.code_version, 12), left(later.code_version, 12))
     ) AS s (name, was, now)
     WHERE was <> now
 $$;
@@ -214,7 +215,8 @@ BEGIN
             PARTITION BY ba_id, charge_code
             ORDER BY
                 NOT is_seen, abs(dollars) DESC,
-                abs(coalesce((cause).later_value, 0) - coalesce((cause).earlier_value, 0)) DESC, (cause).name, (cause).keys
+                abs(coalesce((cause).later_value, 0) - coalesce((cause).earlier_value, 0)) DESC,
+                (cause).name, (cause).keys
         ) AS place
         FROM placed,
             -- A resource or contract that names no BA is still somebody's.

@@ -91,7 +91,7 @@ WITH labelled AS (
         ) AS billed
     LEFT JOIN result.run_statement AS s USING (run_id, trade_date, ba_id)
     LEFT JOIN state.current_run AS c USING (run_id, trade_date)
-    WHERE r.method = 'pooled' AND (NOT r.is_what_if OR r.as_of_statement = s.statement_label)
+    WHERE r.method = 'pooled' AND r.book = 'recomputed' AND (NOT r.is_what_if OR r.as_of_statement = s.statement_label)
     ORDER BY trade_date ASC, r.period ASC, ba_id ASC, s.statement_label ASC, c.period IS NULL ASC, run_id DESC
 ),
 

@@ -5,7 +5,8 @@ SELECT
     c.trade_hour, c.constraint_id, c.contingency_id, dim.fit(c.mw) AS mw, dim.fit(c.expected) AS expected,
     dim.fit(c.reported) AS reported, dim.fit(c.difference) AS difference, dim.fit(c.allowance) AS allowance, c.note
 FROM settlement.run AS r
-CROSS JOIN LATERAL compare.notional_checks(r.run_id, r.trade_date) AS c
+CROSS JOIN LATERAL compare.notional_checks(r.run_id, r.trade_date, FALSE) AS n
+CROSS JOIN LATERAL (SELECT (n.checked).*) AS c
 WHERE r.is_current AND r.period = 'day' AND access.allows(c.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.validation', 'CRR notional values, from prices through CMRI to the statement.', ARRAY[
@@ -18,3 +19,19 @@ CALL catalog.describe('settlement.validation', 'CRR notional values, from prices
     ['allowance', 'The most that the rounding of published prices and amounts explains.'],
     ['note', 'The arithmetic of step 1, why a row breaks, or what is lacking.']
 ]);
+
+CREATE OR REPLACE VIEW settlement.validation_brief WITH (security_barrier) AS
+SELECT
+    r.trade_date, r.trade_month, r.run_id, r.is_stale, c.step, c.status, c.ba_id, c.crr_id, c.hedge_type, c.crr_type,
+    c.trade_hour, c.constraint_id, c.contingency_id, dim.fit(c.mw) AS mw, dim.fit(c.expected) AS expected,
+    dim.fit(c.reported) AS reported, dim.fit(c.difference) AS difference, dim.fit(c.allowance) AS allowance, c.note,
+    n.row_count
+FROM settlement.run AS r
+CROSS JOIN LATERAL compare.notional_checks(r.run_id, r.trade_date, TRUE) AS n
+CROSS JOIN LATERAL (SELECT (n.checked).*) AS c
+WHERE r.is_current AND r.period = 'day' AND access.allows(c.ba_id, (SELECT ba_ids FROM access.viewer));
+
+CALL catalog.describe(
+    'settlement.validation_brief', 'The validation, with the rows that agree summed by day, BA and step.',
+    ARRAY[['row_count', 'How many rows of settlement.validation it stands for.']], shows => 'settlement.validation'
+);

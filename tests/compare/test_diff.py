@@ -191,6 +191,23 @@ def test_an_earlier_statement_enters_the_history_as_a_what_if(cli, db, load):
     assert db.execute(history).fetchall() == [("T+70B", Decimal(-30), True), ("T+9B", None, False)]
 
 
+def test_own_records_stay_out_of_the_history_and_show_between_shadow_runs(cli, db, load):
+    shadow = "SELECT shadow_run_id FROM settlement.ledger"
+    load("first", [notional(100)], "T+9B")
+    load("later", [notional(130)], "T+70B")
+    runs = []
+    for value in (120, 125):
+        load(f"own{value}", [notional(value)])
+        cli.ok("settle", DAY)
+        runs += db.execute(shadow).fetchone()
+    history = "SELECT statement_label, amount FROM settlement.statement_history ORDER BY amount DESC"
+    assert db.execute(history).fetchall() == [("T+9B", -100), ("T+70B", -130)]
+    assert changes(cli, DAY, *runs, columns=("book", "change", "dollars")) == [
+        ("shadow", "-5.00", "-5.00"),
+        ("", "5", "-5.00"),
+    ]
+
+
 @pytest.mark.usefixtures("estimated")
 def test_a_price_correction_and_a_holding_are_put_under_the_lines_that_they_moved(cli, load, hold):
     """C falls by 3 in hour 8. 5001 gains on 40.5 MW out of C, and its 31.7 MW option into C loses the 2 that it was

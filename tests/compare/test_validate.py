@@ -116,3 +116,17 @@ def test_prices_alone_check_nothing(validate):
     result = validate(*prices())
     assert (result.exit_code, result.stdout) == (1, "")
     assert "Nothing could be checked" in result.stderr
+
+
+def test_the_table_counts_what_agrees_and_lists_what_breaks_within_120_columns(validate, cli):
+    line = "30055_GATES1_500_30900_GATES_230_XF_11_P_AND_A_GOOD_DEAL_MORE"
+    validate(*prices(), *CMRI, STATEMENT[0], stated("51.22", line))
+    result = cli("validate", DAY)
+    lines = result.stdout.splitlines()
+    assert [each.split()[-5:] for each in lines[3:5]] == [
+        ["ok", "16", "0", "201.47", "201.47"],
+        ["break", "3", "2", "201.47", "201.47"],
+    ]
+    assert f"{line}: CMRI has no such row." in result.stdout
+    assert (result.exit_code, max(map(len, lines)) <= 120) == (3, True)
+    assert "22.658 MW x (-1.65582 - (-10.54773))" in cli("validate", DAY, "--all").stdout

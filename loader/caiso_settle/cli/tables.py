@@ -2,12 +2,12 @@
 
 import sys
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import PurePath
 from typing import Any
 
-from caiso_settle.cli.output import print_rows, printable
+from caiso_settle.cli.output import printable
 from caiso_settle.cli.progress import note
 
 MOST_ROWS = 100
@@ -15,16 +15,6 @@ WIDTH = 120
 _PLACES = 5
 
 Record = Mapping[str, Any]
-
-
-def print_brief(columns: str, rows: Sequence[Record], most: int = MOST_ROWS) -> None:
-    """Print the first rows. Of `columns`, which are names between spaces, only those that hold anything are shown."""
-    shown = rows[:most]
-    filled = [name for name in columns.split() if any(row[name] not in (None, "") for row in shown)]
-    if shown:
-        print_rows(filled, [[short(row[name]) for name in filled] for row in shown], "table")
-    if len(rows) > most:
-        note(f"And {len(rows) - most:,} more rows: --format csv gives them all.")
 
 
 def wrapped(text: str, indent: str = "", hanging: str = "  ") -> str:

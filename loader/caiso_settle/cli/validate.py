@@ -8,11 +8,11 @@ import click
 from psycopg.rows import dict_row
 
 from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.output import print_rows
+from caiso_settle.cli.output import as_text, print_rows, printable
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import Record, counted, print_brief
+from caiso_settle.cli.tables import MOST_ROWS, Record, counted, short, wrapped
 from caiso_settle.errors import UserError
 from caiso_settle.period import Period, spans
 
@@ -20,16 +20,15 @@ _MOST_LACKS = 20
 _TABLES = ("da_price", "cmri_detail", "cmri_summary", "crr_constraint_day")
 _STEPS = {1: "MW x MCC difference", 2: "CMRI against step 1", 3: "statement against CMRI"}
 
-# A large portfolio has millions of rows that agree, so they are counted in the server and fetched only if wanted.
 _CHECKS = """
     WITH checked AS MATERIALIZED (
-        SELECT * FROM settlement.validation WHERE trade_date BETWEEN %s AND %s AND NOT is_stale
+        SELECT {columns} FROM settlement.{view} WHERE trade_date BETWEEN %s AND %s AND NOT is_stale
     )
 
     SELECT totals.*, shown.*
     FROM (
         SELECT
-            step AS total_step, count(*) FILTER (WHERE status <> 'no_data') AS total_checked,
+            step AS total_step, coalesce(sum(row_count) FILTER (WHERE status <> 'no_data'), 0) AS total_checked,
             count(*) FILTER (WHERE status = 'break') AS total_breaks,
             round(sum(expected) FILTER (WHERE status <> 'no_data'), 2) AS total_expected,
             round(sum(reported) FILTER (WHERE status <> 'no_data' AND step > 1), 2) AS total_reported,
@@ -37,13 +36,13 @@ _CHECKS = """
             array_agg(DISTINCT trade_date) AS total_days
         FROM checked GROUP BY step
     ) AS totals
-    LEFT JOIN checked AS shown ON step = total_step AND (%s OR status <> 'ok')
+    INNER JOIN checked AS shown ON step = total_step
     ORDER BY status = 'break' DESC, total_step, CASE WHEN status = 'break' THEN abs(difference) END DESC,
         trade_date, ba_id, length(crr_id), crr_id, trade_hour, constraint_id, contingency_id
 """
-_BRIEF = (
-    "trade_date step status ba_id crr_id trade_hour constraint_id contingency_id mw expected reported difference note"
-)
+_EVERY_ROW = _CHECKS.format(columns="*, 1 AS row_count", view="validation")
+_IN_BRIEF = _CHECKS.format(columns="*", view="validation_brief")
+_HEADINGS = ("trade_date", "step", "status", "ba_id", "crr_id", "hour", "mw", "expected", "reported", "difference")
 
 
 @click.command()
@@ -59,10 +58,10 @@ def validate(period: Period, show_all: bool, output_format: str) -> None:
         is_whole = bring_up_to_date(connection, period, _TABLES, with_closes=False)
         with progress(f"Validating {period}"):
             cursor = connection.cursor(row_factory=dict_row)
-            rows = cursor.execute(_CHECKS, [period.first, period.last, show_all or output_format != "table"]).fetchall()
-        columns = [column.name for column in cursor.description or [] if not column.name.startswith("total_")]
+            query = _EVERY_ROW if show_all or output_format != "table" else _IN_BRIEF
+            rows = cursor.execute(query, [period.first, period.last]).fetchall()
+        columns = [each.name for each in cursor.description or [] if not each.name.startswith(("total_", "row_count"))]
     totals = {row["total_step"]: row for row in rows}
-    rows = [row for row in rows if row["step"]]
     _tell_lacks(rows)
     if not any(total["total_breaks"] or (step > 1 and total["total_checked"]) for step, total in totals.items()):
         raise UserError(
@@ -94,7 +93,23 @@ def _print_table(totals: Sequence[Record], rows: Sequence[Record]) -> None:
     print_rows(["step", "compares", "status", "checked", "breaks", "expected", "reported"], summary, "table")
     if rows:
         click.echo()
-        print_brief(_BRIEF, rows)
+        _print_rows(rows[:MOST_ROWS])
+    if len(rows) > MOST_ROWS:
+        note(f"And {counted(len(rows) - MOST_ROWS, 'more row')}: --format csv gives them all.")
+
+
+def _print_rows(rows: Sequence[Record]) -> None:
+    """A row's constraint and note are set in below it."""
+    cells = [[as_text(short(row[name.replace("hour", "trade_hour")])) for name in _HEADINGS] for row in rows]
+    widths = [max(map(len, column)) for column in zip(_HEADINGS, *cells, strict=True)]
+    details = [
+        ": ".join(filter(None, [", ".join(filter(None, (row["constraint_id"], row["contingency_id"]))), row["note"]]))
+        for row in rows
+    ]
+    for texts, detail in zip([_HEADINGS, ["-" * width for width in widths], *cells], ["", "", *details], strict=True):
+        print(printable("  ".join(map(str.rjust, texts, widths))).rstrip())
+        if detail:
+            print(wrapped(detail, " " * 12, hanging=""))
 
 
 def _tell_lacks(rows: Sequence[Record]) -> None:
