@@ -1,19 +1,21 @@
-"""Writing the long form, in order of day, name and keys. One day is in memory at a time."""
+"""Writing the long form, in order of day, name and keys. The next day is fetched while one is written."""
 
 import csv
 import io
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import BinaryIO
 
+import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
 from caiso_settle.exporting.sources import Part, fetch, file_keys, key_type
 from caiso_settle.formula_guard import guard
+from caiso_settle.loading.columns import ahead
 from caiso_settle.server import Connection
 
 _LINES_AT_ONCE = 100_000
@@ -46,21 +48,33 @@ def write(connection: Connection, parts: list[Part], file: BinaryIO, advance: Ca
     keys = [key for key in file_keys(connection) if key in used]
     file.write(",".join(["bill_determinant_name", "trade_date", *keys, "value\n"]).encode())
     count = 0
+    for day, tables, ordered_names in ahead(_days(connection, parts, advance), 1):
+        columns: dict[str, list[tuple[_Sheet, str]]] = defaultdict(list)
+        for names, table in tables:
+            sheet = _Sheet(table, keys)
+            for name, column in zip(names, table.column_names[-len(names) :], strict=True):
+                columns[name].append((sheet, column))
+        for name in ordered_names:
+            for lines in _lines(name, day, *_first_of_each_key(columns[name])):
+                _, offsets, text = lines.buffers()
+                file.write(text[: np.frombuffer(offsets, np.int32)[len(lines)]])
+                count += len(lines)
+    return count
+
+
+def _days(
+    connection: Connection, parts: list[Part], advance: Callable[[int], None]
+) -> Iterator[tuple[date, list[tuple[list[str], pa.Table]], list[str]]]:
+    """Each day with its tables, and their determinants' names in the database's order."""
     # Of two values for one name and key, the first in this order is written: a supplied one, then the latest run's.
     preferred = sorted(parts, key=lambda part: (part.source.origin, part.source.run_date), reverse=True)
     for day, of_day in groupby(sorted(preferred, key=lambda part: part.day), lambda part: part.day):
-        columns: dict[str, list[tuple[_Sheet, str]]] = defaultdict(list)
+        tables: list[tuple[list[str], pa.Table]] = []
         for part in of_day:
-            for names, table in fetch(connection, part):
-                sheet = _Sheet(table, keys)
-                for name, column in zip(names, table.column_names[-len(names) :], strict=True):
-                    columns[name].append((sheet, column))
+            tables += fetch(connection, part)
             advance(1)
-        for (name,) in connection.execute("SELECT unnest(%s::text[]) ORDER BY 1", [list(columns)]).fetchall():
-            for lines in _lines(name, day, *_first_of_each_key(columns[name])):
-                file.write(pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), "")[0].as_buffer())
-                count += len(lines)
-    return count
+        names = list({name for names, _ in tables for name in names})
+        yield day, tables, [name for (name,) in connection.execute("SELECT unnest(%s::text[]) ORDER BY 1", [names])]
 
 
 def _first_of_each_key(columns: list[tuple[_Sheet, str]]) -> tuple[pa.Array, pa.Array]:
@@ -92,6 +106,7 @@ def _spelled(column: pa.ChunkedArray) -> pa.Array:
     return pa.array([_cell(text) for text in coded.dictionary.to_pylist()], pa.string()).take(coded.indices)
 
 
+@lru_cache(maxsize=2**16)
 def _cell(text: str) -> str:
     line = io.StringIO()
     csv.writer(line, lineterminator="\n").writerow([guard(text), ""])

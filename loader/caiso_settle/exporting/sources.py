@@ -7,13 +7,13 @@ from datetime import date
 import pyarrow as pa
 from psycopg import sql
 from pyarrow import compute as pc
-from pyarrow import csv as arrow_csv
 
 from caiso_settle.server import Connection
 
 _NAME = "bill_determinant_name"
 _WHOLE_NUMBERS = ("trade_hour", "trade_interval")
 _IS_OWNER = "SELECT pg_has_role(nspowner, 'USAGE') FROM pg_namespace WHERE nspname = 'settlement'"
+_JOINED = r"string_agg(textsend(coalesce({}::text, '')), E'\\x00')"
 _TERMS = """
     SELECT coalesce(jsonb_object_agg(auction || end_date, start_date), '{}')::text
     FROM (SELECT DISTINCT auction, start_date, end_date FROM settlement.auction_clearing_price) AS term
@@ -59,28 +59,23 @@ def fetch(connection: Connection, part: Part) -> Iterator[tuple[list[str], pa.Ta
     """Yield tables of the part's keys, then a column of text for each of the names. A value that is absent is null."""
     names, values = part.source.names, _value_columns(part.source)
     columns = [*part.keys, *([] if names else [_NAME]), *values]
-    shown = [sql.SQL("trim_scale({})" if name in values else "{}").format(sql.Identifier(name)) for name in columns]
-    text = bytearray()
-    query = sql.SQL("COPY (SELECT {} {}) TO STDOUT (FORMAT csv)").format(sql.SQL(", ").join(shown), part.rows)
-    with connection.cursor().copy(query) as copy:
-        for row in copy:
-            text += row
-    table = arrow_csv.read_csv(
-        pa.BufferReader(text),
-        arrow_csv.ReadOptions(column_names=columns, block_size=2**24),
-        arrow_csv.ParseOptions(newlines_in_values=True),
-        arrow_csv.ConvertOptions(
-            column_types={name: key_type(name) for name in columns},
-            null_values=[""],
-            strings_can_be_null=True,
-            quoted_strings_can_be_null=False,
-        ),
-    )
+    # Each column comes as one value, with NULs between its cells: a message for each row would take far longer.
+    cells = [sql.SQL("trim_scale({})" if name in values else "{}").format(sql.Identifier(name)) for name in columns]
+    joined = sql.SQL(", ").join(sql.SQL(_JOINED).format(cell) for cell in cells)
+    [row] = connection.execute(sql.SQL("SELECT {} {}").format(joined, part.rows), binary=True)
+    table = pa.table({name: _split(text, name, name in values) for name, text in zip(columns, row, strict=True)})
     if names:
         yield names, table
     else:
         for name in pc.unique(table[_NAME]):
             yield [name.as_py()], table.filter(pc.equal(table[_NAME], name)).drop_columns(_NAME)
+
+
+def _split(text: bytes, name: str, is_value: bool) -> pa.Array:
+    cells = pc.split_pattern(pa.array([text], pa.binary()), b"\0").values.view(pa.string())
+    if is_value or name in _WHOLE_NUMBERS:
+        return pc.if_else(pc.equal(cells, ""), None, cells).cast(key_type(name))
+    return cells
 
 
 def key_type(key: str) -> pa.DataType:
