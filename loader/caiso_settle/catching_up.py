@@ -9,6 +9,7 @@ import psycopg
 
 from caiso_settle.period import Period, spans
 from caiso_settle.server import Connection
+from caiso_settle.server.messages import lacks_temp
 from caiso_settle.settling import Options, Outcome, close_month, default_jobs, settle_days
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
@@ -54,7 +55,9 @@ def catch_up(
                 f"Closed {each.day:%Y-%m} first, to take in what was loaded." for each in closes if each.run_id
             ]
             outcomes += closes
-    except (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction):
+    except (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction) as error:
+        if lacks_temp(error):
+            raise
         return _as_reader(connection, period)
     result.left = [f"Not compared: {outcome.reason}" for outcome in outcomes if not outcome.run_id]
     result.is_whole = not result.left

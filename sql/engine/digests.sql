@@ -11,7 +11,7 @@ $$;
 
 -- Of the values that a run would see in a stack: for each key and determinant, the latest layer's.
 CREATE OR REPLACE FUNCTION engine.read_stack_digest(stack jsonb) RETURNS text LANGUAGE plpgsql STABLE
-SET jit = off SET work_mem = '128MB' AS $$
+SET jit = off SET work_mem = '128MB' SET datestyle = 'ISO' AS $$
 DECLARE
     t catalog.input_table := (SELECT i FROM catalog.input_table AS i WHERE i.name = stack ->> 'table');
     ba_id text := format('dim.main_ba(ba_id, %L)', stack ->> 'same_ba');

@@ -7,11 +7,15 @@ CREATE OR REPLACE FUNCTION engine.superseded_runs(month date) RETURNS integer[] 
     ),
 
     needed (run_id) AS MATERIALIZED (
-        -- The current runs, and those that `diff` compares them with.
-        SELECT unnest(ARRAY[later_run_id, earlier_run_id]) FROM settlement.run_succession
-        WHERE trade_date BETWEEN month AND dim.month_end(month)
+        -- The last two runs to be current, which `diff` compares. An unloaded day may be loaded again.
+        SELECT run_id FROM (
+            SELECT run_id, row_number() OVER (PARTITION BY trade_date, period ORDER BY max(move_id) DESC) AS place
+            FROM state.current_history WHERE trade_date BETWEEN month AND dim.month_end(month)
+            GROUP BY trade_date, period, run_id
+        ) AS latest
+        WHERE place <= 2
         UNION
-        -- The latest what-if of each kind, and the last run of a day whose inputs were unloaded.
+        -- The latest run of each kind, what-ifs included.
         SELECT max(run_id) FROM run GROUP BY trade_date, period, method, as_of_statement, book
         UNION
         SELECT unnest(ARRAY[c.run_id, c.shadow_run_id])

@@ -82,6 +82,7 @@ def test_writing_commands_work_and_leave_nothing_for_other_clients(pooled, tmp_p
         fetched = pooled.rows("fetch", "2025-03-25", "--node", "NORTH", "--to", tmp_path / "fetched")
     assert [row["status"] for row in fetched] == ["loaded"]
     assert "is filed" in pooled.ok("dispute", "file", 2, "--case", "00123").stderr
+    assert "Dispute 3 is about" in pooled("daily", tmp_path / "fetched").stdout
     for price in (3, 4, 5):
         pooled.ok("load", write(tmp_path / f"{price}.csv", prices(CRR_DAY, [("SOUTH", price)])))
         pooled.ok("settle", CRR_DAY)

@@ -98,6 +98,18 @@ def test_pruned_run_says_so_and_is_never_used_again(cli, runs, tmp_path):
     assert "-400.00" in cli.ok(*EXPLAIN).stdout
 
 
+def test_day_that_is_unloaded_meanwhile_can_still_be_compared_when_it_comes_back(cli, runs, tmp_path):
+    [held] = cli.rows("sql", "SELECT load_id FROM load WHERE kind = 'holdings'")
+    cli.ok("unload", held["load_id"])
+    cli("settle", DAY)
+    assert cli.rows("sql", f"SELECT run_id FROM run WHERE is_current AND trade_date = '{DAY}'") == []
+    cli.ok("db", "prune", "--yes")
+    cli.ok("load", write(tmp_path / "held.csv", HOLDINGS), "--again")
+    assert cli.rows("settle", DAY)[0]["run_id"] == str(runs[4])
+    changes = cli.rows("sql", f"SELECT change FROM last_change WHERE kind = 'line' AND trade_date = '{DAY}'")
+    assert changes == [{"change": "-160.00"}]
+
+
 def test_run_that_becomes_current_meanwhile_is_spared(cli, db, runs, tmp_path):
     cli.ok("load", write(tmp_path / "back.csv", prices(DAY, [("SOUTH", "1")])))
     with ThreadPoolExecutor() as pool:

@@ -66,10 +66,11 @@ def test_documented_privileges_are_enough_and_a_lacking_one_is_named(cluster, ne
         owner.execute(f"REVOKE ALL ON DATABASE {name} FROM public; CREATE ROLE tenant LOGIN CREATEROLE")
         owner.execute(f"GRANT CONNECT, CREATE ON DATABASE {name} TO tenant")
         cli, file = Cli(cluster.url(name, "tenant"), tmp_path), notional_file(tmp_path / "a.csv", (DAY, "5001", 1))
-        refused = cli("load", file)
-        assert (refused.exit_code, "needs the TEMP privilege" in refused.stderr) == (1, True)
+        cli.ok("load", file, "--statement", "T+9B")
+        for command in ("settle", "ledger"):  # both check the statement
+            refused = cli(command, DAY)
+            assert (refused.exit_code, "needs the TEMP privilege" in refused.stderr) == (1, True), refused.stderr
         owner.execute(f"GRANT TEMP ON DATABASE {name} TO tenant")
-        cli.ok("load", file)
         cli.ok("settle", DAY)
 
         remedy = cli.error("db", "grant", "tenants_reader").partition("try again: ")[2]

@@ -155,6 +155,18 @@ def test_date_style_changes_nothing(load, cli, db, dsn, style):
     assert stale_days(db) == []
 
 
+def test_date_in_a_key_has_one_digest_under_any_date_style(cli, db, dsn, tmp_path):
+    header = "bill_determinant_name,trade_date,time_of_use,node,auction,term_end,value\n"
+    cli.ok("load", write(tmp_path / "a.csv", header + "CRRAuctionClearingPrice,2019-03-01,ON,A,MAR,2019-03-31,1\n"))
+    digests = """
+        SELECT engine.digest_of(value)
+        FROM unnest('{day,month}'::text[]) AS period,
+            jsonb_each(engine.stacks(engine.book_slices('2019-03-31', period, NULL, 'shadow')))
+    """
+    with psycopg.connect(dsn, options="-c datestyle=German") as psql:
+        assert psql.execute(digests).fetchall() == db.execute(digests).fetchall() != []
+
+
 def test_run_of_the_first_release_stays_current_through_the_upgrade_and_a_load_of_the_same_values(
     new_database, tmp_path
 ):

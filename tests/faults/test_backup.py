@@ -125,17 +125,17 @@ def test_killed_restore_changes_nothing_and_the_next_clears_up_after_it(original
     assert db.execute(scrap).fetchone() == (False,)
 
 
-def test_ten_years_restore_on_default_settings_and_over_ten_years(cli, db, new_database, tmp_path):
+def test_ten_years_restore_over_ten_years_on_default_settings(cli, db, tmp_path):
+    """A restore into a new database does the same, less dropping the old years."""
     assert db.execute("SHOW max_locks_per_transaction").fetchone() == ("64",)
     cli.ok("load", notional_file(tmp_path / "a.csv", (DAY, "5001", 1)))
     cli.ok("settle", DAY)
     for year in range(2019, 2029):
         db.execute("SELECT storage.ensure_results(make_date(%s, m, 1)) FROM generate_series(1, 12) AS m", [year])
+    attached = "SELECT relnamespace::regnamespace, relkind, count(*) FROM pg_class WHERE relispartition GROUP BY 1, 2"
+    before = sorted(db.execute(attached))
     cli.ok("db", "backup", tmp_path / "ten.dump")
-    attached = "SELECT relkind, count(*) FROM pg_class WHERE relispartition GROUP BY 1 ORDER BY 1"
-    with new_database(empty=True) as dsn:
-        other = Cli(dsn, tmp_path)
-        for options in ([], ["--replace"]):
-            other.ok("db", "restore", tmp_path / "ten.dump", *options)
-            assert other.rows("sql", attached) == cli.rows("sql", attached)
-            assert amounts(other.rows("statement", DAY)) == [(DAY, "5001", "-1.00")]
+    cli.ok("load", notional_file(tmp_path / "a.csv", (DAY, "5001", 2)))
+    cli.ok("db", "restore", tmp_path / "ten.dump", "--replace")
+    assert sorted(db.execute(attached)) == before
+    assert amounts(cli.rows("settle", DAY)) == [(DAY, "5001", "-1.00")]
