@@ -106,6 +106,10 @@ def test_two_errors_in_its_line_are_told_apart_and_followed_to_their_correction(
     right = imports(tmp_path / "right.csv", qsp_charge=125)
     cli.ok("load", right, "--statement", "T+70B", "--published", "2026-08-12")
     cli.ok("settle", DAY)
-    changes = cli("diff", DAY, "--format", "csv").rows
-    assert {row["charge_code"] for row in changes} - {""} == {"6760"}
-    assert any("DARegDownAward" in row.values() for row in changes)
+    line, *causes = cli("diff", DAY, "--format", "csv").rows
+    amounts = [line[name] for name in ("charge_code", "earlier_billed", "later_billed", "dollars")]
+    assert amounts == ["6760", "557.00", "500.00", "-57.00"]
+    assert {row["name"]: Decimal(row["dollars"]) for row in causes} == {
+        "DARegDownAward": -50,
+        "DACongestionRegDownQSPChargeAmount": -7,
+    }
