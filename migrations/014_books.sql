@@ -40,7 +40,7 @@ CREATE TYPE books.value AS (name text, keys jsonb, value numeric, load_id intege
 
 -- What the two sides say of one thing. sql/books/pairs.sql describes the fields.
 CREATE TYPE books.pair AS (
-    name text, ba_id text, keys jsonb, own books.value, stated books.value, parts books.value[], filler jsonb,
+    name text, ba_id text, keys jsonb, own books.value, stated books.value, parts books.value [], filler jsonb,
     is_copied boolean, is_whole_truth boolean, is_published boolean, half numeric,
     is_derived boolean, allowance numeric, source text, note text
 );
@@ -57,7 +57,7 @@ CREATE TYPE replay.world AS (run_id integer, trade_date date, period text, chang
 CREATE TYPE replay.part AS (name text, query text);
 
 -- The state of a comparison on its way down the steps. sql/compare/walk.sql describes the fields.
-CREATE TYPE compare.walk AS (caiso replay.world, ours replay.world, slices books.slice[], bypassed text []);
+CREATE TYPE compare.walk AS (caiso replay.world, ours replay.world, slices books.slice [], bypassed text []);
 
 CREATE TABLE result.comparison (
     comparison_id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
