@@ -75,7 +75,7 @@ $$;
 
 -- Only the days of recent statements are looked at, so years of history do not slow it.
 CREATE OR REPLACE VIEW settlement.open_deadline WITH (security_barrier) AS
-SELECT * FROM settlement.deadline
+SELECT * FROM settlement.deadline  -- noqa: AM04
 WHERE days_left >= 0 AND trade_date = any((SELECT dispute.open_days())::date[]);
 
 CALL catalog.describe(

@@ -8,6 +8,7 @@ import pytest
 from psycopg.rows import namedtuple_row
 
 from support.commands import ROOT
+from support.twin_crrs import settle_twin_crrs
 
 QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/bi.md").read_text(encoding="utf-8"), re.DOTALL)
 OUTAGE = range(11, 23)  # the days on which the underfunded constraint is derated
@@ -60,6 +61,12 @@ def test_6_each_purchase_has_its_cost(ask):
     assert len(bought) == 14
     assert abs(sum(row.cost for row in bought) - charged) <= Decimal("0.005") * len(bought)
     assert all(abs(row.earned - row.cost - row.margin) <= Decimal("0.01") for row in bought)
+
+
+def test_6_counts_each_crr_as_it_is_held(cli, tmp_path):
+    settle_twin_crrs(cli, tmp_path)
+    rows = [(row["crr_id"], row["earned"], row["cost"], row["margin"]) for row in cli.rows("sql", QUERIES[5])]
+    assert sorted(rows) == [(crr_id, "2359.43", "4000.00", "-1640.57") for crr_id in "12"]
 
 
 def test_7_the_make_whole_is_what_the_close_paid(ask):

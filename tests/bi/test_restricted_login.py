@@ -126,6 +126,8 @@ def test_it_may_call_only_the_functions_that_were_surveyed(market):
         "SELECT * FROM result.line",
         "SELECT * FROM engine.published_rows(1)",
         "UPDATE settlement.charge_code SET name = ''",
+        "CALL dispute.decide('{1}', 'dismissed', NULL, NULL)",
+        "DELETE FROM dispute.event",
         "UPDATE access.login SET ba_ids = NULL",
         "CREATE TABLE settlement.mine (n integer)",
     ],

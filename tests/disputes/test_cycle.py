@@ -40,7 +40,7 @@ def test_the_whole_cycle(desk, cli, today):
     cli.ok("dispute", "file", 1, "--case", "00123", "--note", "Sent the award notice")
     cli.ok("dispute", "dismiss", 2, "--note", "Too small")
     decided = ["1 T+9B 100.00 0.00 filed 00123 2024-04-18 false", "2 T+9B 30.00 0.00 dismissed - 2024-04-18 false"]
-    assert disputes() == decided
+    assert disputes() == decided and invoices() == [] and ledger(3) == ["T+9B 530.00 400.00 130.00 - differs"]
     assert accrual() == ["6750 100.00 530.00 0.00 100.00 630.00 630.00"]
 
     desk.invoice("INV-1", "2024-03-27", (DAY, "T+9B", 6750, "530.00"), (DAY, "T+9B", 4515, "12.34"))

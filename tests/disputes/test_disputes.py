@@ -213,3 +213,21 @@ def test_decisions_are_all_or_nothing(desk, cli):
         cli.ok("dispute", *step.split(), 1)
         assert desk.disputes("status case_number") == [f"{status} C1"]
     assert desk.table("event", "dispute", "history") == ["found", "filed", "denied", "noted", "reopened"]
+
+
+@pytest.mark.parametrize(("other_mw", "is_named"), [(70, True), (10, False)])
+def test_a_description_names_a_crr_only_if_no_other_would_fit(desk, cli, tmp_path, other_mw, is_named):
+    """Each megawatt earns $3, and the statement's pool lacks the $30 of CRR 41."""
+    header = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date"
+    crrs = [f"7002,{n},A,{sink},{mw},ON,OBL,LSE,{DAY},{DAY}" for n, sink, mw in [(41, "B", 10), (42, "C", other_mw)]]
+    (tmp_path / "holdings.csv").write_text("\n".join([header, *crrs]))
+    cli.ok("load", tmp_path / "holdings.csv")
+    desk.load(
+        {"name": "DAMCC", "ba_id": "", "trade_hour": hour, "node": node, "value": 3 * (hour == 8 and node != "A")}
+        for hour in range(1, 25)
+        for node in "ABC"
+    )
+    pool = {"name": "BADailyCRRNotionalValue", "crr_id": 0, "hedge_type": "OBL", "value": 3 * other_mw}
+    desk.load([pool, {"name": "BADailyCRRTotalSettlementAmount", "value": -3 * other_mw}], "T+9B")
+    [dispute] = cli.rows("dispute", "list")
+    assert (dispute["amount"], "CRR 41" in dispute["description"]) == ("30.00", is_named)

@@ -5,6 +5,8 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect
 
+from support.twin_crrs import settle_twin_crrs
+
 HOLDINGS = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date"
 PRICES = "bill_determinant_name,trade_date,trade_hour,node,value"
 
@@ -64,6 +66,11 @@ def test_the_crrs_are_tied_to_the_notional_value(demo, visit):
         assert sum(crrs) == listed != total == listed + sum(others) == amount(table(page, "#notional")[0][-1])
         page.fill("#crrs input", "CRR 1047")
         assert [row[0] for row in table(page, "#crrs")] == ["1047"]
+
+
+def test_each_crr_is_listed_as_it_is_held(cli, write, visit, tmp_path):
+    with visit(write(settle_twin_crrs(cli, tmp_path))) as page:
+        assert table(page, "#crrs") == [[n, "A", "B", "10", "2,359.43", "0.00", "4,000.00", "-1,640.57"] for n in "12"]
 
 
 def test_a_days_report_holds_none_of_the_months_make_whole(demo, visit, tmp_path):

@@ -1,6 +1,6 @@
--- Profit in cents at each grain in $4: crr, path, book or constraint. The best come first, then their subtotal, the rows
--- that belong to none, and the total. What rounding takes from a grain's rows goes to its rounding row, so all grains
--- have one total.
+-- Profit in cents at each grain in $4: crr, path, book or constraint. The best come first, then their subtotal, the
+-- rows that belong to none, and the total. What rounding takes from a grain's rows goes to its rounding row, so all
+-- grains have one total.
 WITH by_crr AS MATERIALIZED (
     SELECT
         ba_id, item, crr_id, book, source, sink, max(time_of_use) AS time_of_use, max(hedge_type) AS hedge_type,
@@ -83,6 +83,6 @@ FULL JOIN closing USING (grain, ba_id, item, notional, adjustment, cost)
 WHERE item IN ('crr', 'constraint', 'subtotal', 'total') OR (notional, adjustment, cost) <> (0, 0, 0)
 ORDER BY
     grain ASC,
-    array_position('{subtotal,unassigned,option_floor,cost,pass_through,held,rounding,total}'::text[], item) NULLS FIRST,
+    array_position('{subtotal,unassigned,option_floor,cost,pass_through,held,rounding,total}', item) NULLS FIRST,
     margin DESC, ba_id ASC, length(crr_id) ASC, crr_id ASC, source ASC, sink ASC, book ASC, constraint_id ASC,
     contingency_id ASC
