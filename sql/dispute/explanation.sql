@@ -121,7 +121,10 @@ RETURNS TABLE (
             array_agg(
                 r.sentence ORDER BY abs(r.overcharge) DESC, r.trade_hour, r.trade_interval, r.sentence
             ) AS sentences,
-            regexp_replace(min(r.note) FILTER (WHERE r.note ~ 'CRR \S*\d'), '^[^.]* no such row\. ', '') AS note
+            regexp_replace(  -- A guess at the CRR is fit for a filing only if it has no rival.
+                min(r.note) FILTER (WHERE r.note ~ 'CRR \S*\d' AND r.note !~ 'Others that come near'),
+                '^[^.]* no such row\. ', ''
+            ) AS note
         FROM claimed AS r
         LEFT JOIN earning AS e USING (shadow_run_id, ba_id, crr_id, constraint_id)
         LEFT JOIN earning AS any_case
