@@ -4,6 +4,7 @@ DELETE FROM books.stand_in;
 DELETE FROM books.follower;
 DELETE FROM books.caveat;
 DELETE FROM books.doubt;
+DELETE FROM books.judgement;
 
 -- The line is billed as the determinant `amount`, less `held`, plus the input `pass_through` unless the amount includes
 -- it. A code that `is_expected` was billed 0 by a statement that lacks it. `apart` names the attributes whose values
@@ -46,4 +47,11 @@ $$;
 CREATE OR REPLACE PROCEDURE books.add_doubt(table_name text, view_name regclass)
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
     INSERT INTO books.doubt VALUES (view_name::text, table_name)
+$$;
+
+-- A step that judges our records, such as whether a report is whole. A replay leaves it as it is, since taking in a
+-- wrong value of CAISO's does not make those records any worse.
+CREATE OR REPLACE PROCEDURE books.add_judgement(step regclass)
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    INSERT INTO books.judgement VALUES (step::text)
 $$;

@@ -6,6 +6,7 @@ CALL books.add_billing(
 );
 
 CALL books.add_follower('BADailyCRROffsetRevenue', 'BADailyCRRNotionalValue');
+CALL books.add_judgement('cc6700.partial_basis');
 
 CREATE OR REPLACE VIEW cc6700.own_time_of_use AS
 SELECT

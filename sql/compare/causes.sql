@@ -7,28 +7,36 @@ BEGIN
 
     WITH above AS MATERIALIZED (
         SELECT d.name, s.name AS source
-        FROM books.determinant AS d, compare.sources_of(day, d.relation, d.column_name, NULL, '{}') AS s
+        FROM books.determinant AS d, LATERAL (
+            SELECT name FROM compare.sources_of(day, d.relation, d.column_name, NULL, '{}')
+            UNION SELECT name FROM catalog.determinant WHERE relation = d.relation
+        ) AS s
         WHERE d.origin = 'computed' AND d.name IN (SELECT name FROM pg_temp.found WHERE role = 'undoes')
     ),
 
     move AS MATERIALIZED (
-        SELECT f.id, f.name, f.role, f.keys - 'ba_id' AS keys, m.ba_id, m.charge_code, sum(m.amount) AS amount
-        FROM pg_temp.found AS f INNER JOIN pg_temp.moved AS m USING (id)
+        SELECT f.id, f.name, f.role, f.keys, m.ba_id, m.charge_code, sum(m.amount) AS amount
+        FROM pg_temp.found AS f LEFT JOIN pg_temp.moved AS m USING (id)
         WHERE EXISTS (SELECT FROM above)
         GROUP BY 1, 2, 3, 4, 5, 6
     ),
 
-    -- The causes above it whose attributes agree with its own. A quarter's number is not that of its five minutes.
+    -- The causes above it whose attributes agree with its own, and that moved the same line or, failing those, none.
+    -- A quarter's number is not that of its five minutes.
     candidate AS (
         SELECT
             u.id, u.ba_id, u.charge_code, u.amount, c.id AS cause, c.amount AS weight,
-            rank() OVER (PARTITION BY u.id, u.ba_id, u.charge_code ORDER BY u.keys || c.keys <> c.keys || u.keys)
-                AS nearness
+            rank() OVER (
+                PARTITION BY u.id, u.ba_id, u.charge_code
+                ORDER BY c.amount IS NULL, (u.keys || c.keys) - 'ba_id' <> (c.keys || u.keys) - 'ba_id'
+            ) AS nearness
         FROM move AS u
         INNER JOIN above AS a USING (name)
-        INNER JOIN move AS c ON (a.source, u.ba_id, u.charge_code) = (c.name, c.ba_id, c.charge_code)
-        WHERE u.role = 'undoes' AND c.role IN ('cause', 'days')
-            AND (u.keys || c.keys) - 'trade_interval' = (c.keys || u.keys) - 'trade_interval'
+        INNER JOIN move AS c ON a.source = c.name
+        WHERE u.role = 'undoes' AND u.amount IS NOT NULL AND c.role IN ('cause', 'days')
+            AND coalesce((u.ba_id, u.charge_code) = (c.ba_id, c.charge_code), u.keys -> 'ba_id' = c.keys -> 'ba_id')
+            AND (u.keys || c.keys) - '{ba_id,trade_interval}'::text[]
+                = (c.keys || u.keys) - '{ba_id,trade_interval}'::text[]
     ),
 
     handed AS (

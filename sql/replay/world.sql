@@ -35,7 +35,8 @@ DECLARE
 BEGIN
     FOR step IN
         SELECT * FROM replay.steps(world) AS s
-        WHERE NOT holds_choices OR s.is_line OR s.relation IN (SELECT relation FROM catalog.determinant)
+        WHERE s.name NOT IN (SELECT j.step FROM books.judgement AS j)
+            AND (NOT holds_choices OR s.is_line OR s.relation IN (SELECT relation FROM catalog.determinant))
         ORDER BY s.depth
     LOOP
         IF step.sources && (relations || reached) AND step.needs <@ (filled || reached) THEN

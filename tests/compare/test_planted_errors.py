@@ -1,36 +1,25 @@
-"""An error in any step, carried through the rest and rounded for the statement, is named as the only cause."""
-
-import json
+"""Errors in any steps, carried through the rest and rounded for the statement, are named as the only causes."""
 
 import pytest
 
-from support.statements import DAY, MONTH_END, NEXT_DAY, determinants, faulty_statement, rounded
+from support.statements import DAY, MONTH_END, NEXT_DAY, determinants, faulty_statement, rounded, write
 
 WRONG = "x * 0.75 - 0.125"
 CASES = [("regulation", DAY), ("contract", DAY), ("crr", DAY), ("crr", MONTH_END)]
+# Spoiling one of these does not carry it into the next. With errors above it too, that one would truly be wrong.
+ALONE = ["NotionalCRRValue", "HourlyCRRClawbackRevenue", "HourlyCRRCircularScheduleRevenue", "HourlyCRRDueAmount"]
+SHARES = 4  # each statement is wrong in one of every so many of its determinants
 
 
-def reconciled(db, statement):
-    """Puts the statement's outputs into the current runs, which saves loading it and settling again for each step."""
-    with db.transaction(force_rollback=True):
-        [(load,)] = db.execute(
-            "INSERT INTO input.load (command_id, path, sha256, kind) "
-            "VALUES (gen_random_uuid(), 'statement.csv', '', 'determinants') RETURNING load_id"
-        )
-        rows = [row | {"determinant": row["bill_determinant_name"], "load_id": load, "lines": [2]} for row in statement]
-        for table, period in (("published", "day"), ("published_month", "month")):
-            db.execute(
-                f"""INSERT INTO input.{table} SELECT p.* FROM json_populate_recordset(NULL::input.published, %s) AS p
-                INNER JOIN catalog.loadable AS l ON p.determinant = l.name AND l.table_name = %s""",
-                [json.dumps(rows, default=str), table],
-            )
-            db.execute(
-                """INSERT INTO result.run_input SELECT run_id, trade_date, %s, %s, trade_date, NULL, FALSE
-                FROM state.current_run WHERE period = %s""",
-                [table, load, period],
-            )
-        query = "SELECT DISTINCT bill_determinant_name, role FROM settlement.reconciliation WHERE trade_date = ANY(%s)"
-        return db.execute(query, [list({row["trade_date"] for row in rows})]).fetchall()
+def reconciled(cli, tmp_path, statement, day):
+    cli.ok("load", write(tmp_path / "statement.csv", rounded(statement)), "--statement", "T+9B")
+    result = cli("reconcile", day, "--format", "csv")
+    assert result.exit_code == 3, result.stderr
+    return {(row["bill_determinant_name"], row["role"]) for row in result.rows}
+
+
+def blamed(found):
+    return {(name, role) for name, role in found if role != "effect"}
 
 
 def publishable(db):
@@ -52,24 +41,47 @@ def test_the_markets_have_a_value_for_every_step(market):
     assert publishable(db) - planted == {"CAISOMonthlyCRRUnallocatedAmount"}  # it takes a month with no demand
 
 
-@pytest.mark.parametrize(("name", "day"), CASES)
-def test_an_error_in_each_step_is_the_only_cause(market, name, day):
-    _, db = market(name)
-    names = outputs(db, day)
-    causes, with_effects = {}, 0
-    for each in names:
-        statement = faulty_statement(db, {each: WRONG}, [DAY] if day == DAY else [], close=day == MONTH_END)
-        found = reconciled(db, rounded(statement))
-        causes[each] = [determinant for determinant, role in found if role == "cause"]
-        with_effects += any(role == "effect" for _, role in found)
-    assert {planted: named for planted, named in causes.items() if named != [planted]} == {}
-    assert with_effects > len(names) / 3
+@pytest.mark.parametrize(
+    ("name", "day", "share"),
+    [(*case, share) for case in CASES for share in range(SHARES)] + [("crr", DAY, each) for each in ALONE],
+)
+def test_errors_in_any_steps_are_the_only_causes(market, tmp_path, name, day, share):
+    cli, db = market(name)
+    planted = [share] if share in ALONE else [each for each in outputs(db, day) if each not in ALONE][share::SHARES]
+    shown = publishable(db)
+    faults = {each: "1 - x" if each.endswith("Flag") else WRONG for each in planted}
+    statement = faulty_statement(db, faults, [DAY] if day == DAY else [], close=day == MONTH_END)
+    found = blamed(reconciled(cli, tmp_path, [row for row in statement if row["bill_determinant_name"] in shown], day))
+    assert sorted({blame for blame, _ in found}) == planted
+    # The month lacks most of its days, so nothing can be claimed on it.
+    assert {role for _, role in found} <= {"cause", "harmless", "unverified" if day == MONTH_END else "cause"}
 
 
 @pytest.mark.parametrize("name", ["BADailyCRRDeficitAmount", "BADailyCRRSurplusAmount", "BANetMeasuredDemand"])
-def test_an_error_in_the_days_is_the_only_cause_of_the_month(market, name):
-    _, db = market("crr")
+def test_an_error_in_the_days_is_found_there_and_on_the_month(market, tmp_path, name):
+    cli, db = market("crr")
     statement = faulty_statement(db, {name: "x * abs(x) / 9999"}, [DAY, NEXT_DAY, MONTH_END], close=True)
-    found = reconciled(db, rounded(statement))
-    assert [determinant for determinant, role in found if role == "cause"] == [name]
-    assert ("BAMonthlyCRRSurplusClearingAmount", "effect") in found
+    found = reconciled(cli, tmp_path, statement, "2026-05")
+    assert {blame for blame, role in found if role == "cause"} == {name}
+    assert any(blame.startswith("BAMonthly") and role == "unverified" for blame, role in found)
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "day"),
+    [
+        ("CRRPeriodClawbackAmount", "BAHourlyCRRClawbackAmount", DAY),
+        ("BADailyCRRTotalSettlementValue", "BADailyCRRHeldAmount", DAY),
+        ("BAHourlySourceCRR_NONMT_TORQuantity", "BAHourlySourceCRRTotalsQuantity", DAY),
+        ("BACRRAuctionAmount", "CAISODailyCRRAuctionRevenueAmount", DAY),
+        ("BAMonthlyCRRMakeWholeAmount", "BAMonthlyCRRHeldAmount", MONTH_END),
+        ("BANetMeasuredDemand", "BAMonthlyCRRBAInterestAmount", MONTH_END),
+    ],
+    ids=["clawback", "held", "GMC", "auction", "held make-whole", "interest"],
+)
+def test_an_error_below_another_is_a_second_cause(market, tmp_path, above, below, day):
+    cli, db = market("crr")
+    faults = {above: "x * abs(x) / (abs(x) + 400)", below: "x * 0.5"}
+    days = [DAY] if day == DAY else [DAY, NEXT_DAY, MONTH_END]
+    statement = faulty_statement(db, faults, days, close=day == MONTH_END)
+    found = blamed(reconciled(cli, tmp_path, statement, DAY if day == DAY else "2026-05"))
+    assert {name for name, role in found if role != "unverified"} <= set(faults) <= {name for name, _ in found}
