@@ -37,6 +37,19 @@ BEGIN
 END
 $$;
 
+-- Has a long step worked out in two halves at once, when the earlier steps that it reads hold `from_rows` rows.
+-- The halves are the odd and even values of `by_column`: an integer, never null, that the step's sums are grouped by.
+-- The view may call only functions that are PARALLEL SAFE.
+CREATE OR REPLACE PROCEDURE catalog.split_step(step text, by_column text, from_rows bigint) LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE catalog.step AS s SET split_by = by_column, split_from = from_rows
+    WHERE s.name = step AND by_column IN (SELECT c.name FROM catalog.columns_of(step) AS c);
+    IF NOT found THEN
+        RAISE EXCEPTION '% is not a step with the column %', step, by_column;
+    END IF;
+END
+$$;
+
 -- A step whose rows are statement lines.
 CREATE OR REPLACE PROCEDURE catalog.add_line(name text, charge_code integer, period text DEFAULT 'day')
 LANGUAGE plpgsql AS $$

@@ -3,7 +3,7 @@
 -- Pooled rows name no CRR. There the sign is letters that hold nothing, beside a number that CAISO reports nothing for.
 CREATE OR REPLACE VIEW cc6700.check_two_ids AS
 WITH named AS NOT MATERIALIZED (
-    SELECT DISTINCT run_id, trade_date, ba_id, crr_id, TRUE AS is_held FROM used.holding
+    SELECT run_id, trade_date, ba_id, crr_id, TRUE AS is_held FROM used.holding
     UNION ALL
     SELECT run_id, trade_date, ba_id, crr_id, FALSE AS is_held FROM result.cc6700_cmri_crr
     UNION ALL
@@ -20,12 +20,20 @@ shared AS (
     HAVING min(ba_id) <> max(ba_id)
 ),
 
-holder AS NOT MATERIALIZED (
+holder AS (
     SELECT
         run_id, trade_date, ba_id, bool_or(is_held) AS holds, bool_or(NOT is_held) AS is_reported,
-        bool_or(crr_id NOT IN ('', '0')) AS names_crrs, ba_id ~ '^[0-9]+$' AS is_number
+        bool_or(crr_id NOT IN ('', '0')) AS names_crrs
     FROM named
     GROUP BY run_id, trade_date, ba_id
+),
+
+one_sided AS (
+    SELECT
+        run_id, trade_date, array_agg(ba_id) FILTER (WHERE NOT is_reported) AS only_holding,
+        array_agg(ba_id) FILTER (WHERE NOT holds AND NOT names_crrs) AS only_reported
+    FROM holder
+    GROUP BY run_id, trade_date
 ),
 
 pair AS (
@@ -38,9 +46,10 @@ pair AS (
     SELECT
         run_id, trade_date, least(h.ba_id, r.ba_id) AS one_id, greatest(h.ba_id, r.ba_id) AS other_id,
         format('%s has holdings but no report from CAISO, and %s a report but no holdings', h.ba_id, r.ba_id) AS sign
-    FROM holder AS h
-    INNER JOIN holder AS r USING (run_id, trade_date)
-    WHERE NOT h.is_reported AND NOT r.holds AND NOT r.names_crrs AND h.is_number <> r.is_number
+    FROM one_sided
+    CROSS JOIN LATERAL unnest(only_holding) AS h (ba_id)
+    CROSS JOIN LATERAL unnest(only_reported) AS r (ba_id)
+    WHERE (h.ba_id ~ '^[0-9]+$') <> (r.ba_id ~ '^[0-9]+$')
 )
 
 SELECT

@@ -42,6 +42,42 @@ BEGIN
 END
 $$;
 
+-- A query's rows, shaped like `model`. The cost is what makes the planner give each call a core.
+CREATE OR REPLACE FUNCTION engine.half(model anyelement, query text) RETURNS SETOF anyelement
+LANGUAGE plpgsql STABLE PARALLEL SAFE COST 1e9 AS $$
+BEGIN
+    RETURN QUERY EXECUTE query;
+END
+$$;
+
+-- Stores what a step's view gives. INSERT never uses a second core, so a split step goes through CREATE TABLE AS.
+CREATE OR REPLACE FUNCTION engine.work_out(run result.run, step catalog.step) RETURNS bigint LANGUAGE plpgsql AS $$
+DECLARE
+    half text;
+    stored bigint;
+BEGIN
+    IF step.split_by IS NULL OR step.split_from > (
+        SELECT coalesce(sum(done.row_count), 0)
+        FROM result.run_step AS done INNER JOIN catalog.step AS s ON done.step = s.name
+        WHERE done.run_id = run.run_id AND s.target = ANY(step.sources)
+    ) THEN
+        RETURN engine.store_rows(run, step, step.name, run.run_id);
+    END IF;
+    half := format(
+        'SELECT * FROM %s WHERE run_id = %s AND trade_date = %L AND %I & 1 = ',
+        step.name, run.run_id, run.trade_date, step.split_by
+    );
+    EXECUTE format(
+        'CREATE TEMP TABLE halves AS '
+        'SELECT * FROM engine.half(NULL::%1$s, %2$L) UNION ALL SELECT * FROM engine.half(NULL::%1$s, %3$L)',
+        step.name, half || 0, half || 1
+    );
+    stored := engine.store_rows(run, step, 'pg_temp.halves', run.run_id);
+    DROP TABLE pg_temp.halves;
+    RETURN stored;
+END
+$$;
+
 -- A run's rows are too new for the planner's statistics, which put them at one row each and would pick nested
 -- loops. Hashing is right at every size, so the other methods are turned off, and joins run in the order written.
 -- A step names a one-row relation first, as rule_setting, so that it is read once and not once per row.
@@ -72,7 +108,7 @@ BEGIN
         IF (step.is_context OR step.sources && filled) AND step.needs <@ filled THEN
             is_copy := step.sources <@ alike AND (earlier_rows = 0 OR earlier_rows > 0 AND step.target <> ALL(shared));
             IF is_copy IS NOT TRUE THEN
-                stored := engine.store_rows(run, step, step.name, run.run_id);
+                stored := engine.work_out(run, step);
             ELSIF earlier_rows > 0 THEN
                 stored := engine.store_rows(run, step, step.target, earlier);
             END IF;

@@ -88,6 +88,7 @@ CALL catalog.add_step('funding.unit_flow_hour', 6700, 'Flows, before options dro
     ['flow', 'CRRImpliedFlow', 'MW', 'Tariff 11.2.4.4.1', 'Injections x shift factors.'],
     ['notional', 'CRRImpliedValue', '$', 'Tariff 11.2.4.2', 'Shadow price x flow.']
 ], is_public => FALSE, needs => '{result.funding_unit_injection}');
+CALL catalog.split_step('funding.unit_flow_hour', 'unit_no', from_rows => 20000);
 
 -- An option that is worth nothing over all the hour's cases drops out of that hour. Grain: B z m d h.
 CREATE OR REPLACE VIEW funding.option_hour AS

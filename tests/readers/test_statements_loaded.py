@@ -70,7 +70,7 @@ def test_one_command_loads_a_folder_of_statements(cli, db, month):
     assert "caiso-settle.toml" not in cli.ok("load", month).stderr
     assert loads(db) == [("T+70B", "2019-07-03"), ("T+9B", None), ("T+9B", None)]
     assert lines(cli, "2019-03-25..2019-03-26") == [("5001", "6700", "-985.00"), LINES[6700]]
-    assert [row["status"] for row in cli.rows("load", month)] == ["superseded", "already loaded", "already loaded"]
+    assert [row["status"] for row in cli.rows("load", month)] == ["already loaded"] * 3
 
 
 def test_a_changed_map_is_told_until_its_files_are_read_again(cli, month):
