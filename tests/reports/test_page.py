@@ -184,11 +184,17 @@ def test_many_crrs_are_paged_searched_and_sorted_and_what_is_unsure_is_flagged(c
 @pytest.mark.parametrize(("period", "ba_count"), [("2026-05-01", 2), ("2019-03-19..2019-03-20", 6)])
 def test_several_bas_with_and_without_crrs(demo, visit, tmp_path, period, ba_count):
     demo.cli.ok("report", period, "--out", tmp_path / "all.html")
-    lines = demo.cli.rows("statement", period)
+    lines = demo.cli("ledger", period, "--format", "csv").rows
+
+    def sums(ba_id):
+        stated = [line for line in lines if line["ba_id"] == ba_id and line["billed"]]
+        others = [line for line in lines if line["ba_id"] == ba_id and not line["billed"]]
+        columns = [(stated, "billed"), (stated, "shadow"), (stated, "variance"), (others, "shadow")]
+        return [sum(Decimal(line[name]) for line in part) for part, name in columns if part]
+
     with visit(tmp_path / "all.html") as page:
-        by_ba = {row[0]: amount(row[-1]) for row in table(page, "#bas")}
-        assert len(by_ba) == ba_count
-        assert by_ba == {ba: sum(Decimal(x["amount"]) for x in lines if x["ba_id"] == ba) for ba in by_ba}
+        by_ba = {row[0]: list(map(amount, row[2:])) for row in table(page, "#bas")}
+        assert len(by_ba) == ba_count and by_ba == {ba_id: sums(ba_id) for ba_id in by_ba}
 
 
 def test_a_day_whose_lines_are_all_zero(cli, load, write, visit):
