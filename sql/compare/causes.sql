@@ -16,25 +16,26 @@ BEGIN
 
     move AS MATERIALIZED (
         SELECT f.id, f.name, f.role, f.keys, m.ba_id, m.charge_code, sum(m.amount) AS amount
-        FROM pg_temp.found AS f LEFT JOIN pg_temp.moved AS m USING (id)
+        FROM pg_temp.found AS f INNER JOIN pg_temp.moved AS m USING (id)
         WHERE EXISTS (SELECT FROM above)
         GROUP BY 1, 2, 3, 4, 5, 6
     ),
 
-    -- The causes above it whose attributes agree with its own, and that moved the same line or, failing those, none.
+    -- The causes above it whose attributes agree with its own: those that moved the same line, or else its BA's.
     -- A quarter's number is not that of its five minutes.
     candidate AS (
         SELECT
-            u.id, u.ba_id, u.charge_code, u.amount, c.id AS cause, c.amount AS weight,
+            u.id, u.ba_id, u.charge_code, u.amount, c.id AS cause, m.amount AS weight,
             rank() OVER (
                 PARTITION BY u.id, u.ba_id, u.charge_code
-                ORDER BY c.amount IS NULL, (u.keys || c.keys) - 'ba_id' <> (c.keys || u.keys) - 'ba_id'
+                ORDER BY m.amount IS NULL, (u.keys || c.keys) - 'ba_id' <> (c.keys || u.keys) - 'ba_id'
             ) AS nearness
         FROM move AS u
-        INNER JOIN above AS a USING (name)
-        INNER JOIN move AS c ON a.source = c.name
-        WHERE u.role = 'undoes' AND u.amount IS NOT NULL AND c.role IN ('cause', 'days')
-            AND coalesce((u.ba_id, u.charge_code) = (c.ba_id, c.charge_code), u.keys -> 'ba_id' = c.keys -> 'ba_id')
+        INNER JOIN above AS a ON u.name = a.name
+        INNER JOIN pg_temp.found AS c ON a.source = c.name
+        LEFT JOIN move AS m ON (c.id, u.ba_id, u.charge_code) = (m.id, m.ba_id, m.charge_code)
+        WHERE u.role = 'undoes' AND c.role IN ('cause', 'days')
+            AND (m.amount IS NOT NULL OR u.keys -> 'ba_id' = c.keys -> 'ba_id')
             AND (u.keys || c.keys) - '{ba_id,trade_interval}'::text[]
                 = (c.keys || u.keys) - '{ba_id,trade_interval}'::text[]
     ),

@@ -6,8 +6,12 @@ from support.statements import DAY, MONTH_END, NEXT_DAY, determinants, faulty_st
 
 WRONG = "x * 0.75 - 0.125"
 CASES = [("regulation", DAY), ("contract", DAY), ("crr", DAY), ("crr", MONTH_END)]
-# Spoiling one of these does not carry it into the next. With errors above it too, that one would truly be wrong.
-ALONE = ["NotionalCRRValue", "HourlyCRRClawbackRevenue", "HourlyCRRCircularScheduleRevenue", "HourlyCRRDueAmount"]
+# Spoiling one of these does not carry it into the next column, which with errors above it too would truly be wrong.
+# And the wrong flag takes away the rows below it.
+ALONE = [
+    *("NotionalCRRValue", "HourlyCRRClawbackRevenue", "HourlyCRRCircularScheduleRevenue", "HourlyCRRDueAmount"),
+    *("HourlyCRRCongestionFund", "SignificantFlowImpactFlag"),
+]
 SHARES = 4  # each statement is wrong in one of every so many of its determinants
 
 

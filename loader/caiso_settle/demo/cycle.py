@@ -1,6 +1,6 @@
 """A scheduler's two errors, from the first statement to the true-up that pays one back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -20,7 +20,7 @@ PERIOD = Period(DAY, DAY)
 @dataclass(frozen=True)
 class Cycle:
     found: checking.Rows  # on the first statement
-    steps: list[Row]
+    steps: Sequence[Row]
 
 
 def go_round(connection: Connection, folder: Folder) -> Cycle:
