@@ -95,8 +95,7 @@ def test_hours_that_every_node_lacks_are_told_once(cli, tmp_path):
     (tmp_path / "b.csv").write_text("\n".join(["trade_date,trade_hour,node,DAMCC", *prices]))
     cli.ok("load", tmp_path / "a.csv", tmp_path / "b.csv")
     assert [line.strip() for line in cli("settle", "2019-03-04").stderr.splitlines() if "MCC" in line] == [
-        "No day-ahead MCC for any CRR's node in hour 17, 18, 19, 20, 21, 22, 23, 24. "
-        "It is needed for N0, N1, N10, N11, N12 and 35 more.",
+        "No day-ahead MCC for any CRR's node in hour 17-24. It is needed for N0, N1, N10, N11, N12 and 35 more.",
         "No day-ahead MCC for node N1 in hour 9, which CRR 1 needs.",
     ]
 
