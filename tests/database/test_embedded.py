@@ -169,14 +169,14 @@ def test_pg_variables_meant_for_another_server_are_ignored(cli, server, tmp_path
         "PGSERVICE": "absent",
         "PGGSSENCMODE": "require",
         "PGHOSTADDR": "not an address",
-        "PGOPTIONS": "-c no_such_setting=1",
+        "PGOPTIONS": "-c no_such_setting=1 -c caiso_settle.today=2024-04-19",
         "PGTARGETSESSIONATTRS": "standby",
         "PGREQUIREPEER": "somebody",
         "PGCHANNELBINDING": "require",
     }
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
-    assert cli.rows("sql", "SELECT 1 AS n") == [{"n": "1"}]
+    assert cli.rows("sql", "SELECT dim.today()") == [{"today": "2024-04-19"}]
     cli.ok("db", "backup", tmp_path / "settle.dump")
     cli.ok("db", "backup", tmp_path / "settle.dump", "--dsn", server.url(DEFAULT_DATABASE))
     assert os.environ["PGSERVICE"] == "absent"
