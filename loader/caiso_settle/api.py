@@ -96,8 +96,9 @@ class Database:
             published=_day(published) if published else None,
         )
         paths = [_saved(each) if isinstance(each, pd.DataFrame) else Path(each) for each in given]
+        frames = (path.resolve() for path, each in zip(paths, given, strict=True) if isinstance(each, pd.DataFrame))
         with self._session() as (connection, said):
-            options = LoadOptions(reading, replace=replace, keep=keep, again=again)
+            options = LoadOptions(reading, replace=replace, keep=keep, again=again, fresh=frozenset(frames))
             outcomes = load_sources(connection, list(find_sources(paths)), options)
             said += [f"{outcome.file}: {note}" for outcome in outcomes for note in outcome.notes]
             if errors := [str(outcome.error) for outcome in outcomes if outcome.error]:

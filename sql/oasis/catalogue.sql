@@ -44,3 +44,11 @@ $$;
 CREATE OR REPLACE FUNCTION oasis.loads(day date, input_table text) RETURNS integer[] LANGUAGE sql STABLE AS $$
     SELECT ARRAY(SELECT DISTINCT s.load_id FROM input.live_slices(day, 'day') AS s WHERE s.table_name = input_table)
 $$;
+
+-- Whether a reply's loads have rows for any day that was asked for. An auction's prices are dated its term's first day.
+CREATE OR REPLACE FUNCTION oasis.answers(report text, first_day date, last_day date, load_ids integer[])
+RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT report = 'CRR_CLEARING' OR EXISTS (
+        SELECT FROM input.slice WHERE load_id = ANY(load_ids) AND first_date <= last_day AND last_date >= first_day
+    )
+$$;

@@ -13,8 +13,10 @@ BEGIN
 END
 $$;
 
--- What own records hold of each report. It `is_final` if it is whole, and was loaded after the last correction.
-CREATE OR REPLACE FUNCTION oasis.held(day date) RETURNS TABLE (report text, item text, is_final boolean)
+-- What own records hold of each report. It `is_whole` if it has every interval of the day, and `is_final` if each
+-- was loaded after the last correction.
+DROP FUNCTION IF EXISTS oasis.held, oasis.standing;
+CREATE FUNCTION oasis.held(day date) RETURNS TABLE (report text, item text, is_whole boolean, is_final boolean)
 LANGUAGE sql STABLE AS $$
     WITH own AS MATERIALIZED (
         SELECT load_id, kind, dim.today() >= final_on AND loaded_at >= oasis.midnight(final_on) AS is_late
@@ -46,16 +48,17 @@ LANGUAGE sql STABLE AS $$
 
     SELECT
         report, item,
+        count(DISTINCT trade_hour * 100 + trade_interval) = max(intervals) * (SELECT count(*) FROM dim.hours(day)),
         count(DISTINCT trade_hour * 100 + trade_interval) FILTER (WHERE is_late)
         = max(intervals) * (SELECT count(*) FROM dim.hours(day))
     FROM hourly INNER JOIN own USING (load_id)
     GROUP BY report, item
     UNION ALL
-    SELECT DISTINCT 'CRR_CLEARING', auction, TRUE
+    SELECT DISTINCT 'CRR_CLEARING', auction, TRUE, TRUE
     FROM input.auction_price INNER JOIN own USING (load_id)
     WHERE trade_date = day
     UNION ALL
-    SELECT report, '', bool_or(is_late)
+    SELECT report, '', TRUE, bool_or(is_late)
     FROM own INNER JOIN (
         VALUES ('da_nomogram_shadow_price', 'PRC_NOMOGRAM'), ('fmm_nomogram_shadow_price', 'PRC_NOMOGRAM_RTM'),
             ('da_intertie_shadow_price', 'PRC_CNSTR'), ('fmm_intertie_shadow_price', 'PRC_CNSTR_RTM')
@@ -64,9 +67,10 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- Where each of the wanted reports, days and items stands.
--- It `is_lacking` if it must have rows and has none. It is asked for until it is here and can no longer be corrected.
-CREATE OR REPLACE FUNCTION oasis.standing(reports text[], days date[], items text[])
-RETURNS TABLE (report text, trade_date date, item text, is_lacking boolean, is_to_ask boolean)
+-- It `is_lacking` if it must have rows and has none, and `is_partial` if it must have them all day and has only some.
+-- It is asked for until it is here and can no longer be corrected.
+CREATE FUNCTION oasis.standing(reports text[], days date[], items text[])
+RETURNS TABLE (report text, trade_date date, item text, is_lacking boolean, is_partial boolean, is_to_ask boolean)
 LANGUAGE sql STABLE SET enable_nestloop = off AS $$
     WITH wanted AS (
         SELECT * FROM unnest(reports, days, items) AS w (report, trade_date, item)
@@ -96,6 +100,7 @@ LANGUAGE sql STABLE SET enable_nestloop = off AS $$
     judged AS (
         SELECT
             w.*, coalesce(h.is_final, FALSE) AS is_final,
+            NOT r.is_sparse AND h.is_whole IS FALSE AS is_partial,
             NOT r.is_sparse AND CASE w.item
                 WHEN '' THEN (w.report, w.trade_date) NOT IN (SELECT report, trade_date FROM held)
                 ELSE h.item IS NULL AND (r.or_else, w.trade_date, w.item) IN (SELECT report, trade_date, item FROM held)
@@ -108,5 +113,6 @@ LANGUAGE sql STABLE SET enable_nestloop = off AS $$
         LEFT JOIN held AS h USING (report, trade_date, item)
     )
 
-    SELECT report, trade_date, item, is_lacking, is_lacking OR NOT (is_final OR is_answered) FROM judged
+    SELECT report, trade_date, item, is_lacking, is_partial, is_lacking OR is_partial OR NOT (is_final OR is_answered)
+    FROM judged
 $$;

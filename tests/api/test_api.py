@@ -60,6 +60,14 @@ def test_rows_are_those_of_the_commands(api, cli, tmp_path):
     assert as_csv(margins) == cli.ok("pnl", "2019-03-26", "--by=path", "--format=csv").stdout
 
 
+def test_a_frame_that_is_changed_back_is_in_force_again(api, tmp_path):
+    api.load(write(tmp_path / "prices.csv", prices("2019-03-26")))
+    held = pd.read_csv(io.StringIO(HOLDINGS))
+    for times, status in ((1, "loaded"), (2, "loaded"), (1, "loaded"), (1, "already loaded")):
+        assert api.load(held.assign(mw=held["mw"] * times))["status"].tolist() == [status]
+        assert api.settle("2019-03-26")["amount"].tolist() == [-600 * times]
+
+
 def test_a_statement_is_checked_as_the_commands_check_it(api, cli):
     day = "2019-03-25"
     start = {"trade_date": day, "ba_id": 5001, "crr_id": [7, None], "hedge_type": ["OBL", None]}

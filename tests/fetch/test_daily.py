@@ -202,6 +202,7 @@ def test_missing_prices_are_told_until_they_come(desk, cli):
     assert desk.morning("2025-03-05") == []
     assert desk.morning("2025-03-07") == desk.morning("2025-03-07") == [("unsettled", "2025-03-05", None)]
     assert "2025-03-05..2025-03-06" in desk.said[0]["message"]
+    assert "node NORTH in hour 7-22, which" in desk.said[0]["message"]
     assert desk.morning("2025-03-07", "--since", "2025-03-07") == []
     desk.price("2025-03-05")
     cli.ok("settle", "2025-03-06", "--allow-missing")
@@ -276,3 +277,41 @@ def test_what_could_not_be_printed_is_told_next_time_and_by_one_of_two_at_once(d
     quiet, loud = sorted(map(finish, both), key=lambda result: result.exit_code)
     assert quiet == SILENCE
     assert [row["kind"] for row in loud.rows] == ["price_correction", "warning"]
+
+
+def test_a_file_that_is_put_back_as_it_was_is_told_until_it_is_loaded(desk, one_day, cli):
+    desk.write("data/holdings.csv", HOLDINGS, f"5001,7,NORTH,SOUTH,5,ON,OBL,LSE,{DAY},{DAY},,")
+    assert desk.morning("2025-03-06") == []
+    desk.hold()
+    assert desk.morning("2025-03-07") == desk.morning("2025-03-07") == [("refused", None, None)]
+    assert "data/holdings.csv is the same as load" in desk.said[0]["message"]
+    cli.ok("load", "data/holdings.csv", "--again")
+    assert desk.morning("2025-03-07") == []
+    assert cli.rows("statement", DAY)[0]["amount"] == "-640.00"
+
+
+def test_a_new_list_that_repeats_an_overruled_one_is_told_once_and_old_lists_never(desk, one_day):
+    first = Path("data/holdings.csv").read_text()
+    Path("data/wednesday.csv").write_text(first)
+    assert desk.morning("2025-03-05") == []
+    Path("data/thursday.csv").write_text(first.replace(",10,", ",5,"))
+    assert desk.morning("2025-03-06") == []
+    Path("data/friday.csv").write_text(first)
+    assert desk.morning("2025-03-07") == [("warning", None, None)]
+    assert desk.said[0]["message"].startswith("data/friday.csv is the same as load")
+    assert desk.morning("2025-03-08") == []
+
+
+def test_prices_that_oasis_changes_back_are_a_correction_and_nothing_more(server, desk):
+    desk.hold()
+    assert desk.morning("2025-03-05", "--fetch") == []
+    for day, price, change in (("2025-03-06", 4, -160), ("2025-03-07", 3, 160), ("2025-03-08", 4, -160)):
+        server.market.fixed["SOUTH"] = price
+        assert desk.morning(day, "--fetch") == [("price_correction", "2025-03-04", change)]
+    assert desk.morning("2025-03-09", "--fetch") == []
+
+
+def test_a_refusal_that_names_an_option_says_whose_it_is(desk):
+    desk.write("data/odd.csv", "a,b", "1,2")
+    assert desk.morning("2025-03-05") == [("refused", None, None)]
+    assert "options of `caiso-settle load FILE`" in desk.said[0]["message"]

@@ -74,6 +74,7 @@ def test_a_fault_that_lasts_ends_in_one_line_after_a_bounded_number_of_tries(ser
         line = last_line_of_failure(cli, db)
         assert "PRC_LMP for 2025-03-25" in line
         assert words in line
+        assert line.endswith("Run `fetch` again to go on.")
         assert len(server.requests) == tries
 
 
@@ -88,7 +89,7 @@ def test_a_refusal_is_not_asked_again(server, cli, db):
     codes = (1001, 1002, 1005, 1011, 1014, 1016, 1019, 1020, 1099, 1003, 1004, 1008, 1017)  # the last four: too small
     for code in codes:
         server.script = [send(error_zip(code))]
-        assert f"error {code}" in last_line_of_failure(cli, db)
+        assert last_line_of_failure(cli, db).endswith(f"error {code}, Made-up text.")
     server.script = [send(b"", 403)]
     assert "HTTP status 403" in last_line_of_failure(cli, db)
     assert len(server.requests) == len(codes) + 1
@@ -131,6 +132,13 @@ def test_a_request_that_is_too_large_is_split(server, cli, db, code):
     cli.ok("fetch", period, "--node", "NORTH,SOUTH")
     assert db.execute("SELECT count(*) FROM input.da_price").fetchone() == (2 * hours,)
     assert cli.rows("fetch", period, "--node", "NORTH,SOUTH") == []
+
+
+def test_the_hours_that_a_failure_leaves_of_a_day_are_one_row(server, cli):
+    server.refuse = lambda _request: 1003
+    rows = cli("fetch", "2025-03-25..2025-03-26", "--report=PRC_CNSTR", "--format=csv").rows
+    found = [(row["first_date"], row["status"]) for row in rows]
+    assert found == [("2025-03-25", "failed"), ("2025-03-25", "not asked"), ("2025-03-26", "not asked")]
 
 
 def test_the_size_of_a_reply_is_limited(server, cli, db, monkeypatch):

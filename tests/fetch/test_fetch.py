@@ -1,6 +1,6 @@
 """What `fetch` asks for, and what it makes of the replies."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
 
@@ -191,6 +191,28 @@ def test_a_node_with_no_data_is_named_and_never_priced_at_zero(server, cli, one_
     assert statuses(cli, DAY) == {"PRC_LMP": "loaded"}
 
 
+def test_a_day_with_an_hour_missing_is_named_and_asked_for_until_it_is_whole(server, cli, one_crr):
+    start = midnight(date.fromisoformat(DAY))
+    whole = server.market.csv("PRC_LMP", "DAM", start, start + timedelta(1)).splitlines(keepends=True)
+    server.files["PRC_LMP"] = "".join(line for line in whole if f"{DAY},9,0,SOUTH" not in line)
+    result = cli("fetch", DAY)
+    assert result.exit_code == 1
+    assert f"only part of the day in PRC_LMP for SOUTH on {DAY}" in result.stderr
+    server.files.clear()
+    assert [(row["nodes"], row["added"]) for row in cli.rows("fetch", DAY)] == [("SOUTH", "1")]
+    assert amounts(cli) == {"6700": -640}
+
+
+def test_a_reply_for_other_days_is_no_answer(server, cli):
+    start, asked = midnight(date(2025, 1, 7)), ("fetch", DAY, "--report", "PRC_NOMOGRAM")
+    server.files["PRC_NOMOGRAM"] = server.market.csv("PRC_NOMOGRAM", "DAM", start, start + timedelta(1))
+    for result in cli(*asked), cli(*asked):
+        assert result.exit_code == 1
+        assert "has nothing for those days" in result.stderr
+    server.files.clear()
+    assert statuses(cli, *asked[1:]) == {"PRC_NOMOGRAM": "loaded"}
+
+
 def test_no_shadow_prices_is_said_and_stores_nothing(server, cli, db, one_crr):
     server.market.fixed["LINE_BR_1"] = None
     assert f"no data in PRC_NOMOGRAM on {DAY}" in cli.ok("fetch", DAY).stderr
@@ -235,6 +257,7 @@ def test_two_fetches_at_once_take_turns(server, cli, one_crr):
     [
         ((), "No holdings or schedules cover"),
         (("--report", "PRC_LMP"), "Add --node or --all-nodes"),
+        (("--report", "PRC_CNSTR", "--node", "NORTH"), "PRC_CNSTR is not by node"),
         (("--report", "PRC_AS"), "Choose from PRC_LMP, "),
     ],
 )

@@ -120,8 +120,8 @@ def _sum_up(result: "Result", period: Period, folder: Path) -> bool:
             note(f"{each.file}: {said}")
     for said in result.empty_reports():
         note(said)
-    problems = result.problems()
-    if any(each.status == "failed" for each in result.fetched):
+    problems = result.partial_days() + result.problems()
+    if any(each.may_pass for each in result.fetched):
         problems[-1] += " Run `fetch` again to go on."
     if result.early_days:
         early = f"Not published yet: some of what {spans(result.early_days)} needs."

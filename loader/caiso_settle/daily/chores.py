@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import cast
 
@@ -21,7 +21,7 @@ from caiso_settle.oasis.needs import Choice, today
 from caiso_settle.period import Period
 from caiso_settle.period_settling import merged
 from caiso_settle.readers.options import ReadOptions
-from caiso_settle.readers.sources import find_sources
+from caiso_settle.readers.sources import FOLDER_MAP, Source, find_sources
 from caiso_settle.reports.figures import snapshot
 from caiso_settle.server import Connection
 
@@ -29,6 +29,8 @@ Connect = Callable[[], Connection]
 
 _DOCUMENT = re.compile(r"(\.pdf|\.docx?): passed over", re.IGNORECASE)  # it may be a statement or an invoice
 _MAP_THEM = "`caiso-settle load FILE --again` suggests a map for them."
+_OPTION = re.compile(r" --(map|keep|replace|again|hours|statement|published)\b")
+_BY_HAND = f"Those are options of `caiso-settle load FILE`: run it once. A map can also be the folder's {FOLDER_MAP}."
 
 
 def load_folder(connection: Connection, folder: Path, ba: str | None) -> list[Notice]:
@@ -51,7 +53,29 @@ def load_folder(connection: Connection, folder: Path, ba: str | None) -> list[No
     is_empty = folder.is_dir() and all(entry.name.startswith(".") for entry in folder.iterdir())
     sources = [] if is_empty else list(find_sources([folder], passed_over))
     outcomes = load_sources(connection, sources, LoadOptions(ReadOptions(ba=ba)), keep_warnings)
-    return [Notice("refused", str(outcome.error)) for outcome in outcomes if outcome.error]
+    reasons = [str(outcome.error) for outcome in outcomes if outcome.error]
+    refused = [Notice("refused", f"{reason}\n{_BY_HAND}" if _OPTION.search(reason) else reason) for reason in reasons]
+    return refused + _put_back(connection, sources, outcomes)
+
+
+def _put_back(connection: Connection, sources: list[Source], outcomes: list[Outcome]) -> list[Notice]:
+    """Tell of files that were passed over as loaded before, though they may be meant to undo a later change."""
+    superseded = {outcome.file: outcome.load_id for outcome in outcomes if outcome.status == "superseded"}
+    notices = []
+    for source in sources:
+        if not ((load_id := superseded.get(source.name)) and source.file.exists()):
+            continue
+        facts = [load_id, storable(source.path), datetime.fromtimestamp(source.file.stat().st_mtime, UTC)]
+        [(is_put_back, is_newer)] = connection.execute("SELECT * FROM daily.old_content(%s, %s, %s)", facts)
+        said = (
+            f"{source.name} is the same as load {load_id}, so it was not loaded, and what has overruled that load is "
+            "still in force. If this file is right, run `caiso-settle load FILE --again` on it."
+        )
+        if is_put_back:
+            notices.append(Notice("refused", said))
+        elif is_newer:
+            _warn(connection, said)
+    return notices
 
 
 def first_watched_day(connection: Connection, will_fetch: bool) -> date:

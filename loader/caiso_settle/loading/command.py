@@ -109,7 +109,11 @@ class _Command:
         return all(self._before.values()) and bool(answer)
 
     def _is_new(self, file: File) -> bool:
-        return not file.error and (self._anew or not self._before[file])
+        return not file.error and (self._loads_again(file) or not self._before[file])
+
+    def _loads_again(self, file: File) -> bool:
+        is_out_of_force = any(outcome.status != "already loaded" for outcome in self._before[file])
+        return self._anew or (is_out_of_force and file.source.file in self._options.fresh)
 
     def _load(self, files: list[File], may_wait: bool) -> list[File]:
         """Deal with each file, or return it to be dealt with later."""
@@ -161,7 +165,7 @@ class _Command:
         with ledger.in_turn(connection):
             # A copy of it may have been loaded meanwhile, by this command or another.
             earlier = self._earlier(file, [self._spelled(sheet.reading.statement_label) for sheet in sheets])
-            if earlier and (not self._anew or earlier[0].load_id in self._loaded):
+            if earlier and (not self._loads_again(file) or earlier[0].load_id in self._loaded):
                 return earlier
             if self._anew:  # under another map its rows may have other keys, and would count beside the new ones
                 found = [file.sha256, ledger.storable(file.source.path), file.map.digest, self._label]

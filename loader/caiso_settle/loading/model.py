@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from pathlib import Path
 from typing import Literal
 
 from caiso_settle.readers.options import ReadOptions
@@ -19,6 +20,7 @@ class LoadOptions:
     replace: bool = False
     keep: bool = False
     again: bool = False
+    fresh: frozenset[Path] = frozenset()  # made just now: each loads again if its like was superseded or unloaded
 
 
 @dataclass

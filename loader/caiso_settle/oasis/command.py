@@ -8,7 +8,7 @@ from pathlib import Path
 
 from caiso_settle.oasis.client import Client
 from caiso_settle.oasis.fetching import Fetched, Fetcher
-from caiso_settle.oasis.needs import Choice, Need, find_needs, lacking, requests_for, today
+from caiso_settle.oasis.needs import Choice, Need, find_needs, lacking, partial, requests_for, today
 from caiso_settle.period import spans
 from caiso_settle.server import Connection
 
@@ -29,16 +29,22 @@ class Fetch:
         unanswered = {
             (each.request.report, day) for each in fetched if not each.is_answered for day in each.request.period.days
         }
-        absent = [need for need in lacking(self._connection, self._published) if need[:2] not in unanswered]
-        missing = [need for need in absent if need.first_out < self._today]
-        early = (set(absent) - set(missing)) | (set(self.needs) - set(self._published))
-        return Result(fetched, missing, {need.day for need in early})
+        answered = [need for need in self._published if need[:2] not in unanswered]
+        absent, holed = lacking(self._connection, answered), partial(self._connection, answered)
+        early = {need for need in absent + holed if need.first_out == self._today}
+        return Result(
+            fetched,
+            [need for need in absent if need not in early],
+            [need for need in holed if need not in early],
+            {need.day for need in early | (set(self.needs) - set(self._published))},
+        )
 
 
 @dataclass(frozen=True)
 class Result:
     fetched: list[Fetched]
     missing: list[Need]  # OASIS should have these by now, and answered without them
+    partial: list[Need]  # likewise, but only some of the day is missing
     early_days: set[date]  # some of what they need is not published yet
 
     def problems(self) -> list[str]:
@@ -54,16 +60,14 @@ class Result:
         return [f"OASIS did not give {_some(requests)}: {reason}." for reason, requests in by_reason.items()]
 
     def _gaps(self) -> list[str]:
-        days: dict[tuple[str, str], list[date]] = defaultdict(list)
-        for need in self.missing:
-            days[need.report.report, need.item].append(need.day)
-        items: dict[tuple[str, str], list[str]] = defaultdict(list)
-        for (report, item), its_days in days.items():
-            items[report, spans(its_days)].append(item)
+        why = "It says so of a name that it does not know, and of days more than 39 months old."
+        return [f"OASIS has no data in {what}. {why}" for what in _grouped(self.missing)]
+
+    def partial_days(self) -> list[str]:
+        """These are not among the `problems`: only settling can tell whether the missing intervals matter."""
         return [
-            f"OASIS has no data in {report}{f' for {_some(names)}' if any(names) else ''} on {when}. "
-            "It says so of a name that it does not know, and of days more than 39 months old."
-            for (report, when), names in items.items()
+            f"OASIS gave only part of the day in {what}. The next `fetch` asks again."
+            for what in _grouped(self.partial)
         ]
 
     def empty_reports(self) -> list[str]:
@@ -77,6 +81,19 @@ class Result:
             f"OASIS has no data in {report} on {spans(its_days)}, so nothing was stored."
             for report, its_days in days.items()
         ]
+
+
+def _grouped(needs: list[Need]) -> list[str]:
+    """A phrase for each report's items that share their days."""
+    days: dict[tuple[str, str], list[date]] = defaultdict(list)
+    for need in needs:
+        days[need.report.report, need.item].append(need.day)
+    items: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for (report, item), its_days in days.items():
+        items[report, spans(its_days)].append(item)
+    return [
+        f"{report}{f' for {_some(names)}' if any(names) else ''} on {when}" for (report, when), names in items.items()
+    ]
 
 
 def _some(names: list[str]) -> str:

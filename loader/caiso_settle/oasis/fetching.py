@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
@@ -19,8 +19,9 @@ from caiso_settle.period import PACIFIC
 from caiso_settle.readers.sources import find_sources
 from caiso_settle.server import Connection
 
+_PASSING = (Verdict.FAULT, Verdict.THROTTLED, Verdict.BEING_BUILT)
 # After these, asking for anything else would only add to the server's load.
-_GIVING_UP = (Verdict.FAULT, Verdict.THROTTLED, Verdict.BEING_BUILT, Verdict.BARRED)
+_GIVING_UP = (*_PASSING, Verdict.BARRED)
 
 
 @dataclass
@@ -33,6 +34,7 @@ class Fetched:
     file: Path | None = None
     changes: Changes = field(default_factory=Changes)
     notes: list[str] = field(default_factory=list)
+    may_pass: bool = False  # it failed, but might not if asked later
 
     @property
     def is_answered(self) -> bool:
@@ -72,7 +74,9 @@ class Fetcher:
             while waiting:
                 request = waiting.popleft()
                 if has_given_up or request.report in refused_reports:
-                    results.append(Fetched(request, "not asked"))
+                    # The hours of one day would all be shown alike.
+                    if (results[-1].status, _shown(results[-1].request)) != ("not asked", _shown(request)):
+                        results.append(Fetched(request, "not asked"))
                 elif kept := self._from_folder(request):
                     results.append(kept)
                 else:
@@ -105,13 +109,11 @@ class Fetcher:
         if reply.verdict == Verdict.NO_DATA:
             return self._record(request, asked_on, None, [])
         if reply.verdict != Verdict.DATA:
-            return Fetched(request, "failed", reply.reason)
+            return Fetched(request, "failed", reply.reason, may_pass=reply.verdict in _PASSING)
         file = self._keep(request, reply.body)
         # A correction may take a shadow price away, so such a report is the whole truth for its days.
-        options = LoadOptions(replace=request.report.is_shadow_prices and request.is_whole_days)
-        outcomes = self._load(file, options)
-        if any(outcome.status in ("superseded", "unloaded") for outcome in outcomes):
-            outcomes = self._load(file, replace(options, again=True))  # OASIS has gone back to what it said before
+        is_whole_truth = request.report.is_shadow_prices and request.is_whole_days
+        outcomes = self._load(file, LoadOptions(replace=is_whole_truth, fresh=frozenset([file.resolve()])))
         if errors := [outcome.error for outcome in outcomes if outcome.error]:
             return Fetched(request, "refused", str(errors[0]).splitlines()[0], file)
         return self._record(request, asked_on, file, outcomes)
@@ -130,8 +132,15 @@ class Fetcher:
     def _load(self, file: Path, options: LoadOptions) -> list[Outcome]:
         return load_sources(self.connection, list(find_sources([file])), options)
 
+    def _answers(self, request: Request, load_ids: list[int]) -> bool:
+        asked = [request.report.report, request.period.first, request.period.last, load_ids]
+        [(answers,)] = self.connection.execute("SELECT oasis.answers(%s, %s, %s, %s::integer [])", asked)
+        return bool(answers)
+
     def _record(self, request: Request, asked_on: date, file: Path | None, outcomes: list[Outcome]) -> Fetched:
         load_ids = [outcome.load_id for outcome in outcomes if outcome.load_id]
+        if file and not self._answers(request, load_ids):
+            return Fetched(request, "failed", f"its reply, {file}, has nothing for those days", file)
         self.connection.execute(
             "INSERT INTO oasis.answer VALUES (%s, tstzrange(%s, %s), %s, %s, %s)",
             [request.report.report, request.start, request.end, list(request.nodes) or None, asked_on, load_ids],
@@ -143,6 +152,10 @@ class Fetcher:
         if changes.changed or changes.dropped:
             return Fetched(request, "corrected", "", file, changes, notes)
         return Fetched(request, "loaded" if changes.added else "unchanged", "", file, changes, notes)
+
+
+def _shown(request: Request) -> tuple[str, tuple[str, ...]]:
+    return str(request), request.nodes
 
 
 def _smaller(request: Request, verdict: Verdict) -> list[Request]:

@@ -54,8 +54,11 @@ def find_needs(connection: Connection, days: Sequence[date], choice: Choice) -> 
     if not (nodes or choice.reports):
         return needs
 
+    named = {reports[name.upper()] for name in choice.reports or ["PRC_LMP"]}
+    if nodes and not any(report.all_nodes for report in named):
+        raise UserError(f"{choice.reports[0]} is not by node. Leave out --node and --all-nodes.")
     chosen = []
-    for report in {reports[name.upper()] for name in choice.reports or ["PRC_LMP"]}:
+    for report in named:
         its_own = [need for need in needs if need.report == report]
         if report.all_nodes and nodes:
             chosen += [Need(report, day, node) for day in days for node in set(nodes)]
@@ -76,6 +79,11 @@ def requests_for(connection: Connection, needs: Sequence[Need], again: bool) -> 
 def lacking(connection: Connection, needs: Sequence[Need]) -> list[Need]:
     """The needs that must have rows, and have none."""
     return _those(connection, needs, "is_lacking")
+
+
+def partial(connection: Connection, needs: Sequence[Need]) -> list[Need]:
+    """The needs that must have rows all day, and have only some."""
+    return _those(connection, needs, "is_partial")
 
 
 def _those(connection: Connection, needs: Iterable[Need], column: str) -> list[Need]:
