@@ -22,6 +22,7 @@ ALTER TABLE rule.version ALTER COLUMN has_baa SET DEFAULT FALSE;
 COMMENT ON COLUMN rule.version.has_baa IS 'Unused. Release 0.1.0''s SQL names it, and `explain` runs that SQL again.';
 
 ALTER TABLE rule.charge_code ADD COLUMN has_private_findings boolean NOT NULL DEFAULT FALSE;
+ALTER TABLE rule.charge_code ADD COLUMN in_profit text CHECK (in_profit IN ('earning', 'make_whole', 'cost'));
 
 CREATE TABLE rule.reliance (
     charge_code integer NOT NULL,

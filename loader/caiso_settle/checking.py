@@ -56,10 +56,8 @@ def differences(
     columns, rows = _fetch(connection, f"{call} WHERE NOT is_stale ORDER BY {_LARGEST_FIRST}", given)
     chosen = "statement_label = %(label)s" if label else "is_latest"
     _, lines = _fetch(connection, f"settlement.ledger_history WHERE {_DAYS} AND {chosen} AND NOT is_stale", given)
-    _, coverage = _fetch(connection, f"settlement.reconciliation_coverage WHERE {_DAYS} AND NOT is_stale", given)
-    if label:  # coverage is that of the latest statements
-        latest = {line["trade_date"] for line in lines if line["is_latest"]}
-        coverage = [row for row in coverage if row["trade_date"] in latest]
+    covered = f"reconciliation_coverage_history WHERE {chosen} AND" if label else "reconciliation_coverage WHERE"
+    _, coverage = _fetch(connection, f"settlement.{covered} {_DAYS} AND NOT is_stale", given)
 
     # That OASIS's calendar agrees with ours says nothing of a statement.
     checked = [row for row in coverage if row["is_checked"] and row["bill_determinant_name"] != "CRRHourlyTOU"]

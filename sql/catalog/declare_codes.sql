@@ -1,11 +1,13 @@
 -- Charge codes, with their versions and thresholds by trade date, and their ties to other codes.
 
 -- With `has_private_findings`, a finding that names no BA is still somebody's own: only a login for all BAs sees it.
+-- `in_profit` says what its line is to the profit of CRRs: their `earning`, their `make_whole` or their `cost`.
 CREATE OR REPLACE PROCEDURE catalog.add_code(
-    charge_code integer, name text, period text DEFAULT 'day', has_private_findings boolean DEFAULT FALSE
+    charge_code integer, name text, period text DEFAULT 'day', has_private_findings boolean DEFAULT FALSE,
+    in_profit text DEFAULT NULL
 ) LANGUAGE sql AS $$
-    INSERT INTO rule.charge_code (charge_code, period, name, has_private_findings)
-    VALUES (charge_code, period, name, has_private_findings)
+    INSERT INTO rule.charge_code (charge_code, period, name, has_private_findings, in_profit)
+    VALUES (charge_code, period, name, has_private_findings, in_profit)
 $$;
 
 -- A version is in force from its first date until the next version's.

@@ -55,16 +55,24 @@ RETURNS TABLE (ba_id text, crr_id text, constraint_id text, hours integer[]) LAN
     ORDER BY 1, 2, 3, e.way
 $$;
 
-CREATE OR REPLACE FUNCTION dispute.row_sentence(r dispute.error_row) RETURNS text LANGUAGE sql STABLE AS $$
+-- `hour 18`, or `hours 7-9, 18`.
+CREATE OR REPLACE FUNCTION dispute.numbered(noun text, numbers integer[]) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN (SELECT noun || CASE WHEN said ~ '\D' THEN 's ' ELSE ' ' END || said FROM dispute.hours_text(numbers) AS said);
+
+-- One sentence stands for a row, and for those with the same two values in the other `hours` or `intervals`.
+CREATE OR REPLACE FUNCTION dispute.row_sentence(r dispute.error_row, hours integer[], intervals integer[])
+RETURNS text LANGUAGE sql STABLE AS $$
     SELECT CASE r.role WHEN 'unexplained' THEN
         format('No determinant on the statement accounts for %s of the amount.', dispute.dollars(abs(r.overcharge)))
     ELSE concat(
         concat_ws(
             ', ', r.bill_determinant_name, nullif(r.subject, ''), 'constraint ' || nullif(r.constraint_id, ''),
-            'contingency ' || nullif(r.contingency_id, ''), 'hour ' || r.trade_hour, 'interval ' || r.trade_interval
+            'contingency ' || nullif(r.contingency_id, ''), dispute.numbered('hour', hours),
+            dispute.numbered('interval', intervals)
         ),
         ': the statement has ', coalesce(dispute.measure(r.published_value, r.unit), 'no such row'),
-        ' (' || dispute.file_name(r.file) || ', line ' || r.line || ')',
+        ' (' || dispute.file_name(r.file) || CASE WHEN cardinality(hours) > 1 THEN ', first on' ELSE ',' END
+        || ' line ' || r.line || ')',
         ', and we have ', coalesce(dispute.measure(r.computed_value, r.unit), 'no such row'), '.'
     ) END
 $$;
@@ -80,7 +88,13 @@ RETURNS TABLE (
         SELECT
             r.ba_id, r.charge_code, r.error_no, l.statement_no::integer, l.shadow_run_id, l.rounding, r.overcharge,
             r.role, r.bill_determinant_name AS name, r.subject, r.crr_id, r.constraint_id, r.trade_hour, r.trade_interval,
-            r.published_value, r.computed_value, r.note, dispute.row_sentence(r) AS sentence,
+            r.published_value, r.computed_value, r.note, r.statement_label, r.contingency_id,
+            CASE WHEN row_number() OVER (alike ORDER BY r.trade_hour, r.trade_interval, r.line) = 1 THEN
+                dispute.row_sentence(
+                    r, array_agg(r.trade_hour::integer) OVER alike, array_agg(r.trade_interval::integer) OVER alike
+                )
+            END AS sentence,
+            sum(abs(r.overcharge)) OVER alike AS sentence_weight,
             sum(abs(r.overcharge)) OVER (
                 PARTITION BY r.ba_id, r.charge_code, r.error_no, l.statement_no, r.bill_determinant_name
             ) AS weight
@@ -89,6 +103,29 @@ RETURNS TABLE (
             ON (r.ba_id, r.charge_code) = (l.ba_id, l.charge_code)
                 AND coalesce(r.statement_label, '') = coalesce(l.statement_label, '')
         WHERE r.trade_date = day AND l.trade_date = day AND l.claim + l.in_favour > 0
+        WINDOW alike AS (
+            PARTITION BY
+                r.ba_id, r.charge_code, r.error_no, l.statement_no, r.strand, r.published_value, r.computed_value,
+                CASE WHEN r.trade_interval IS NOT NULL THEN r.trade_hour END
+        )
+    ),
+
+    -- Without these, a reader could not get from a wrong notional value to the amount claimed.
+    in_step AS MATERIALIZED (
+        SELECT
+            r.ba_id, r.charge_code, r.error_no, r.statement_no,
+            format(
+                '%s moved in step, by %s, and the claim allows for that.',
+                dim.list(array_agg(f.name), 10), dispute.dollars(abs(sum(e.difference)))
+            ) AS sentence
+        FROM claimed AS r
+        INNER JOIN books.follower AS f ON r.name = f.leader
+        INNER JOIN settlement.reconciliation_history AS e
+            ON (e.ba_id, e.bill_determinant_name) = (r.ba_id, f.name)
+                AND ARRAY[e.statement_label, e.crr_id, e.constraint_id, e.contingency_id]::text[]
+                = ARRAY[r.statement_label, r.crr_id, r.constraint_id, r.contingency_id]::text[]
+        WHERE e.trade_date = day AND e.role = 'effect'
+        GROUP BY r.ba_id, r.charge_code, r.error_no, r.statement_no
     ),
 
     earning AS MATERIALIZED (
@@ -118,12 +155,11 @@ RETURNS TABLE (
             ) AS keys,
             every(r.role = 'unexplained') AS is_unexplained,
             count(r.published_value) = 0 AS is_left_off, count(r.computed_value) = 0 AS is_added,
-            array_agg(
-                r.sentence ORDER BY abs(r.overcharge) DESC, r.trade_hour, r.trade_interval, r.sentence
-            ) AS sentences,
+            array_agg(r.sentence ORDER BY r.sentence_weight DESC, r.trade_hour, r.trade_interval, r.sentence)
+                FILTER (WHERE r.sentence IS NOT NULL) AS sentences,
             regexp_replace(  -- A guess at the CRR is fit for a filing only if it has no rival.
                 min(r.note) FILTER (WHERE r.note ~ 'CRR \S*\d' AND r.note !~ 'Others that come near'),
-                '^[^.]* no such row\. ', ''
+                '^[^.]* no such row\. |: it may have been left off the statement', '', 'g'
             ) AS note
         FROM claimed AS r
         LEFT JOIN earning AS e USING (shadow_run_id, ba_id, crr_id, constraint_id)
@@ -148,10 +184,14 @@ RETURNS TABLE (
         END,
         concat_ws(
             ' ', array_to_string(e.sentences[:4], ' '),
-            CASE WHEN e.row_count > 4 THEN format('In all, %s values differ.', e.row_count) END, e.note,
+            CASE WHEN e.row_count > cardinality(e.sentences[:4]) THEN
+                format('In all, %s values differ.', e.row_count)
+            END,
+            e.note, s.sentence,
             CASE WHEN NOT e.is_unexplained THEN format('%s is defined in %s.', e.name, d.section) END
         )
     FROM error AS e
+    LEFT JOIN in_step AS s USING (ba_id, charge_code, error_no, statement_no)
     LEFT JOIN LATERAL (
         SELECT
             c.origin, c.unit,
@@ -174,7 +214,11 @@ CREATE OR REPLACE FUNCTION dispute.description(
                 WHEN 'month' THEN 'Trade month ' || to_char(line.trade_date, 'YYYY-MM')
                 ELSE 'Trade date ' || to_char(line.trade_date, 'YYYY-MM-DD')
             END,
-            CASE trade_hours WHEN 'all' THEN 'all hours' ELSE 'hour ending ' || trade_hours END,
+            CASE
+                WHEN trade_hours = 'all' THEN 'all hours'
+                WHEN trade_hours ~ '\D' THEN 'hours ending ' || trade_hours
+                ELSE 'hour ending ' || trade_hours
+            END,
             'statement ' || line.statement_label, 'BA ' || line.ba_id, format('CC %s (%s).', c.charge_code, c.name)
         ),
         case_reason || '.', findings,

@@ -1,12 +1,29 @@
 -- Disputes, as analysts and BI tools read them.
 
+-- A description must not ask, without a word, for what a later statement has paid back.
 CREATE OR REPLACE VIEW dispute.on_statement AS
 SELECT
     dispute_id, d.trade_date, d.ba_id::text, d.charge_code, s.statement_no, s.statement_label, t.published_date,
     t.deadline, s.amount, s.disputable_amount, s.bill_determinant_name, s.trade_hours, s.keys, s.section,
-    s.case_reason, s.description, s.run_id, s.shadow_run_id
+    s.case_reason,
+    s.description || CASE
+        WHEN latest.amount = 0 THEN format(' By statement %s, all of it has been corrected.', latest.statement_label)
+        WHEN abs(latest.amount) < abs(s.amount)
+            THEN format(
+                ' By statement %s, it has been corrected in part, and %s is left.', latest.statement_label,
+                dispute.dollars(abs(latest.amount))
+            )
+        ELSE ''
+    END AS description,
+    s.run_id, s.shadow_run_id
 FROM dispute.dispute AS d
 INNER JOIN dispute.standing AS s USING (dispute_id)
+CROSS JOIN
+    LATERAL (
+        SELECT x.statement_label, x.amount FROM dispute.standing AS x
+        WHERE x.dispute_id = d.dispute_id
+        ORDER BY x.statement_no DESC LIMIT 1
+    ) AS latest
 LEFT JOIN rule.charge_code AS c USING (charge_code)
 LEFT JOIN
     LATERAL (
@@ -26,12 +43,12 @@ WITH judged AS (
         s.description, s.run_id, s.shadow_run_id, s.disputable_amount, h.case_number, h.note, h.decision,
         CASE WHEN p.amount = 0 THEN h.statement_label ELSE s.statement_label END AS statement_label,
         coalesce(s.bill_determinant_name, h.bill_determinant_name) AS bill_determinant_name,
-        h.decided_on <> p.outstanding AS has_changed,
+        h.decided_on <> p.outstanding AS has_changed, since.has_come_back,
         CASE
             WHEN p.amount = 0 THEN 'withdrawn'
             WHEN p.outstanding = 0 THEN 'corrected'
             WHEN h.decision IN ('filed', 'denied') THEN h.decision
-            WHEN h.decision = 'dismissed' AND h.decided_on = p.outstanding THEN 'dismissed'
+            WHEN h.decision = 'dismissed' AND h.decided_on = p.outstanding AND NOT since.has_come_back THEN 'dismissed'
             WHEN s.disputable_amount = 0 OR s.deadline < dim.today() THEN 'expired'
             ELSE 'open'
         END AS status
@@ -47,6 +64,7 @@ WITH judged AS (
             SELECT
                 (array_agg(e.event ORDER BY e.event_id DESC) FILTER (WHERE e.is_decision))[1] AS decision,
                 (array_agg(e.outstanding ORDER BY e.event_id DESC) FILTER (WHERE e.is_decision))[1] AS decided_on,
+                (array_agg(e.statement_label ORDER BY e.event_id DESC) FILTER (WHERE e.is_decision))[1] AS decided_for,
                 (array_agg(e.case_number ORDER BY e.case_number IS NULL, e.event_id DESC))[1] AS case_number,
                 (array_agg(e.note ORDER BY e.note IS NULL, e.event_id DESC))[1] AS note,
                 (array_agg(e.statement_label ORDER BY e.event_id DESC))[1] AS statement_label,
@@ -54,6 +72,16 @@ WITH judged AS (
             FROM dispute.event AS e
             WHERE e.dispute_id = p.dispute_id
         ) AS h
+    CROSS JOIN
+        LATERAL (  -- A statement after the decision mended it, and a later one undid that.
+            SELECT count(*) > 0 AS has_come_back
+            FROM dispute.standing AS decided
+            INNER JOIN dispute.standing AS mended USING (dispute_id)
+            WHERE
+                decided.dispute_id = p.dispute_id AND decided.statement_label = h.decided_for
+                AND mended.statement_no > decided.statement_no AND mended.statement_no < p.statement_no
+                AND abs(mended.amount) < abs(p.outstanding)
+        ) AS since
     WHERE p.amount <> 0 OR h.decision IS NOT NULL
 ),
 
@@ -65,6 +93,8 @@ advised AS (
                 THEN 'Your records no longer show it: withdraw the case at CAISO, then dismiss it.'
             WHEN status IN ('filed', 'denied') AND has_changed
                 THEN 'Its amount has changed since it was ' || status || ': file it again, or dismiss it.'
+            WHEN status IN ('filed', 'denied') AND has_come_back
+                THEN 'It was mended, but has come back on ' || statement_label || ': file it again, or dismiss it.'
             WHEN status = 'expired' AND disputable_amount = 0
                 THEN 'It cannot be disputed on ' || statement_label || ': dismiss it, or wait for the next statement.'
             WHEN status = 'expired'

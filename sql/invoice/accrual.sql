@@ -1,7 +1,15 @@
 -- A month's money, with each dollar in just one stage. A line is estimated until a statement or an invoice has it.
 -- What a statement bills is stated until it is invoiced, so an invoice that bills too much leaves `stated` below zero.
 CREATE OR REPLACE VIEW settlement.accrual WITH (security_barrier) AS
-WITH invoiced AS (
+WITH stated AS NOT MATERIALIZED (  -- A statement with no amount that we can read leaves the one before it standing.
+    SELECT DISTINCT ON (trade_month, trade_date, ba_id, charge_code)
+        trade_month, trade_date, ba_id, charge_code, statement_label, billed
+    FROM settlement.ledger_history
+    WHERE billed IS NOT NULL
+    ORDER BY trade_month ASC, trade_date ASC, ba_id ASC, charge_code ASC, statement_no DESC
+),
+
+invoiced AS (
     SELECT
         dim.month_of(i.ledger_date) AS trade_month, i.ledger_date AS trade_date, i.ba_id::text, i.charge_code,
         sum(i.amount) AS amount,
@@ -10,18 +18,18 @@ WITH invoiced AS (
             WHERE coalesce(input.label_days(i.label) <= input.label_days(l.statement_label), TRUE)
         ) AS of_statement
     FROM invoice.line AS i
-    LEFT JOIN settlement.ledger_history AS l
-        ON (i.ledger_date, i.ba_id, i.charge_code) = (l.trade_date, l.ba_id, l.charge_code) AND l.is_latest
+    LEFT JOIN stated AS l ON (i.ledger_date, i.ba_id, i.charge_code) = (l.trade_date, l.ba_id, l.charge_code)
     GROUP BY i.ledger_date, i.ba_id, i.charge_code
 ),
 
 part AS (
     SELECT
         trade_month, ba_id, charge_code,
-        CASE WHEN l.billed IS NULL AND i.amount IS NULL THEN l.shadow END AS estimated,
-        l.billed - coalesce(i.of_statement, 0) AS stated, i.amount AS invoiced, 0 AS in_dispute, 0 AS in_favour,
+        CASE WHEN s.billed IS NULL AND i.amount IS NULL THEN l.shadow END AS estimated,
+        s.billed - coalesce(i.of_statement, 0) AS stated, i.amount AS invoiced, 0 AS in_dispute, 0 AS in_favour,
         l.is_stale
     FROM settlement.ledger AS l
+    LEFT JOIN stated AS s USING (trade_month, trade_date, ba_id, charge_code)
     FULL JOIN invoiced AS i USING (trade_month, trade_date, ba_id, charge_code)
     UNION ALL
     SELECT

@@ -6,8 +6,8 @@
 CREATE OR REPLACE VIEW invoice.due AS
 WITH labelled AS (
     SELECT
-        l.trade_date, l.ba_id, l.charge_code, l.statement_label, l.published_date, l.billed, l.change, c.period,
-        invoice.folded(l.statement_label) AS label,
+        l.trade_date, l.ba_id, l.charge_code, l.statement_label, l.published_date, l.billed, l.change, l.shadow,
+        c.period, invoice.folded(l.statement_label) AS label,
         l.statement_no = min(l.statement_no) OVER (PARTITION BY l.trade_date, l.ba_id, c.period) AS is_first,
         lag(l.statement_label) OVER (PARTITION BY l.trade_date, l.ba_id, l.charge_code ORDER BY l.statement_no)
             AS before
@@ -36,7 +36,8 @@ SELECT
         WHERE
             own.statement_label = dispute.scheduled_label(l.statement_label)
             AND earlier.business_days < coalesce(own.business_days, 1000)
-    ) AS is_in_doubt
+    ) AS is_in_doubt,
+    l.billed, l.shadow
 FROM labelled AS l
 LEFT JOIN skipped AS s USING (trade_date, ba_id, charge_code, label);
 
@@ -45,7 +46,7 @@ LEFT JOIN skipped AS s USING (trade_date, ba_id, charge_code, label);
 CREATE OR REPLACE VIEW invoice.billed_line AS
 WITH placed AS (
     SELECT
-        i.*, d.is_first, d.amount AS due, d.label IS NOT NULL AS has_statement,  -- noqa: AM04
+        i.*, d.is_first, d.billed, d.shadow, d.amount AS due, d.label IS NOT NULL AS has_statement,  -- noqa: AM04
         d.is_in_doubt AND sum(i.amount) OVER item <> d.amount AS is_in_doubt,
         sum(i.amount) OVER item AS invoiced, row_number() OVER in_order AS place,
         first_value(i.invoice_number) OVER in_order AS first_invoice,
@@ -90,10 +91,12 @@ SELECT
         WHEN expected = 0 AND place > 1 THEN 'Billed twice: first on ' || first_invoice || '.'
         WHEN expected IS NOT NULL AND NOT has_statement THEN 'The statement lacks this code.'
         WHEN expected IS NOT NULL AND is_first THEN 'Not the statement''s amount.'
-        WHEN expected IS NOT NULL THEN 'Not the statement''s change.'
+        WHEN expected IS NOT NULL AND amount = billed THEN 'It bills the whole statement, not just its change.'
+        WHEN expected IS NOT NULL THEN 'Not the change from the statement before.'
         WHEN period IS NULL THEN 'We do not settle this code.'
         WHEN NOT is_statement_loaded THEN 'Load and settle its statement.'
         WHEN is_in_doubt THEN 'Load the statement before it.'
+        WHEN is_first AND invoiced <> shadow THEN 'No billed amount can be read, and the ledger''s shadow is not this.'
         ELSE 'No billed amount can be read.'
     END AS reason,
     path, line, load_id

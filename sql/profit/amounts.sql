@@ -12,13 +12,14 @@ $$;
 CREATE OR REPLACE VIEW profit.line_day AS
 WITH term AS (
     SELECT
-        trade_date, l.ba_id, CASE WHEN l.charge_code = 6700 THEN l.basis END AS basis,
-        CASE WHEN l.charge_code <> 6798 THEN -l.amount END AS earned,
-        CASE WHEN l.charge_code = 6798 THEN l.amount + l.held_amount END AS awarded,
-        CASE WHEN l.charge_code <> 6798 THEN l.held_amount END AS held, NULL::numeric AS pass_through
+        trade_date, l.ba_id, CASE WHEN c.in_profit = 'earning' THEN l.basis END AS basis,
+        CASE WHEN c.in_profit <> 'cost' THEN -l.amount END AS earned,
+        CASE WHEN c.in_profit = 'cost' THEN l.amount + l.held_amount END AS awarded,
+        CASE WHEN c.in_profit <> 'cost' THEN l.held_amount END AS held, NULL::numeric AS pass_through
     FROM state.current_run
     INNER JOIN result.line AS l USING (run_id, trade_date)
-    WHERE l.charge_code IN (6700, 6701, 6798)
+    INNER JOIN rule.charge_code AS c USING (charge_code)
+    WHERE c.in_profit IS NOT NULL
     UNION ALL
     SELECT
         trade_date, d.ba_id, NULL AS basis, NULL AS earned, NULL AS awarded, NULL AS held,

@@ -139,3 +139,19 @@ CALL catalog.describe('settlement.reconciliation_coverage', 'What CAISO publishe
     ['is_checked', 'Whether they were all compared with ours.'],
     ['reason', 'Why they were not.']
 ], shows => 'settlement.reconciliation');
+
+-- CAISO-wide values belong to each BA's statement, and are listed once.
+CREATE OR REPLACE VIEW settlement.reconciliation_coverage_history WITH (security_barrier) AS
+SELECT DISTINCT ON (s.trade_date, s.period, s.statement_label, c.ba_id, c.name, c.is_input, c.reason)
+    s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.statement_label,
+    books.is_stale(comparison_id, s.as_of) AS is_stale, c.ba_id::text COLLATE "default" AS ba_id,
+    c.name AS bill_determinant_name, c.is_input, c.row_count, c.reason IS NULL AS is_checked, c.reason
+FROM books.statement AS s
+INNER JOIN result.coverage AS c USING (comparison_id)
+WHERE c.ba_id IN (s.ba_id, '') AND access.allows(c.ba_id, (SELECT ba_ids FROM access.viewer))
+ORDER BY s.trade_date, s.period, s.statement_label, c.ba_id, c.name, c.is_input, c.reason, comparison_id;
+
+CALL catalog.describe(
+    'settlement.reconciliation_coverage_history', 'What was checked, on every statement loaded.',
+    ARRAY[['statement_label', 'The statement that published it.']], shows => 'settlement.reconciliation_coverage'
+);

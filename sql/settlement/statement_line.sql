@@ -42,9 +42,10 @@ CALL catalog.describe(
 );
 
 CREATE OR REPLACE VIEW settlement.charge_code WITH (security_barrier) AS
-SELECT charge_code, name, period FROM rule.charge_code;
+SELECT charge_code, name, period, in_profit FROM rule.charge_code;
 
 CALL catalog.describe('settlement.charge_code', 'The charge codes that are settled.', ARRAY[
     ['name', 'What it settles.'],
-    ['period', 'day, or month for a code of the month close.']
+    ['period', 'day, or month for a code of the month close.'],
+    ['in_profit', 'What its line is to the profit of CRRs: earning, make_whole or cost. Null if it is no part of it.']
 ]);

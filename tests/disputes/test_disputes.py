@@ -71,6 +71,54 @@ def test_one_wrong_weight_in_twelve_intervals(desk, cli):
     assert len(cli.rows("sql", "SELECT * FROM dispute_evidence WHERE dispute_id = 1")) == 12
 
 
+def test_a_description_says_a_repeated_value_once(desk):
+    def inputs(*megawatts):
+        for hour, mw in enumerate(megawatts, 7):
+            keys = {"trade_hour": hour, "resource_id": "R1", "resource_type": "ITIE"}
+            yield keys | {"name": "DARegUpAward", "value": mw}
+            yield keys | {"name": "HourlyResourceDARegUpImportShadowPrice", "ba_id": "", "value": -10}
+
+    desk.load(inputs(30, 30, 30, 30, 30))
+    file = desk.load(inputs(40, 40, 31, 30, 40), "T+9B").name
+    [description] = desk.disputes("description")
+    assert "hours ending 7-9, 11," in description and description.endswith("claim $310.00.")
+    assert (
+        f"R1, hours 7-8, 11: the statement has 40 MW ({file}, first on line 2), and we have 30 MW. "
+        f"DARegUpAward, resource R1, hour 9: the statement has 31 MW ({file}, line 6), and we have 30 MW. "
+        "In all, 4 values differ."
+    ) in description
+
+
+def test_a_description_leads_from_the_notional_value_to_the_claim(desk):
+    desk.load(crr_rows([*OPTIONS, RIGHT]))
+    crr_statement(desk, [*OPTIONS[:2], RIGHT])
+    [description] = desk.disputes("description")
+    facts = ["we have $500.00", "we have $200.00", "BADailyCRROffsetRevenue moved in step, by $60.00", "claim $640.00"]
+    assert [fact for fact in facts if fact not in description] == []
+
+
+def test_an_error_that_was_mended_and_comes_back_asks_for_attention(desk, cli):
+    desk.own(R1=30, R2=20)
+    desk.statement("T+9B", R1=40, R2=26)
+    desk.disputes()
+    cli.ok("dispute", "file", 1, "--case", "C1")
+    cli.ok("dispute", "dismiss", 2)
+    desk.statement("T+70B", R1=30, R2=20)
+    desk.statement("T+11M", R1=40, R2=26)
+    assert desk.disputes("claimable status needs_attention") == ["100.00 filed true", "30.00 open true"]
+    cli.ok("dispute", "file", 1, "--case", "C2")
+    cli.ok("dispute", "dismiss", 2)
+    assert desk.disputes("status needs_attention") == ["filed false", "dismissed false"]
+
+
+def test_a_description_says_what_a_statement_closed_to_disputes_has_mended(desk):
+    desk.own(R1=30)
+    desk.statement("T+70B", R1=40)
+    desk.statement("T+11M", R1=36)
+    assert desk.disputes("statement_label claimable") == ["T+70B 60.00"]
+    assert desk.disputes("description")[0].endswith("T+11M, it has been corrected in part, and $60.00 is left.")
+
+
 def test_the_description_stands_alone(desk, cli, tmp_path):
     desk.own(R1=30)
     file = desk.statement("T+9B", "2024-03-19", R1=40)
@@ -125,7 +173,7 @@ def test_the_order_of_loading_and_an_error_that_comes_later(desk):
     assert desk.disputes(columns) == ["1 T+70B 30.00 0.00 open", "2 T+9B 100.00 100.00 corrected"]
 
 
-def test_an_error_in_our_favour_is_listed_and_never_claimed(desk):
+def test_an_error_in_our_favour_is_listed_and_never_claimed(desk, cli):
     desk.own(R1=30)
     desk.statement("T+9B", R1=40)
     desk.statement("T+70B", R1=28)
@@ -133,6 +181,8 @@ def test_an_error_in_our_favour_is_listed_and_never_claimed(desk):
         "100.00 100.00 0.00 corrected",
         "-20.00 0.00 0.00 open",
     ]
+    said = "100.00 in all, 100.00 recovered. Apart from that, 20.00 stands in your favour. Waiting for you: No. 2."
+    assert said in cli.ok("dispute", "list").stderr
     assert desk.table("in_dispute in_favour", "accrual", "2024-03") == ["0.00 20.00"]
 
 

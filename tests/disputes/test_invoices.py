@@ -36,6 +36,7 @@ def test_a_true_up_is_held_against_the_change(desk):
         "B T+70B 300.00 -100.00 400.00 differs",
         "B T+70B 7.00 0.00 7.00 differs",
     ]
+    assert "whole statement" in desk.table("reason", "invoice", "B", status=3)[0]
 
 
 def test_a_true_up_whose_first_statement_is_not_loaded(desk):
@@ -74,6 +75,24 @@ def test_an_invoiced_day_is_not_estimated_as_well(desk):
     desk.statement("T+9B", R1=40)
     desk.invoice("B", "2024-06-19", (DAY, "T+70B", 6750, -100))
     assert desk.table(columns, "accrual", "2024-03") == ["100.00 0.00 300.00 400.00 29"]
+
+
+def test_a_statement_with_no_amount_leaves_the_one_before_it_booked(desk):
+    desk.own(R1=30)
+    desk.statement("T+9B", R1=40)
+    desk.load([{"name": "DARegUpAward", "trade_hour": 18, "resource_id": "R1", "value": 40}], "T+70B")
+    assert desk.table("estimated stated total in_dispute", "accrual", "2024-03") == ["0.00 400.00 400.00 100.00"]
+    desk.invoice("A", "2024-03-27", (DAY, "T+9B", 6750, 410))
+    assert desk.table("stated invoiced total", "accrual", "2024-03") == ["-10.00 410.00 400.00"]
+
+
+@pytest.mark.parametrize(("amount", "is_doubted"), [(300, False), (310, True)])
+def test_a_line_with_no_billed_amount_is_held_against_the_shadow(desk, amount, is_doubted):
+    desk.own(R1=30)
+    desk.load([{"name": "DARegUpAward", "trade_hour": 18, "resource_id": "R1", "value": 30}], "T+9B")
+    desk.invoice("A", "2024-03-27", (DAY, "T+9B", 6750, amount))
+    [line] = desk.table("verdict reason", "invoice")
+    assert line.startswith("unverified") and ("shadow is not this" in line) == is_doubted
 
 
 def test_reloading_correcting_and_unloading(desk, cli):

@@ -81,8 +81,12 @@ def test_a_pack_of_chosen_disputes_or_of_an_earlier_statement(cli, two_statement
     first, second = (1, "T+9B", "resource R1", 40, 30, 100), (2, "T+9B", "resource R2", 26, 20, 30)
     assert claims() == [(2, "T+70B", *second[2:])] and summary(out)["Left out"] == "1 corrected"
     assert sorted(claims("--statement", "t+9b")) == [first, second] and summary(out)["Amount claimed"] == 130
+    facts = ("Of that, already paid back", "Published values compared", "Days that they cover")
+    assert [summary(out)[name] for name in facts] == [100, 5, "1 of 1"]  # two awards, two prices and a total
     assert {row["Statement"] for row in sheet(out, "Files")} == {None, "T+9B"}
     assert claims("--statement", "T+9B", "--dispute", 1) == [first] and summary(out)["Amount claimed"] == 100
+    assert "By statement T+70B, all of it has been corrected." in sheet(out, "Claims")[0]["Description"]
+    assert "First deadline" not in summary(out)
     assert {row["No."] for name in ("Evidence", "Workings", "Inputs") for row in sheet(out, name)} == {1}
     assert sheet(out, "Claims")[0]["Description"].endswith("Our value is from own-1.csv, line 2.")
     cli.ok("dispute", "dismiss", 2)

@@ -82,10 +82,21 @@ def test_a_days_report_holds_none_of_the_months_make_whole(demo, visit, tmp_path
         assert page.inner_text("#make-whole h2").startswith("Make-whole for March 2019")
 
 
+def test_the_crr_chart_does_not_mark_another_codes_difference(desk, cli, write, visit):
+    crr = {"name": "BADailyCRRNotionalValue", "crr_id": 0, "hedge_type": "OBL", "value": 50}
+    desk.own(R1=30)
+    desk.statement("T+9B", R1=40)
+    desk.load([crr, {"name": "BADailyCRRTotalSettlementAmount", "value": -50}], "T+9B")
+    cli.ok("settle", "2024-03-06")
+    with visit(write("2024-03-06")) as page:
+        assert [page.locator(f"{chart} svg.chart g").count() for chart in ("#daily", "#notional")] == [1, 1]
+        assert [page.locator(f"{chart} svg .bad").count() for chart in ("#daily", "#notional")] == [1, 0]
+
+
 def test_an_earlier_statement(two_statements, write, visit):
     with visit(write(two_statements)) as page:
         assert tiles(page) == [430, 400, 30]
-        assert [row[-2:] for row in table(page, "#disputes")][1] == ["100.00", "100.00"]  # recovered, of the amount
+        assert table(page, "#disputes")[1][-3:] == ["100.00", "100.00", "0.00"]  # amount, recovered, outstanding
     with visit(write(two_statements, "--statement", "T+9B")) as page:
         assert tiles(page) == [530, 400, 130] and "Statement T+9B" in page.inner_text("header")
         page.click("#disputes .name:text('No. 1')")
@@ -137,7 +148,7 @@ def test_a_statement_worked_through_with_names_kept_as_text(statement, write, vi
             [markup, "-200.00", "1,000.00", "80.0%"],
             ["L2", "-80.00", "50.00", "-60.0%"],
         ]
-        assert [row[-2:] for row in table(page, "#disputes")] == [["expired", "100.00"]]
+        assert [row[-3:] for row in table(page, "#disputes")] == [["expired", "100.00", "100.00"]]
         for opener in ("#crrs", "#constraints", "#disputes"):
             page.locator(f"{opener} tbody tr").first.press("Enter")
             assert markup in page.inner_text("dialog") and page.locator("img").count() == 0

@@ -12,7 +12,7 @@ from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_cursor, print_rows
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
-from caiso_settle.cli.tables import Record, counted
+from caiso_settle.cli.tables import Record, counted, say
 from caiso_settle.errors import UserError
 from caiso_settle.period import Period
 
@@ -47,6 +47,7 @@ _FORM = {
     "recovered": "Recovered",
     "claimable": "Amount to claim",
 }
+_MOST_NAMED = 10
 _ID = click.IntRange(1, 2**31 - 1)
 
 _ids_argument = click.argument("ids", nargs=-1, required=True, type=_ID, metavar="ID...")
@@ -73,7 +74,7 @@ def list_disputes(period: Period | None, bas: Sequence[str], output_format: str)
         is_whole = settle_what_is_known(connection, period)
         query = f"SELECT * FROM settlement.dispute WHERE {_CHOSEN} ORDER BY trade_date, dispute_id"
         rows = print_records(connection, query, _chosen(period, bas), output_format, _BRIEF)
-    note(_summary(rows))
+    say(_summary(rows))
     if not is_whole:
         raise SystemExit(1)
 
@@ -81,12 +82,20 @@ def list_disputes(period: Period | None, bas: Sequence[str], output_format: str)
 def _summary(rows: Sequence[Record]) -> str:
     if not rows:
         return "No disputes. To see how much of each statement was checked, run `caiso-settle ledger PERIOD`."
-    money = f"{counted(len(rows), 'dispute')}: {total(rows, 'amount')} in all, {total(rows, 'recovered')} recovered."
+    claims, in_favour = [row for row in rows if row["amount"] >= 0], [row for row in rows if row["amount"] < 0]
+    money = (
+        f"{counted(len(rows), 'dispute')}: {total(claims, 'amount')} in all, {total(claims, 'recovered')} recovered."
+    )
+    if in_favour:
+        money += f" Apart from that, {total(in_favour, 'outstanding').removeprefix('-')} stands in your favour."
     waiting = [row for row in rows if row["needs_attention"]]
     if not waiting:
         return f"{money} None needs attention."
     first = min(waiting, key=lambda row: (row["status"] == "expired", row["deadline"] or date.max))
-    return f"{money} Waiting for you: {len(waiting):,}. Start with `caiso-settle dispute show {first['dispute_id']}`."
+    named = ", ".join(map(str, sorted(row["dispute_id"] for row in waiting)[:_MOST_NAMED]))
+    more = f" and {len(waiting) - _MOST_NAMED:,} more" if len(waiting) > _MOST_NAMED else ""
+    start = f"Start with `caiso-settle dispute show {first['dispute_id']}`."
+    return f"{money} Waiting for you: No. {named}{more}. {start}"
 
 
 @dispute.command()

@@ -10,11 +10,12 @@ from psycopg.rows import dict_row
 
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.settled import bring_up_to_date
-from caiso_settle.cli.tables import Record
+from caiso_settle.cli.tables import WIDTH, Record
 from caiso_settle.period import PACIFIC, Period
 from caiso_settle.server import Connection
 
-_LONGEST_NAME = 28  # of a determinant in a table, which leaves room for the money
+_NAME = "bill_determinant_name"
+_LEAST_ROOM = 20  # for a determinant's name, however wide the other columns are
 
 ba_option = click.option("--ba", "bas", multiple=True, metavar="ID", help="Only this BA. May be repeated.")
 
@@ -40,9 +41,10 @@ def print_records(
         )
     elif rows:
         shown = [name for name in brief if any(row[name] not in (None, "") for row in rows)]
-        print_rows(
-            [brief[name] for name in shown], [[_short(name, row[name]) for name in shown] for row in rows], "table"
-        )
+        others = (max(len(brief[name]), *(len(str(row[name])) for row in rows)) for name in shown if name != _NAME)
+        room = max(WIDTH - sum(width + 2 for width in others), _LEAST_ROOM)
+        cells = [[_short(name, row[name], room) for name in shown] for row in rows]
+        print_rows([brief[name] for name in shown], cells, "table")
     return rows
 
 
@@ -50,9 +52,9 @@ def total(rows: Sequence[Record], column: str) -> str:
     return f"{sum((row[column] or 0 for row in rows), Decimal('0.00')):,}"
 
 
-def _short(name: str, value: Any) -> Any:
+def _short(name: str, value: Any, room: int) -> Any:
     if isinstance(value, datetime):
         return f"{value.astimezone(PACIFIC):%Y-%m-%d %H:%M}"
-    if name == "bill_determinant_name" and value and len(value) > _LONGEST_NAME:
-        return f"...{value[3 - _LONGEST_NAME :]}"  # the guides' names differ most at their ends
+    if name == _NAME and value and len(value) > room:
+        return f"...{value[3 - room :]}"  # the guides' names differ most at their ends
     return value

@@ -4,11 +4,11 @@ import io
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import xlsxwriter
+from psycopg.rows import namedtuple_row
 
 from caiso_settle.errors import UserError
 from caiso_settle.period import spans
@@ -23,7 +23,10 @@ if TYPE_CHECKING:
     from caiso_settle.reports.workings import Working
 
 MOST_WORKINGS = 200
-_TOTALS = "SELECT sum(greatest(c, 0.00)), sum(greatest(-c, 0.00)) FROM unnest(%s::numeric[]) AS c"
+_TOTALS = """
+    SELECT sum(greatest(claimed, 0.00)) AS claim, sum(greatest(-claimed, 0.00)) AS in_favour, sum(repaid) AS repaid
+    FROM unnest(%s::numeric[], %s::numeric[]) AS d (claimed, repaid)
+"""
 
 _NUMBER, _DAY = Column("No.", 6), Column("Trade date", 11, "date")
 _VALUES = [Column("Statement's value", 15, "value"), Column("Our value", 15, "value")]
@@ -73,13 +76,14 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
     values = evidence(figures, disputes)
     unclaimed = [] if dispute_ids else figures.rows("differences", figures.statement, ["unverified", "review"], None)
     worked = workings(figures, disputes, values, MOST_WORKINGS)
-    claim, in_favour = figures.connection.execute(_TOTALS, [[row.claimed for row in disputes]]).fetchall()[0]
+    amounts = [[row.claimed for row in disputes], [row.repaid for row in disputes]]
+    totals: Row = figures.connection.cursor(row_factory=namedtuple_row).execute(_TOTALS, amounts).fetchone()
     run_ids = [run for row in disputes for run in (row.run_id, row.shadow_run_id)] or [row.run_id for row in runs]
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         sheets = Sheets(workbook)
-        facts = list(_claimed(figures, disputes, claim, in_favour))
+        facts = list(_claimed(figures, disputes, totals))
         if not dispute_ids:
             facts += [*_left_out(every, disputes), *_checked(figures, runs, ledger)]
         facts += _doubts(figures, disputes)
@@ -94,7 +98,9 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
         sheets.table("Not claimed", _UNCLAIMED, map(_unclaimed, unclaimed))
         sheets.table("Files", _FILES, map(_file, figures.rows("files", run_ids)))
     file.write_bytes(content.getvalue())
-    said = counted(len(disputes), "dispute") + (f", claiming {wording.dollars(claim)}" if disputes else "")
+    said = counted(len(disputes), "dispute") + (f", claiming {wording.dollars(totals.claim)}" if disputes else "")
+    if totals.repaid:
+        said += f", of which later statements have already paid back {wording.dollars(totals.repaid)}"
     if not dispute_ids and (unverified := sum(row.verdict == "unverified" for row in ledger["line"])):
         said += f"; {counted(unverified, 'line')} could not be verified"
     return said + (f"; {counted(len(unclaimed), 'difference')} not claimed" if unclaimed else "")
@@ -113,7 +119,7 @@ def _chosen(figures: Figures, every: list[Row], dispute_ids: Sequence[int]) -> l
     return [row for row in every if row.status not in closed or (row.needs_attention and row.outstanding)]
 
 
-def _claimed(figures: Figures, disputes: list[Row], claim: Decimal, in_favour: Decimal) -> Iterator[tuple[str, Cell]]:
+def _claimed(figures: Figures, disputes: list[Row], totals: Row) -> Iterator[tuple[str, Cell]]:
     yield "Period", str(figures.period)
     yield "Business associates", ", ".join(figures.bas or sorted({row.ba_id for row in disputes})) or "all"
     yield (
@@ -122,11 +128,14 @@ def _claimed(figures: Figures, disputes: list[Row], claim: Decimal, in_favour: D
     )
     yield "Disputes", len(disputes)
     if disputes:
-        yield "Amount claimed", claim
-        yield "In your favour", in_favour
-        deadlines = [row.deadline for row in disputes if row.deadline]
-        yield "First deadline", min(deadlines, default="Not known: load the statement with --published.")
-        if late := [row for row in disputes if row.deadline and row.days_left < 0 and row.status != "filed"]:
+        yield "Amount claimed", totals.claim
+        if totals.repaid:
+            yield "Of that, already paid back", totals.repaid
+        yield "In your favour", totals.in_favour
+        if live := [row for row in disputes if row.outstanding]:
+            deadlines = [row.deadline for row in live if row.deadline]
+            yield "First deadline", min(deadlines, default="None is known: `caiso-settle dispute deadlines` says why.")
+        if late := [row for row in live if row.deadline and row.days_left < 0 and row.status != "filed"]:
             yield "Past their deadline", ", ".join(f"No. {row.dispute_id}" for row in late)
         yield "Still to add", "The last column of Claims: the run number in the heading of CAISO's statement."
 

@@ -98,6 +98,7 @@ def funding(figures: Figures) -> Content:
         "payout": next(iter(payout["all"]), None),
         "payout_by_day": grouped(payout["day"], "trade_date"),
         "payout_chart": charts.by_day(figures.period.days, series, is_stacked=False),
+        "payout_differing_days": {row.trade_date for row in payout["day"] if row.differs},
         "payout_notes": {day: _note(**of_day) for day, of_day in marks.items()},
         "constraints": constraints,
         "constraints_by_day": dict(grouped(constraints["day"], "trade_date")),

@@ -7,5 +7,7 @@ FROM settlement.reconciliation_history
 WHERE
     trade_date BETWEEN $1 AND $2 AND (ba_id = '' OR coalesce(ba_id = any($3::text[]), TRUE))
     AND CASE WHEN $4::text IS NULL THEN is_latest ELSE statement_label = $4 END AND role = any($5::text[])
-ORDER BY role = 'harmless' ASC, dollars DESC NULLS LAST, trade_date ASC, bill_determinant_name ASC, keys ASC
+ORDER BY
+    role = 'harmless' ASC, dollars DESC NULLS LAST, trade_date ASC, bill_determinant_name ASC, trade_hour ASC,
+    trade_interval ASC, keys ASC
 LIMIT $6::integer

@@ -17,7 +17,7 @@ SELECT
     CASE grouping(trade_date, ba_id, charge_code)
         WHEN 0 THEN 'line' WHEN 2 THEN 'day_code' WHEN 3 THEN 'day' WHEN 5 THEN 'ba' WHEN 6 THEN 'code' ELSE 'all'
     END AS grain,
-    trade_date, ba_id, charge_code, min(c.name) AS name,
+    trade_date, ba_id, charge_code, min(c.name) AS name, min(c.in_profit) AS in_profit,
     bool_and(c.period = 'month' OR trade_date = dim.month_of(trade_date)) AS is_lump_sum, count(*) AS line_count,
     sum(e.billed) AS billed, sum(e.shadow) FILTER (WHERE e.billed IS NOT NULL) AS shadow, sum(e.variance) AS variance,
     sum(e.shadow) FILTER (WHERE e.billed IS NULL) AS shadow_only, sum(e.shadow) AS any_shadow, sum(e.change) AS change,

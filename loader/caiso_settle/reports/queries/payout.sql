@@ -21,9 +21,12 @@ on_crrs AS (
 ),
 
 on_lines AS (
-    SELECT trade_date, -sum(recomputed) AS recomputed, -sum(shadow) AS shadow, -sum(billed) AS billed
+    SELECT
+        trade_date, -sum(recomputed) AS recomputed, -sum(shadow) AS shadow, -sum(billed) AS billed,
+        bool_or(verdict = 'differs') AS differs
     FROM settlement.ledger
-    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE) AND charge_code = 6700
+    INNER JOIN settlement.charge_code AS c USING (charge_code)
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE) AND c.in_profit = 'earning'
     GROUP BY trade_date
 ),
 
@@ -35,7 +38,7 @@ summed AS (
         round(coalesce(sum(crr_value), 0) - coalesce(sum(constraint_value), 0), 2) AS option_floor,
         round(coalesce(sum(held), 0), 2) AS held, round(coalesce(sum(ptb), 0), 2) AS ptb,
         coalesce(sum(recomputed), 0.00) AS recomputed, coalesce(sum(shadow), 0.00) AS shadow, sum(billed) AS billed,
-        count(*) AS day_count, count(billed) AS billed_days
+        count(*) AS day_count, count(billed) AS billed_days, bool_or(differs) AS differs
     FROM on_constraints
     FULL JOIN on_crrs USING (trade_date)
     FULL JOIN on_lines USING (trade_date)
