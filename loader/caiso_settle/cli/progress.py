@@ -11,7 +11,7 @@ QUIET_SECONDS = 30
 def note(message: str) -> None:
     sys.stdout.flush()  # keeps the two streams in order when they go to one file
     # Looked up on each call: while a bar is shown, rich stands in for sys.stderr and prints above the bar.
-    print(message, file=sys.stderr)
+    print(message, file=sys.stderr, flush=True)
 
 
 @contextmanager
