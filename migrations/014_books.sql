@@ -27,7 +27,8 @@ CREATE TABLE books.billing (
 CREATE TABLE books.stand_in (table_name text PRIMARY KEY, view_name text NOT NULL, lacking text);
 CREATE TABLE books.follower (name text PRIMARY KEY, leader text NOT NULL);
 CREATE TABLE books.caveat (view_name text PRIMARY KEY, period text NOT NULL);
-CREATE TABLE books.doubt (view_name text PRIMARY KEY, table_name text NOT NULL);
+CREATE TABLE books.doubt (view_name text PRIMARY KEY, period text NOT NULL);
+CREATE TABLE books.hint (name text PRIMARY KEY, hint text NOT NULL);
 CREATE TABLE books.judgement (step text PRIMARY KEY);
 
 -- A BA's rows in one table of one load, and the books that they are in.

@@ -15,6 +15,7 @@ ALTER TABLE state.holding_version ADD COLUMN same_ba jsonb DEFAULT state.same_ba
 
 ALTER TABLE input.load
 ADD COLUMN keeps boolean NOT NULL DEFAULT FALSE,  -- loaded with --keep
+ADD COLUMN unknown_names integer NOT NULL DEFAULT 0,  -- determinants whose rows were skipped
 ADD COLUMN published_at timestamptz,  -- the file's own publication time
 ADD COLUMN map_digest text NOT NULL DEFAULT '';  -- of the folder maps that it was read with
 

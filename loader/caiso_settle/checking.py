@@ -102,12 +102,21 @@ def _total(connection: Connection, given: Record) -> str:
     _, [total] = _fetch(connection, "settlement.ledger_total(%(first)s, %(last)s, %(bas)s, %(label)s)", given)
     if not total["line_count"]:
         return "No statement gives a billed amount to check."
-    parts = "verified", "on_trust", "unverified", "claim", "in_favour"
-    verified, on_trust, unverified, claim, in_favour = (dollars(total[part]) for part in parts)
-    return (
-        f"Billed {dollars(total['billed'])}: {verified} verified, {on_trust} on trust, {unverified} unverified, "
-        f"{claim} to claim, {in_favour} in your favour."
-    )
+    said = []
+    if unread := total["unread_count"]:
+        claim = f", with {dollars(total['unread_claim'])} to claim" if total["unread_claim"] else ""
+        lines = "1 line has" if unread == 1 else f"{unread:,} lines have"
+        said.append(
+            f"{lines} no billed amount that we can read. Ours comes to {dollars(total['unread_shadow'])}{claim}."
+        )
+    if unread < total["line_count"]:
+        parts = "verified", "on_trust", "unverified", "claim", "in_favour"
+        verified, on_trust, unverified, claim, in_favour = (dollars(total[part]) for part in parts)
+        said.append(
+            f"Billed {dollars(total['billed'])}: {verified} verified, {on_trust} on trust, {unverified} unverified, "
+            f"{claim} to claim, {in_favour} in your favour."
+        )
+    return "\n".join(said)
 
 
 def unverified_lines(lines: Sequence[Record]) -> list[str]:

@@ -4,6 +4,7 @@ DELETE FROM books.stand_in;
 DELETE FROM books.follower;
 DELETE FROM books.caveat;
 DELETE FROM books.doubt;
+DELETE FROM books.hint;
 DELETE FROM books.judgement;
 
 -- The line is billed as the determinant `amount`, less `held`, plus the input `pass_through` unless the amount includes
@@ -42,11 +43,17 @@ LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
     INSERT INTO books.caveat VALUES (view_name::text, period)
 $$;
 
--- The view lists the statement's inputs in a table that own records other than the shadow's are at odds with: `name`,
--- `keys`, `own`, `stated`, `source` and `note`. They are shown as unverified.
-CREATE OR REPLACE PROCEDURE books.add_doubt(table_name text, view_name regclass)
+-- The view lists the lines that a complete shadow still cannot settle: `ba_id`, `charge_code`, `reason`, and what that
+-- `bars`. A doubt that bars a `claim` makes the line unverified if one of its outputs differs. One that bars
+-- `agreement` is shown as an unverified difference of so many `dollars`.
+CREATE OR REPLACE PROCEDURE books.add_doubt(view_name regclass, period text DEFAULT 'day')
 LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
-    INSERT INTO books.doubt VALUES (view_name::text, table_name)
+    INSERT INTO books.doubt VALUES (view_name::text, period)
+$$;
+
+-- What to look into before claiming for this determinant.
+CREATE OR REPLACE PROCEDURE books.add_hint(name text, hint text) LANGUAGE sql AS $$
+    INSERT INTO books.hint VALUES (name, hint)
 $$;
 
 -- A step that judges our records, such as whether a report is whole. A replay leaves it as it is, since taking in a

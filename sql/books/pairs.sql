@@ -3,7 +3,8 @@
 --     own, stated        each side's total, with the place of one of its rows; null if the side has none
 --     parts, filler      its rows, as the side with more of them has them, and the attributes that those leave blank
 --     is_copied          a flag or factor, which each row has whole
---     is_whole_truth     own records have this quantity or amount for the BA, so what they lack is 0
+--     is_whole_truth     own records have this quantity or amount for the BA, so what they lack is 0. That never
+--                        holds for a pass-through bill, which nobody can foresee
 --     is_published       the statement has this determinant for the BA
 --     half               the most that the statement's own rounding can have moved it
 --     is_derived         `own` was worked out from other records, with an allowance, a source and a note
@@ -15,33 +16,40 @@ CREATE OR REPLACE FUNCTION books.half_unit(places integer) RETURNS numeric LANGU
     ]
 $$;
 
--- For each BA that both sides have, the attributes that one fills in and the other leaves blank throughout. They are
+-- Whose row it is: a BA's, and more narrowly one of its resources'.
+CREATE OR REPLACE FUNCTION books.owners(keys jsonb) RETURNS text[] LANGUAGE sql IMMUTABLE AS $$
+    SELECT ARRAY[coalesce(keys ->> 'ba_id', ''), coalesce(keys ->> 'ba_id', '') || ' ' || (keys ->> 'resource_id')]
+$$;
+
+-- For each owner that both sides have, the attributes that one fills in and the other leaves blank throughout. They are
 -- left out of the match, unless nothing is then left by which to tell one resource, node or CRR from another.
 CREATE OR REPLACE FUNCTION books.one_sided(own books.value[], stated books.value[]) RETURNS jsonb
 LANGUAGE sql IMMUTABLE AS $$
     WITH shape AS (
-        SELECT keys - '{trade_hour,trade_interval}'::text[] AS keys, TRUE AS is_own FROM unnest(own)
-        UNION
-        SELECT keys - '{trade_hour,trade_interval}'::text[], FALSE FROM unnest(stated)
+        SELECT owner, keys, is_own
+        FROM (
+            SELECT keys - '{trade_hour,trade_interval}'::text[] AS keys, TRUE AS is_own FROM unnest(own)
+            UNION
+            SELECT keys - '{trade_hour,trade_interval}'::text[], FALSE FROM unnest(stated)
+        ) AS either, unnest(books.owners(keys)) AS owner
     ),
 
     attribute AS (
-        SELECT
-            coalesce(keys ->> 'ba_id', '') AS ba_id, key, bool_or(is_own) AS in_own, bool_or(NOT is_own) AS in_stated
+        SELECT owner, key, bool_or(is_own) AS in_own, bool_or(NOT is_own) AS in_stated
         FROM shape, jsonb_object_keys(keys) AS key
-        GROUP BY 1, 2
+        WHERE owner IN (SELECT owner FROM shape GROUP BY owner HAVING bool_or(is_own) AND bool_or(NOT is_own))
+        GROUP BY owner, key
     )
 
-    SELECT coalesce(jsonb_object_agg(ba_id, keys), '{}')
+    SELECT coalesce(jsonb_object_agg(owner, keys), '{}')
     FROM (
-        SELECT ba_id, (array_agg(key) FILTER (WHERE in_own <> in_stated))::text AS keys
+        SELECT owner, (array_agg(key) FILTER (WHERE in_own <> in_stated))::text AS keys
         FROM attribute
-        WHERE ba_id IN (SELECT coalesce(keys ->> 'ba_id', '') FROM shape GROUP BY 1 HAVING count(DISTINCT is_own) = 2)
-        GROUP BY ba_id
+        GROUP BY owner
         HAVING
             bool_or(in_own <> in_stated)
             AND (bool_and(in_own) OR bool_and(in_stated) OR bool_or(in_own AND in_stated AND key !~ '^baa?_id$'))
-    ) AS of_ba
+    ) AS of_owner
 $$;
 
 -- `keeps_own_rows` is for a step's results, whose rows are what they are whatever attributes the statement gives them.
@@ -54,7 +62,9 @@ BEGIN
     WITH side AS NOT MATERIALIZED (
         SELECT
             v, is_own, name, value, ba_id, keys,
-            keys - coalesce((left_out ->> ba_id)::text[], '{}') AS match
+            CASE WHEN left_out = '{}' THEN keys
+                ELSE keys - coalesce(coalesce(left_out ->> (books.owners(keys))[2], left_out ->> ba_id)::text[], '{}')
+            END AS match
         FROM (
             SELECT v, TRUE AS is_own, v.* FROM unnest(own) AS v
             UNION ALL
@@ -116,7 +126,10 @@ BEGIN
         CASE
             WHEN keeps_own_rows THEN '{}' ELSE coalesce(m.own_rows[1].keys || m.stated_rows[1].keys, donor.filler, '{}')
         END,
-        d.is_copied, d.is_additive AND d.has_own, d.has_stated,
+        d.is_copied,
+        d.is_additive AND d.has_own
+        AND (m.own_rows IS NOT NULL OR name <> ALL(ARRAY(SELECT coalesce(pass_through, '') FROM books.billing))),
+        d.has_stated,
         books.half_unit(greatest(d.places, scale(m.stated_sum))) * coalesce(cardinality(m.stated_rows), 1),
         FALSE, 0::numeric, NULL::text, NULL::text
     FROM matched AS m

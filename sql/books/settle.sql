@@ -23,11 +23,15 @@ LANGUAGE sql STABLE AS $$
     )
 $$;
 
--- Identifies what a comparison depends on: both books' inputs, the rules in force, and a month's days.
+-- Identifies what a comparison depends on: both books' inputs, the rules in force, a month's days, and whether
+-- any names were skipped.
 CREATE OR REPLACE FUNCTION books.fingerprint(day date, run_period text, as_of text) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT engine.fingerprint(day, run_period, as_of, books.day_marks(day, run_period, as_of), 'shadow')
-        || engine.rule_versions(day, run_period)::text
+        || engine.rule_versions(day, run_period)::text || EXISTS (
+        SELECT FROM books.load_with_unknown_names INNER JOIN input.slice AS s USING (load_id)
+        WHERE daterange(s.first_date, s.last_date, '[]') @> day
+    )
 $$;
 
 CREATE OR REPLACE FUNCTION books.is_stale(of_comparison integer, as_of text) RETURNS boolean
@@ -156,7 +160,8 @@ DECLARE
 BEGIN
     CALL engine.keep_footing(day, run_period, as_of, books.day_marks(day, run_period, as_of), 'shadow');
     SELECT * INTO comparison FROM result.comparison AS c
-    WHERE (c.trade_date, c.period, c.fingerprint, c.code_version) = (day, run_period, wanted, meta.current_code_version())
+    WHERE (c.trade_date, c.period, c.fingerprint, c.code_version)
+        = (day, run_period, wanted, meta.current_code_version())
         AND NOT (engine.is_pruned(c.run_id) OR engine.is_pruned(c.shadow_run_id))
     ORDER BY c.comparison_id DESC LIMIT 1;
     IF found THEN

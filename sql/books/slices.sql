@@ -77,3 +77,13 @@ WHERE
     t.period = t.read_by AND (l.statement_label IS NOT NULL OR t.is_output)
     AND NOT EXISTS (SELECT 1 FROM input.unload AS x WHERE x.load_id = l.load_id)
 GROUP BY CASE t.read_by WHEN 'month' THEN dim.month_end(s.first_date) ELSE s.first_date END, t.read_by;
+
+-- The loads that skipped determinants by names that we do not know, unless their file has been read again since.
+CREATE OR REPLACE VIEW books.load_with_unknown_names AS
+SELECT l.load_id
+FROM input.load AS l
+WHERE
+    l.unknown_names > 0 AND NOT EXISTS (
+        SELECT 1 FROM input.load AS later
+        WHERE later.path = l.path AND later.load_id > l.load_id AND later.command_id <> l.command_id
+    );

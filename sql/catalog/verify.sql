@@ -29,7 +29,7 @@ BEGIN
             UNION ALL
             SELECT view_name, 'an input', table_name FROM books.stand_in
             UNION ALL
-            SELECT view_name, 'an input', table_name FROM books.doubt
+            SELECT 'A hint', 'a computed determinant', name FROM books.hint
             UNION ALL
             SELECT 'A follower', 'an input determinant', unnest(ARRAY[name, leader]) FROM books.follower
             UNION ALL

@@ -1,5 +1,5 @@
 -- The statement's four daily inputs against CMRI or funding.
--- Both sides are pooled alike, as far as the statement tells rows apart: each option, and a holder's obligations.
+-- Both sides are pooled alike, as far as both tell rows apart: each option, and a holder's obligations.
 
 -- The BAs that have those inputs, and which attributes they have.
 CREATE OR REPLACE VIEW cc6700.stated_grain AS
@@ -75,10 +75,19 @@ pooled AS (
     SELECT
         run_id, trade_date, t.basis, ba_id, cc6700.unit_of(t.crr_id, t.hedge_type, t.crr_type, g.has_tor) AS unit,
         t.hedge_type, t.crr_type, t.expected, t.stated, t.stated_row, t.row_count, t.floored,
-        CASE WHEN g.has_constraint THEN t.constraint_id ELSE '' END AS constraint_id,
-        CASE WHEN g.has_contingency THEN t.contingency_id ELSE '' END AS contingency_id
+        CASE
+            WHEN g.has_constraint AND bool_or(t.stated IS NULL AND t.constraint_id <> '') OVER of_basis
+                THEN t.constraint_id
+            ELSE ''
+        END AS constraint_id,
+        CASE
+            WHEN g.has_contingency AND bool_or(t.stated IS NULL AND t.contingency_id <> '') OVER of_basis
+                THEN t.contingency_id
+            ELSE ''
+        END AS contingency_id
     FROM term AS t
     INNER JOIN cc6700.stated_grain AS g USING (run_id, trade_date, ba_id)
+    WINDOW of_basis AS (PARTITION BY run_id, trade_date, t.basis, ba_id)
 ),
 
 summed AS (

@@ -81,6 +81,7 @@ SELECT
     CASE
         WHEN NOT s.is_priced THEN NULL
         WHEN s.expected IS NULL THEN 'The holdings have no such CRR on this day.'
+        WHEN n.is_short AND s.shown_id <> '0' AND s.stated IS NOT NULL THEN NULL
         WHEN n.miss <= s.allowance AND cardinality(n.crrs) <= 3
             THEN format(
                 'The difference is what %s is worth: it may have been %s.%s', n.crrs[1],

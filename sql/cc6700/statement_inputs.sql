@@ -45,7 +45,8 @@ compared AS (
         run_id, trade_date, r.basis, 'BADailyCRRNotionalValue' AS name, ba_id, a.crr_id, a.hedge_type, a.crr_type,
         '' AS constraint_id, '' AS contingency_id,
         CASE WHEN a.expected = 0 AND a.stated = 0 THEN a.unfloored ELSE a.expected END AS expected,
-        a.allowance, a.stated_rows, a.note
+        a.allowance, a.stated_rows,
+        concat_ws(' ', a.note, CASE WHEN a.stated IS NULL THEN 'Its deficit, if any, is not known.' END) AS note
     FROM cc6700.against_estimate AS a
     INNER JOIN cc6700.reference_basis AS r USING (run_id, trade_date, ba_id)
     WHERE r.basis = 'estimate'
@@ -65,44 +66,3 @@ CALL books.add_stand_in(
     'crr_constraint_day', 'cc6700.own_daily_input',
     'It takes the BA''s holdings and prices for the notional, and a whole CMRI report or funding inputs for the rest.'
 );
-
--- CMRI comes from CAISO too, so a notional that it bears out may still be at odds with holdings and prices. MCCs price
--- energy alone.
-CREATE OR REPLACE VIEW cc6700.doubted_notional AS
-WITH term AS (
-    SELECT run_id, trade_date, ba_id, 'cmri' AS basis, crr_id, hedge_type, crr_type, notional
-    FROM result.cc6700_cmri_unit_hour
-    WHERE product_type IN ('', 'EN')
-    UNION ALL
-    SELECT run_id, trade_date, ba_id, 'funding' AS basis, crr_id, hedge_type, crr_type, notional_value AS notional
-    FROM result.funding_unit_constraint_day
-),
-
-reference AS (
-    SELECT
-        run_id, trade_date, ba_id, cc6700.unit_of(t.crr_id, t.hedge_type, t.crr_type, g.has_tor) AS unit, t.hedge_type,
-        sum(t.notional) AS notional
-    FROM term AS t
-    INNER JOIN cc6700.reference_basis USING (run_id, trade_date, ba_id, basis)
-    INNER JOIN cc6700.stated_grain AS g USING (run_id, trade_date, ba_id)
-    GROUP BY run_id, trade_date, ba_id, cc6700.unit_of(t.crr_id, t.hedge_type, t.crr_type, g.has_tor), t.hedge_type
-),
-
-estimated AS (
-    SELECT *, sum(expected) OVER same AS unit_expected, sum(allowance) OVER same AS unit_allowance
-    FROM cc6700.against_estimate
-    WINDOW same AS (PARTITION BY run_id, trade_date, ba_id, unit, hedge_type)
-)
-
-SELECT
-    run_id, trade_date, 'BADailyCRRNotionalValue' AS name,
-    jsonb_build_object('ba_id', ba_id, 'crr_id', e.crr_id, 'hedge_type', hedge_type, 'crr_type', e.crr_type) AS keys,
-    e.expected AS own, e.stated, 'estimate' AS source,
-    concat_ws(' ', 'Holdings and prices are at odds with the shadow''s basis too; see `validate`.', e.note) AS note
-FROM estimated AS e
-INNER JOIN reference AS r USING (run_id, trade_date, ba_id, unit, hedge_type)
-WHERE
-    e.is_priced AND abs(coalesce(e.unit_expected, 0) - r.notional) > e.unit_allowance
-    AND abs(coalesce(e.stated, 0) - coalesce(e.expected, 0)) > e.allowance;
-
-CALL books.add_doubt('crr_constraint_day', 'cc6700.doubted_notional');

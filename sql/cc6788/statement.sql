@@ -5,6 +5,11 @@ CALL books.add_billing(
     is_expected => TRUE, apart => '{trade_hour,contract_id}'
 );
 
+CALL books.add_hint(
+    'PostDAChangeContractTotalCongestionCreditAmount',
+    'If another SC schedules on this contract, load its schedules too.'
+);
+
 -- A node is looked up as in cc6788.fallback_interval. Its OASIS price is that of all balancing areas together.
 CREATE OR REPLACE VIEW cc6788.own_fmm_price AS
 SELECT DISTINCT ON (run_id, trade_date, to_jsonb(s))

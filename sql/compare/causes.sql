@@ -96,7 +96,12 @@ BEGIN
             WHEN p.role IN ('follows', 'undoes') OR p.role = 'days' AND p.amount IS NULL THEN 'effect'
             WHEN p.role NOT IN ('cause', 'days') THEN p.role
             WHEN l.doubt IS NOT NULL AND l.has_statement AND p.feeds_a_line THEN 'unverified'
-            WHEN p.amount IS NULL AND p.feeds_a_line AND p.unit <> '$' AND p.source <> 'calculation' THEN 'harmless'
+            WHEN p.amount IS NULL AND p.feeds_a_line AND p.unit <> '$' AND p.source <> 'calculation' THEN CASE
+                -- A row that CAISO left off takes its prices and weights with it.
+                WHEN p.source = 'formula' AND (p.stated).value IS NULL
+                    AND EXISTS (SELECT FROM placed WHERE amount IS NOT NULL AND (stated).value IS NULL) THEN 'effect'
+                ELSE 'harmless'
+            END
             ELSE 'cause'
         END AS public_role
         FROM placed AS p
@@ -115,10 +120,10 @@ BEGIN
                 WHEN (stated).value IS NULL THEN 'CAISO has no such row.'
                 WHEN own IS NULL THEN 'We have no such row.'
             END,
-            note, CASE WHEN public_role = 'unverified' THEN doubt END,
+            note, CASE public_role WHEN 'unverified' THEN doubt WHEN 'cause' THEN hint END,
             CASE WHEN public_role = 'harmless' THEN 'It moves no amount.' END
         ),
         (stated).load_id, (stated).line
-    FROM judged;
+    FROM judged LEFT JOIN books.hint USING (name);
 END
 $$;

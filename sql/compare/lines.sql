@@ -105,17 +105,21 @@ BEGIN
             WHEN NOT l.has_statement THEN 'no_statement'
             WHEN l.doubt IS NOT NULL OR l.billed IS NULL THEN 'unverified'
             WHEN k.differs THEN 'differs'
+            WHEN d.reason IS NOT NULL THEN 'unverified'
             WHEN t.names IS NOT NULL OR l.shadow IS NULL THEN 'agrees_on_trust'
             ELSE 'agrees'
         END,
         CASE
             WHEN l.has_statement AND l.billed IS NULL THEN 'The statement has no amount that we can read.'
-            ELSE coalesce(l.doubt, '')
+            ELSE coalesce(l.doubt, d.reason, '')
         END,
         coalesce(t.names, '{}'),
         CASE WHEN k.differs THEN k.claim ELSE 0.00 END, CASE WHEN k.differs THEN k.in_favour ELSE 0.00 END
     FROM pg_temp.line AS l
     LEFT JOIN claimed AS k USING (ba_id, charge_code)
+    LEFT JOIN (
+        SELECT ba_id, charge_code, min(reason) AS reason FROM pg_temp.doubt WHERE bars = 'agreement' GROUP BY 1, 2
+    ) AS d USING (ba_id, charge_code)
     LEFT JOIN trusting AS t USING (ba_id, charge_code),
         LATERAL (SELECT CASE WHEN l.doubt IS NULL THEN 0.00 END) AS known (zero);
 END

@@ -1,6 +1,6 @@
 -- Inputs that own records do not hold as such, but can be worked out from: see books.add_stand_in.
 
--- The pairs of a table that has a stand-in. Its view, and those of the doubts, see the statement's rows as the table.
+-- The pairs of a table that has a stand-in. Its view sees the statement's rows as the table.
 CREATE OR REPLACE FUNCTION compare.stand_in_pairs(
     INOUT walk compare.walk, t books.input_table, stated books.value[], OUT pairs books.pair[]
 ) LANGUAGE plpgsql AS $$
@@ -18,15 +18,6 @@ BEGIN
         'used.' || t.name, replay.keep(books.table_sql(t, world.run_id, world.trade_date), stated)
     );
     pairs := ARRAY(SELECT p FROM books.derived_pairs(t, replay.rows(world, view), stated) AS p);
-
-    FOR view IN SELECT view_name FROM books.doubt WHERE table_name = t.name LOOP
-        EXECUTE format(
-            'INSERT INTO pg_temp.found (name, role, keys, own, stated, gap, source, note) '
-            'SELECT name, ''unverified'', (SELECT %s FROM %s), own, (name, keys, stated, NULL, NULL)::books.value, '
-            'coalesce(stated, 0) - coalesce(own, 0), source, note FROM (%s) AS d',
-            books.keys_sql(t.keys), books.row_sql('input.' || t.name, t.keys, 'd.keys'), replay.rows(world, view)
-        );
-    END LOOP;
 END
 $$;
 

@@ -16,7 +16,16 @@ BEGIN
     CREATE TEMPORARY TABLE trusted ON COMMIT DROP AS
     SELECT * FROM compare.trusted(shadow, slices, as_of) WHERE failure IS NULL;
     CREATE TEMPORARY TABLE caveat (name text, ba_id text, reason text) ON COMMIT DROP;
+    CREATE TEMPORARY TABLE doubt (
+        ba_id text, charge_code integer, bars text, dollars numeric, reason text
+    ) ON COMMIT DROP;
     IF failure IS NULL THEN
+        FOR view IN SELECT view_name FROM books.doubt WHERE period = c.period LOOP
+            EXECUTE format(
+                'INSERT INTO pg_temp.doubt SELECT ba_id, charge_code, bars, dollars, reason FROM (%s) AS d',
+                replay.rows(caiso, view)
+            );
+        END LOOP;
         FOR view IN SELECT view_name FROM books.caveat WHERE period = c.period AND published <> '{}' LOOP
             EXECUTE format(
                 'INSERT INTO pg_temp.caveat SELECT name, ba_id, reason FROM (%s) AS c', replay.rows(caiso, view)
@@ -24,16 +33,13 @@ BEGIN
         END LOOP;
         caiso := compare.walk_down(walk, (SELECT r FROM result.run AS r WHERE r.run_id = c.run_id), as_of);
         PERFORM compare.gather_moves(c.trade_date);
+        PERFORM compare.cover_absent_inputs(caiso);
     END IF;
 
-    -- An amount with no line of ours is wrong only if a wrong input gives it.
-    UPDATE pg_temp.line SET doubt = 'What it is computed from is not loaded.'
-    WHERE doubt IS NULL AND pg_temp.line.shadow IS NULL AND billed <> 0 AND (ba_id, charge_code) NOT IN (
-        SELECT m.ba_id, m.charge_code FROM pg_temp.moved AS m INNER JOIN pg_temp.found AS f USING (id)
-        WHERE f.source <> 'formula'
-    );
+    PERFORM compare.weigh_lines(caiso, slices);
     differences := ARRAY(SELECT d FROM compare.list_differences(c) AS d);
-    differences := differences || ARRAY(SELECT d FROM compare.close_lines(c, caiso, differences) AS d);
+    differences := differences || ARRAY(SELECT d FROM compare.close_lines(c, caiso, differences) AS d)
+        || ARRAY(SELECT d FROM compare.list_doubts(c) AS d);
     lines := ARRAY(SELECT l FROM compare.list_verdicts(c, differences) AS l);
     coverage := ARRAY(
         SELECT (c.comparison_id, ba_id, name, is_input, row_count, reason)::result.coverage FROM pg_temp.covered

@@ -26,13 +26,15 @@ $$;
 
 CREATE OR REPLACE FUNCTION loading.begin_load(
     command uuid, file_path text, hash text, file_kind text, label text, published date, file_time timestamptz,
-    is_replace boolean, is_keep boolean, digest text, said text[]
+    is_replace boolean, is_keep boolean, digest text, said text[], unknown integer
 ) RETURNS integer LANGUAGE sql AS $$
     INSERT INTO input.load (
         command_id, path, sha256, kind, statement_label, published_date, published_at, replaces, keeps,
-        map_digest, notes
+        map_digest, notes, unknown_names
     )
-    VALUES (command, file_path, hash, file_kind, label, published, file_time, is_replace, is_keep, digest, said)
+    VALUES (
+        command, file_path, hash, file_kind, label, published, file_time, is_replace, is_keep, digest, said, unknown
+    )
     RETURNING load_id
 $$;
 

@@ -131,18 +131,21 @@ CREATE OR REPLACE FUNCTION settlement.ledger_total(
     first_date date, last_date date, ba_ids text[] DEFAULT NULL, statement text DEFAULT NULL
 ) RETURNS TABLE (
     billed numeric, verified numeric, on_trust numeric, unverified numeric, claim numeric, in_favour numeric,
-    line_count bigint, unread_count bigint
+    line_count bigint, unread_count bigint, unread_shadow numeric, unread_claim numeric
 ) LANGUAGE sql STABLE AS $$
     SELECT
         coalesce(sum(billed), 0.00),
         coalesce(sum(rest) FILTER (WHERE verdict = 'agrees' OR verdict = 'differs' AND on_trust = ''), 0.00),
         coalesce(sum(rest) FILTER (WHERE verdict = 'agrees_on_trust' OR verdict = 'differs' AND on_trust <> ''), 0.00),
         coalesce(sum(billed) FILTER (WHERE verdict = 'unverified'), 0.00),
-        coalesce(sum(claim), 0.00), coalesce(sum(in_favour), 0.00), count(*), count(*) - count(billed)
+        coalesce(sum(claim) FILTER (WHERE billed IS NOT NULL), 0.00),
+        coalesce(sum(in_favour) FILTER (WHERE billed IS NOT NULL), 0.00), count(*), count(*) - count(billed),
+        coalesce(sum(shadow) FILTER (WHERE billed IS NULL), 0.00),
+        coalesce(sum(claim) FILTER (WHERE billed IS NULL), 0.00)
     FROM settlement.ledger_history, LATERAL (SELECT billed - claim + in_favour) AS line (rest)
     WHERE
         trade_date BETWEEN first_date AND last_date AND coalesce(ba_id = ANY(ba_ids), TRUE)
         AND coalesce(statement_label = statement, statement IS NULL AND is_latest)
 $$;
 COMMENT ON FUNCTION settlement.ledger_total IS
-'The ledger summed: billed = verified + on_trust + unverified + claim - in_favour. unread_count lines have no billed.';
+'The ledger summed: billed = verified + on_trust + unverified + claim - in_favour. Lines with no billed are unread.';

@@ -6,6 +6,8 @@ from caiso_settle.schema import connect
 from caiso_settle.server.connection import open_connection
 from support import statements
 from support.commands import Cli
+from support.ledger import DAY
+from support.statements import write
 
 MARKETS = {
     "crr": statements.crr_market,
@@ -47,3 +49,21 @@ def market(markets, new_database, tmp_path):
             return Cli(dsn, tmp_path), stack.enter_context(open_connection(dsn))
 
         yield copy
+
+
+@pytest.fixture
+def check(cli, tmp_path):
+    """Loads both sides. Gives each line's billed, shadow and verdict, and each difference but the effects."""
+
+    def run(own, stated, *options):
+        if own:
+            cli.ok("load", write(tmp_path / "own.csv", own))
+        cli.ok("load", write(tmp_path / "stated.csv", stated), "--statement", "T+9B")
+        lines = cli("ledger", DAY, "--format", "csv").rows
+        found = [each for each in cli("reconcile", DAY, "--format", "csv", *options).rows if each["role"] != "effect"]
+        return (
+            [(line["billed"], line["shadow"], line["verdict"]) for line in lines],
+            sorted((each["role"], each["bill_determinant_name"], each["overcharge"]) for each in found),
+        )
+
+    return run

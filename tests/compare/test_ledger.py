@@ -6,45 +6,8 @@ from pathlib import Path
 import pytest
 
 from support.commands import Cli
+from support.ledger import BA, CRR_TOTAL, DAY, NOTIONAL, OFFSET, billed, imports, pooled
 from support.statements import row, write
-
-DAY, BA = "2024-03-06", "7002"
-NOTIONAL, OFFSET = "BADailyCRRNotionalValue", "BADailyCRROffsetRevenue"
-CRR_TOTAL, REG_UP = "BADailyCRRTotalSettlementAmount", "BAHourlyDACongestionRegUpAmount"
-
-
-@pytest.fixture
-def check(cli, tmp_path):
-    """Loads both sides. Gives each line's billed, shadow and verdict, and each difference but the effects."""
-
-    def run(own, stated, *options):
-        if own:
-            cli.ok("load", write(tmp_path / "own.csv", own))
-        cli.ok("load", write(tmp_path / "stated.csv", stated), "--statement", "T+9B")
-        lines = cli("ledger", DAY, "--format", "csv").rows
-        found = [each for each in cli("reconcile", DAY, "--format", "csv", *options).rows if each["role"] != "effect"]
-        return (
-            [(line["billed"], line["shadow"], line["verdict"]) for line in lines],
-            sorted((each["role"], each["bill_determinant_name"], each["overcharge"]) for each in found),
-        )
-
-    return run
-
-
-def imports(price=-10, **awards):
-    for resource, mw in awards.items():
-        keys = {"trade_hour": 18, "resource_id": resource, "resource_type": "ITIE"}
-        yield row("DARegUpAward", mw, DAY, ba_id=BA, **keys)
-        yield row("HourlyResourceDARegUpImportShadowPrice", price, DAY, **keys)
-
-
-def billed(amount):
-    return row(REG_UP, amount, DAY, ba_id=BA, trade_hour=18)
-
-
-def pooled(notional, offset, constraint="L1"):
-    keys = {"ba_id": BA, "crr_id": "0", "hedge_type": "OBL", "constraint_id": constraint}
-    return [row(NOTIONAL, notional, DAY, **keys), row(OFFSET, offset, DAY, **keys)]
 
 
 def test_with_no_own_records_it_agrees_only_on_trust(cli, check):

@@ -44,7 +44,8 @@ def ledger(period: Period, bas: tuple[str, ...], history: bool, output_format: s
         earlier = next((row["statement_label"] for row in differing if not row["is_latest"]), None)
         label = "" if any(row["is_latest"] for row in differing) else f" --statement {earlier}"
         note(f"Differences in {counted(len(differing), 'line')}: `caiso-settle reconcile {period}{label}` says why.")
-    note(found.total)
+    for sentence in found.total.splitlines():
+        say(sentence)
     if differing or not is_whole:
         raise SystemExit(DIFFERENCES_FOUND if differing else 1)
 

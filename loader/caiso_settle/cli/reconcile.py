@@ -65,7 +65,8 @@ def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_
     roles = Counter(row["role"] for row in found.rows)
     counts = ", ".join(counted(roles[role], noun) for role, noun in _ROLES.items() if roles[role])
     note(f"Found {counts}." if counts else "Found no differences in what was checked.")
-    note(found.total)
+    for sentence in found.total.splitlines():
+        say(sentence)
     differs = any(roles[role] for role in checking.FAULTS)
     if differs or not is_whole:
         raise SystemExit(DIFFERENCES_FOUND if differs else 1)
