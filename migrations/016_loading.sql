@@ -17,7 +17,7 @@ ALTER TABLE input.load
 ADD COLUMN keeps boolean NOT NULL DEFAULT FALSE,  -- loaded with --keep
 ADD COLUMN unknown_names integer NOT NULL DEFAULT 0,  -- determinants whose rows were skipped
 ADD COLUMN published_at timestamptz,  -- the file's own publication time
-ADD COLUMN map_digest text NOT NULL DEFAULT '';  -- of the folder maps that it was read with
+ADD COLUMN map_digest text NOT NULL DEFAULT '';  -- of the maps that it was read with
 
 -- The new files that one command set out to load. If it is cut short, the next command knows that they came together.
 CREATE TABLE input.command_file (

@@ -52,7 +52,7 @@ BEGIN
 
     -- A code that seems left off may be among the names that `load` did not know.
     UPDATE pg_temp.line AS l
-    SET doubt = 'The statement''s file has names that are not known. Map them, or leave them out with "*" = "".'
+    SET doubt = 'The statement''s file has names that are not known. Say in a map what they are, and load it --again.'
     WHERE l.doubt IS NULL AND l.is_absent AND l.billed = 0 AND l.shadow <> 0 AND EXISTS (
         SELECT FROM unnest(slices) AS s INNER JOIN books.load_with_unknown_names USING (load_id)
         WHERE s.is_stated AND s.ba_id = l.ba_id

@@ -1,15 +1,16 @@
 -- Works out which holdings and auction awards stand, by applying the holdings loads in force one after another.
 
--- Each row of each term. OFFSET 0 makes each term an index scan.
+-- Each row of each term. OFFSET 0 makes each row one index probe: a scan would test every row against the whole array.
 CREATE OR REPLACE VIEW input.held AS
 SELECT
     t.term_id, t.versions, t.table_name, t.days, t.award_end_date, t.load_id, t.ba_id, h.row_id, h.line, h.crr_id,
     h.source, h.sink, h.mw, h.time_of_use, h.hedge_type, h.crr_type, h.start_date, h.end_date, h.constraint_id,
     h.direction, h.auction, h.price, h.book
 FROM state.holding_term AS t,
+    unnest(t.row_ids) AS r (row_id),
     LATERAL (
         SELECT i.* FROM input.holding AS i
-        WHERE i.row_id = any(t.row_ids)
+        WHERE i.row_id = r.row_id
         OFFSET 0
     ) AS h;
 

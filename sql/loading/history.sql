@@ -24,6 +24,11 @@ LANGUAGE sql AS $$
     ON CONFLICT (path) DO UPDATE SET stamp = excluded.stamp, sha256 = excluded.sha256
 $$;
 
+-- A digest is that of the folder's maps, then a space and that of --map, if one was given. Giving none is no other map.
+CREATE OR REPLACE FUNCTION loading.is_other_map(stored text, digest text) RETURNS boolean LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE WHEN digest LIKE '% %' THEN stored ELSE split_part(stored, ' ', 1) END <> digest
+$$;
+
 CREATE OR REPLACE FUNCTION loading.begin_load(
     command uuid, file_path text, hash text, file_kind text, label text, published date, file_time timestamptz,
     is_replace boolean, is_keep boolean, digest text, said text[], unknown integer
@@ -96,7 +101,9 @@ BEGIN
         SELECT *, kind = 'determinants' AND coalesce(statement_label, '') = ANY(labels) AS has_label FROM same
     )
 
-    SELECT load_id, kind, statement_label, is_live, loading.superseded_by(load_id), is_here AND map_digest <> digest
+    SELECT
+        load_id, kind, statement_label, is_live, loading.superseded_by(load_id),
+        is_here AND loading.is_other_map(map_digest, digest)
     FROM same
     WHERE (command_id, is_here) = (
         SELECT command_id, is_here FROM judged
@@ -109,12 +116,12 @@ BEGIN
 END
 $$;
 
--- The loads in force that read this very file with another folder map: under `label`, if the user gave one.
+-- The loads in force that read this very file with another map: under `label`, if the user gave one.
 CREATE OR REPLACE FUNCTION loading.read_otherwise(hash text, file_path text, digest text, label text)
 RETURNS SETOF integer LANGUAGE sql STABLE AS $$
     SELECT load_id FROM loading.live_load
     WHERE
-        sha256 = hash AND loading.is_from(path, file_path) AND map_digest <> digest
+        sha256 = hash AND loading.is_from(path, file_path) AND loading.is_other_map(map_digest, digest)
         AND (label IS NULL OR statement_label = label OR kind <> 'determinants')
     ORDER BY load_id DESC
 $$;

@@ -83,7 +83,9 @@ def test_a_code_is_not_left_off_until_unknown_names_are_ruled_out(cli, check, tm
     stated = [*imports(R1=30), billed(300), row("BA_5M_CONG_CREDIT", -60, DAY, ba_id=BA)]
     assert check([*imports(R1=30), *contract(1)], stated)[1] == [("unverified", CREDIT, "")]
     (tmp_path / "map.toml").write_text('[determinants]\n"*" = ""\n')
-    cli.ok("load", tmp_path / "stated.csv", "--statement", "T+9B", "--map", tmp_path / "map.toml")
+    load = "load", tmp_path / "stated.csv", "--statement", "T+9B", "--map", tmp_path / "map.toml"
+    assert "still stands as it was read then; nothing changed" in cli.ok(*load).stderr
+    cli.ok(*load, "--again")
     found = cli("reconcile", DAY, "--format", "csv").rows
     assert [(each["role"], each["overcharge"]) for each in found] == [("cause", "60.00")]
 

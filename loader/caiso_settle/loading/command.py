@@ -101,7 +101,8 @@ class _Command:
         """`labels` are those of the file's statements, once it has been read."""
         given = self._label or self._spelled(self._options.read.map.label)
         labels = labels or [given or self._spelled(file.map.label)]
-        return ledger.already_loaded(self._connection, file.source, file.sha256, labels, bool(given), file.map.digest)
+        digest = file.map_digest(self._options.read.map)
+        return ledger.already_loaded(self._connection, file.source, file.sha256, labels, bool(given), digest)
 
     def _is_whole_truth(self) -> bool:
         load_ids = {outcome.load_id for outcomes in self._before.values() for outcome in outcomes}
@@ -168,7 +169,8 @@ class _Command:
             if earlier and (not self._loads_again(file) or earlier[0].load_id in self._loaded):
                 return earlier
             if self._anew:  # under another map its rows may have other keys, and would count beside the new ones
-                found = [file.sha256, ledger.storable(file.source.path), file.map.digest, self._label]
+                digest = file.map_digest(self._options.read.map)
+                found = [file.sha256, ledger.storable(file.source.path), digest, self._label]
                 stale = connection.execute("SELECT * FROM loading.read_otherwise(%s, %s, %s, %s)", found)
                 unloading.take_out(connection, [load_id for (load_id,) in stale])
             rivals = self._rivals(file)

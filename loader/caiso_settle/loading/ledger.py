@@ -50,7 +50,7 @@ def storable(text: str) -> str:
 def already_loaded(
     connection: Connection, source: Source, sha256: str, labels: Sequence[str | None], is_label_given: bool, digest: str
 ) -> list[Outcome]:
-    """Say what became of these bytes, if they were loaded before. `digest` is that of the file's folder maps."""
+    """Say what became of these bytes, if they were loaded before. `digest` is that of the file's maps."""
     loads = connection.execute(
         "SELECT * FROM loading.earlier_loads(%s, %s, %s, %s, %s)",
         [sha256, storable(source.path), [label or "" for label in labels], is_label_given, digest],
@@ -65,7 +65,7 @@ def already_loaded(
             by = f"load{'s' if ',' in later else ''} {later}"
             outcome.status, said = "superseded", f"and since superseded, in whole or part, by {by}"
         elif has_other_map:
-            said = f"with another {FOLDER_MAP}, and still stands as it was read then"
+            said = f"with another {FOLDER_MAP} or --map, and still stands as it was read then"
         if said:
             outcome.notes.append(
                 f"already loaded as load {load_id}, {said}; nothing changed. To load it anew, name it with --again"

@@ -54,6 +54,10 @@ class File:
     spool: Spool = field(default_factory=Spool)
     error: InputError | None = None
 
+    def map_digest(self, given: FileMap) -> str:
+        """That of its folders' maps and, after a space, that of the one `given` with --map."""
+        return f"{self.map.digest} {given.digest}".rstrip()
+
     def free(self) -> None:
         self.sheets = None
         self.spool.close()

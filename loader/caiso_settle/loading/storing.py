@@ -32,7 +32,8 @@ class Store:
         """Raises InputError if the file breaks a rule. `rivals` names the loads that it must agree with."""
         connection, reading, options = self.connection, sheet.reading, self.options
         what = [self.command_id, sheet.path, file.sha256, reading.kind, label, reading.published_date]
-        how = [file.published_at, options.replace, options.keep, file.map.digest, sheet.notes, len(reading.unknown)]
+        digest = file.map_digest(options.read.map)
+        how = [file.published_at, options.replace, options.keep, digest, sheet.notes, len(reading.unknown)]
         [(load_id,)] = connection.execute(f"SELECT loading.begin_load({', '.join(['%s'] * 12)})", what + how)
         load = NewLoad(load_id, sheet.name, options, rivals, sheet.notes)
 
