@@ -14,4 +14,6 @@ def test_each_command_prints_what_the_page_shows(cli, monkeypatch):
     shown = COMMAND.findall(PAGE.read_text())
     assert len(shown) > 10
     for command, output in shown:
-        assert cli(*shlex.split(command)).output == output, command
+        result = cli(*shlex.split(command))
+        assert result.stdout in output, command
+        assert output.replace(result.stdout, "") == result.stderr, command

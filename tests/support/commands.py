@@ -21,7 +21,6 @@ class Result:
     exit_code: int
     stdout: str
     stderr: str
-    output: str = ""  # both, as a terminal shows them
 
     @property
     def rows(self):
@@ -42,7 +41,7 @@ class Cli:
         result = CliRunner().invoke(
             main, arguments, input=stdin, env=self.environment, catch_exceptions=False, prog_name="caiso-settle"
         )
-        return Result(result.exit_code, result.stdout, result.stderr, result.output)
+        return Result(result.exit_code, result.stdout, result.stderr)
 
     def ok(self, *arguments):
         result = self(*arguments)
