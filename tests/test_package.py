@@ -72,11 +72,15 @@ def test_demo_and_notebook_from_a_wheel_on_a_machine_without_postgresql(tmp_path
 
 @pytest.mark.network
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
-def test_demo_from_a_git_url(tmp_path):
+def test_settling_from_a_git_url(tmp_path, new_database):
     # The libraries are this environment's; the test above installs them afresh.
     site = tmp_path / "site"
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, f"git+{ROOT.as_uri()}")
-    assert "$201.47" in run_demo(site / "bin" / "caiso-settle", tmp_path, PYTHONPATH=str(site)).stdout
+    with new_database(empty=True) as dsn:
+        options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site), "CAISO_SETTLE_DSN": dsn}}
+        files = [ROOT / "docs" / "walkthrough" / name for name in ("holdings.csv", "prices.csv")]
+        run(site / "bin" / "caiso-settle", "load", *files, "--ba", "5001", **options)
+        assert "-450.00" in run(site / "bin" / "caiso-settle", "settle", "2025-03-04", **options).stdout
 
 
 @pytest.mark.network

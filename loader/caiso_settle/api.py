@@ -35,7 +35,8 @@ from caiso_settle.reports.figures import snapshot
 from caiso_settle.server import Connection
 from caiso_settle.server.connection import home
 from caiso_settle.server.messages import describe
-from caiso_settle.settling import Options, default_jobs
+from caiso_settle.server.spreading import default_jobs
+from caiso_settle.settling import Options
 
 FilePath = str | os.PathLike[str]
 Loadable = FilePath | pd.DataFrame

@@ -1,20 +1,15 @@
 """Settling many days at once. The work is all `settlement.settle`; this only keeps the server's cores busy."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import date
-from queue import SimpleQueue
 
 import psycopg
 
-from caiso_settle.errors import UserError
 from caiso_settle.server import Connection
 from caiso_settle.server.messages import describe
+from caiso_settle.server.spreading import spread
 
-MOST_JOBS = 8
 MOST_DAYS_TRIED_BARE = 100
 
 
@@ -39,44 +34,16 @@ class Outcome:
     is_empty: bool = False
 
 
-def default_jobs() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_JOBS)
-
-
 def settle_days(
     connection: Connection, connect: Callable[[], Connection], days: Sequence[date], options: Options, jobs: int
 ) -> Iterator[Outcome]:
     """Settle each day in a transaction of its own, on up to `jobs` connections, and yield the outcomes in order."""
     known = _foregone(connection, days, options)
-    with ExitStack() as stack:
-        connections = [connection]
-        with suppress(UserError, psycopg.OperationalError):  # a login may be allowed only so many
-            while len(connections) < min(jobs, len(days) - len(known)):
-                connections.append(stack.enter_context(connect()))
-        idle: SimpleQueue[Connection] = SimpleQueue()
-        for each in connections:
-            idle.put(each)
 
-        def settle(day: date) -> Outcome:
-            if day in known:
-                return known[day]
-            mine = idle.get()
-            try:
-                return _settle_day(mine, day, options)
-            finally:
-                idle.put(mine)
+    def settle(mine: Connection, day: date) -> Outcome:
+        return known.get(day) or _settle_day(mine, day, options)
 
-        pool = stack.enter_context(ThreadPoolExecutor(len(connections)))
-        try:
-            yield from pool.map(settle, days)
-        except BaseException:
-            # Ctrl-C reaches only this thread, and the others would carry on to the end of their days.
-            pool.shutdown(wait=False, cancel_futures=True)
-            for each in connections:
-                with suppress(psycopg.Error):
-                    each.cancel_safe()
-            raise
+    yield from spread(settle, days, connection, connect, min(jobs, len(days) - len(known)))
 
 
 def close_month(connection: Connection, last_day: date, options: Options) -> Outcome:

@@ -7,10 +7,10 @@ SELECT
     t.name IN (
         SELECT s.table_name FROM books.stand_in AS s
         UNION ALL
-        SELECT substr(i.relation, length('input.') + 1) AS table_name
-        FROM catalog.determinant AS i
-        INNER JOIN catalog.determinant AS c ON i.name = c.name AND c.origin = 'computed'
-        WHERE i.origin = 'input'
+        SELECT substr(min(d.relation) FILTER (WHERE d.origin = 'input'), length('input.') + 1) AS table_name
+        FROM catalog.determinant AS d
+        GROUP BY d.name
+        HAVING bool_or(d.origin = 'input') AND bool_or(d.origin = 'computed')
     ) AS is_computable
 FROM catalog.input_table AS t;
 

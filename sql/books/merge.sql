@@ -55,7 +55,11 @@ DECLARE
     stand_in text := (SELECT view_name FROM books.stand_in WHERE table_name = t.name);
 BEGIN
     IF stand_in IS NOT NULL THEN
-        RETURN ARRAY(SELECT p FROM books.derived_pairs(t, format(of_run, stand_in), stated) AS p);
+        -- Notes can be slow to work out, and nobody reads these.
+        RETURN ARRAY(SELECT p FROM books.derived_pairs(t, format(
+            'SELECT name, keys, stated_row, value, allowance, source, NULL AS note FROM (%s) AS s',
+            format(of_run, stand_in)
+        ), stated) AS p);
     END IF;
     RETURN ARRAY(
         SELECT (

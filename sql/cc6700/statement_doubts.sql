@@ -59,10 +59,11 @@ SELECT
     ) AS reason
 FROM stated AS s
 LEFT JOIN held AS h USING (run_id, trade_date, ba_id, unit)
-WHERE h.unit IS NULL AND ba_id IN (
-    SELECT t.ba_id FROM state.holding_term AS t
-    WHERE t.table_name = 'holding' AND t.versions @> (SELECT state.holdings_now())
-)
+WHERE
+    h.unit IS NULL AND ba_id IN (
+        SELECT t.ba_id FROM state.holding_term AS t
+        WHERE t.table_name = 'holding' AND t.versions @> (SELECT state.holdings_now())
+    )
 GROUP BY run_id, trade_date, ba_id;
 
 CALL books.add_doubt('cc6700.doubted_units');

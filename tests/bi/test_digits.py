@@ -43,9 +43,8 @@ invoice_number,invoice_date,ba_id,trade_date,statement_label,charge_code,amount
         ("99999999.999999999999999999999", "100000000.0000000000000000000"),
     ],
 )
-def test_only_a_number_that_is_too_long_is_rounded(demo, number, shown):
-    with open_connection(demo.dsn) as db:
-        assert db.execute("SELECT dim.fit(%s)::text", [Decimal(number)]).fetchone() == (shown,)
+def test_only_a_number_that_is_too_long_is_rounded(db, number, shown):
+    assert db.execute("SELECT dim.fit(%s)::text", [Decimal(number)]).fetchone() == (shown,)
 
 
 def lengthen_every_stored_number(db):

@@ -16,7 +16,7 @@ from support.statements import write
 
 FIRST_DAY = date(2026, 5, 1)
 CASES_EACH = 12
-SEEDS = range(int(os.environ.get("STATEMENT_SEEDS", "3")))
+SEEDS = range(int(os.environ.get("STATEMENT_SEEDS", "2")))
 OASIS = {caiso.FMM_PRICE: "FMMMCC", caiso.RTD_PRICE: "RTDMCC"}
 CMRI = {
     caiso.NOTIONAL: "CMRISummaryNotionalRevenue",

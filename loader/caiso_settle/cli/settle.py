@@ -10,7 +10,8 @@ from caiso_settle.cli.session import connect
 from caiso_settle.loading.statements import known_spelling
 from caiso_settle.period import Period
 from caiso_settle.period_settling import caveats, settle_period
-from caiso_settle.settling import MOST_JOBS, Options, default_jobs
+from caiso_settle.server.spreading import MOST_JOBS, default_jobs
+from caiso_settle.settling import Options
 
 
 @click.command()

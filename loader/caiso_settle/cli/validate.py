@@ -1,8 +1,10 @@
 """`validate`: CRR notional values, from prices through CMRI to the statement."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from typing import cast
 
 import click
 from psycopg.rows import dict_row
@@ -15,15 +17,15 @@ from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.cli.tables import MOST_ROWS, Record, counted, short, wrapped
 from caiso_settle.errors import UserError
 from caiso_settle.period import Period, spans
+from caiso_settle.server import Connection
+from caiso_settle.server.spreading import default_jobs, spread
 
 _MOST_LACKS = 20
 _TABLES = ("da_price", "cmri_detail", "cmri_summary", "crr_constraint_day")
 _STEPS = {1: "MW x MCC difference", 2: "CMRI against step 1", 3: "statement against CMRI"}
 
 _CHECKS = """
-    WITH checked AS MATERIALIZED (
-        SELECT {columns} FROM settlement.{view} WHERE trade_date BETWEEN %s AND %s AND NOT is_stale
-    )
+    WITH checked AS MATERIALIZED ({rows})
 
     SELECT totals.*, shown.*
     FROM (
@@ -40,8 +42,13 @@ _CHECKS = """
     ORDER BY status = 'break' DESC, total_step, CASE WHEN status = 'break' THEN abs(difference) END DESC,
         trade_date, ba_id, length(crr_id), crr_id, trade_hour, constraint_id, contingency_id
 """
-_EVERY_ROW = _CHECKS.format(columns="*, 1 AS row_count", view="validation")
-_IN_BRIEF = _CHECKS.format(columns="*", view="validation_brief")
+_CURRENT = "trade_date BETWEEN %s AND %s AND NOT is_stale"
+_EVERY_ROW = _CHECKS.format(rows=f"SELECT *, 1 AS row_count FROM settlement.validation WHERE {_CURRENT}")
+_DAYS_IN_BRIEF = f"SELECT jsonb_agg(v)::text FROM settlement.validation_brief AS v WHERE {_CURRENT}"
+_IN_BRIEF = _CHECKS.format(
+    rows="SELECT v.* FROM unnest(%s::jsonb[]) AS days, "
+    "jsonb_populate_recordset(NULL::settlement.validation_brief, days) AS v"
+)
 _HEADINGS = ("trade_date", "step", "status", "ba_id", "crr_id", "hour", "mw", "expected", "reported", "difference")
 
 
@@ -58,8 +65,11 @@ def validate(period: Period, show_all: bool, output_format: str) -> None:
         is_whole = bring_up_to_date(connection, period, _TABLES, with_closes=False)
         with progress(f"Validating {period}"):
             cursor = connection.cursor(row_factory=dict_row)
-            query = _EVERY_ROW if show_all or output_format != "table" else _IN_BRIEF
-            rows = cursor.execute(query, [period.first, period.last]).fetchall()
+            if show_all or output_format != "table":
+                cursor.execute(_EVERY_ROW, [period.first, period.last])
+            else:
+                cursor.execute(_IN_BRIEF, [_check_in_parts(connection, period)])
+            rows = cursor.fetchall()
         columns = [each.name for each in cursor.description or [] if not each.name.startswith(("total_", "row_count"))]
     totals = {row["total_step"]: row for row in rows}
     _tell_lacks(rows)
@@ -80,6 +90,19 @@ def validate(period: Period, show_all: bool, output_format: str) -> None:
         note(f"Step {step} ({_STEPS[step]}) breaks in {places}{'' if amount is None else f', by {amount} in all'}.")
     if broken or not is_whole:
         raise SystemExit(DIFFERENCES_FOUND if broken else 1)
+
+
+def _check_in_parts(connection: Connection, period: Period) -> list[str | None]:
+    """The brief rows as JSON, for as many stretches of days as there are cores to check them."""
+
+    def check(mine: Connection, days: Sequence[date]) -> str | None:
+        [(rows,)] = mine.execute(_DAYS_IN_BRIEF, [days[0], days[-1]])
+        return cast(str | None, rows)
+
+    days = period.days
+    size = math.ceil(len(days) / default_jobs())
+    parts = [days[start : start + size] for start in range(0, len(days), size)]
+    return list(spread(check, parts, connection, connect, len(parts)))
 
 
 def _print_table(totals: Sequence[Record], rows: Sequence[Record]) -> None:

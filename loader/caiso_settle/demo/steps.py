@@ -12,6 +12,7 @@ from caiso_settle.loading.model import LoadOptions
 from caiso_settle.readers.sources import find_sources
 from caiso_settle.schema import connect
 from caiso_settle.server import Connection
+from caiso_settle.server.spreading import default_jobs
 
 
 def load(connection: Connection, files: Iterable[Path], options: LoadOptions) -> int:
@@ -26,7 +27,7 @@ def load(connection: Connection, files: Iterable[Path], options: LoadOptions) ->
 def settle(connection: Connection, dsn: str, days: Sequence[date], advance: Callable[[int], None]) -> None:
     """Settle the days, and close the month."""
     options = settling.Options()
-    for outcome in settling.settle_days(connection, lambda: connect(dsn), days, options, settling.default_jobs()):
+    for outcome in settling.settle_days(connection, lambda: connect(dsn), days, options, default_jobs()):
         _check(outcome)
         advance(1)
     _check(settling.close_month(connection, MONTH.last, options))
