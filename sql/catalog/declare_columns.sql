@@ -17,12 +17,28 @@ $$;
 
 CREATE OR REPLACE PROCEDURE catalog.add_determinants(
     origin text, relation text, keys text[], determinants text[], is_listed boolean
-) LANGUAGE sql AS $$
-    INSERT INTO catalog.determinant (origin, relation, keys, is_listed, column_name, name, unit, section, description)
-    SELECT
-        origin, relation, keys, is_listed,
-        determinants[n][1], determinants[n][2], determinants[n][3], determinants[n][4], determinants[n][5]
-    FROM generate_subscripts(determinants, 1) AS n
+) LANGUAGE plpgsql AS $$
+#variable_conflict use_variable
+DECLARE
+    given text[];
+    holder text;
+BEGIN
+    IF determinants = '{}' THEN
+        RETURN;
+    ELSIF array_length(determinants, 2) IS DISTINCT FROM 5 THEN
+        RAISE EXCEPTION 'Write the determinants of % as ARRAY[[column, name, unit, section, description], ...]',
+            relation;
+    END IF;
+    FOREACH given SLICE 1 IN ARRAY determinants LOOP
+        holder := (SELECT d.relation FROM catalog.determinant AS d WHERE (d.name, d.origin) = (given[2], origin));
+        IF holder IS NOT NULL THEN
+            RAISE EXCEPTION '% already has a determinant named %, so the one in % needs another name',
+                holder, given[2], relation;
+        END IF;
+        INSERT INTO catalog.determinant (origin, relation, keys, is_listed, column_name, name, unit, section, description)
+        VALUES (origin, relation, keys, is_listed, given[1], given[2], given[3], given[4], given[5]);
+    END LOOP;
+END
 $$;
 
 CREATE OR REPLACE PROCEDURE catalog.add_alias(guide_name text, alias text) LANGUAGE sql AS $$

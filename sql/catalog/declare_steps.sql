@@ -4,6 +4,23 @@ CREATE OR REPLACE FUNCTION catalog.table_of(step text) RETURNS text LANGUAGE sql
     SELECT 'result.' || replace(step, '.', '_')
 $$;
 
+-- All codes share the tables of lines and findings, so a view has to fit those. Any other table is fitted to its view.
+CREATE OR REPLACE PROCEDURE catalog.fit_step(target text, view text) LANGUAGE plpgsql AS $$
+DECLARE
+    wanted text[];
+    given text[] := ARRAY(SELECT name FROM catalog.columns_of(view));
+BEGIN
+    IF target NOT IN ('result.line', 'result.finding') THEN
+        CALL storage.fit_table(target, view);
+        RETURN;
+    END IF;
+    wanted := ARRAY(SELECT name FROM catalog.columns_of(target) ORDER BY place);
+    IF NOT (given @> wanted AND wanted @> given) THEN
+        RAISE EXCEPTION '% must have just these columns: %', view, array_to_string(wanted, ', ');
+    END IF;
+END
+$$;
+
 -- Declares the view `name` as a step, and makes result.<schema>_<view> for it. Its `determinants` appear in
 -- settlement.bill_determinant; its `workings` are named for `explain` and the wide view alone. It is skipped unless
 -- each of `needs` has rows. A step that a later version brings in names that `version`.
@@ -16,7 +33,7 @@ CREATE OR REPLACE PROCEDURE catalog.add_step(
 BEGIN
     target := coalesce(target, catalog.table_of(name));
     keys := coalesce(keys, catalog.keys_of(name));
-    CALL storage.fit_table(target, name);
+    CALL catalog.fit_step(target, name);
     INSERT INTO catalog.step (
         name, target, period, charge_code, intervals, is_context, needs, is_public, description, trade_dates
     ) VALUES (
@@ -111,7 +128,7 @@ BEGIN
     INSERT INTO catalog.step SELECT step.*;
     EXECUTE format('COMMENT ON VIEW %s IS %L', name, format('%s From version %s.', step.description, version));
 
-    CALL storage.fit_table(step.target, name);
+    CALL catalog.fit_step(step.target, name);
     keys := coalesce(
         (SELECT d.keys FROM catalog.determinant AS d WHERE d.relation = step.target LIMIT 1), catalog.keys_of(replaces)
     );

@@ -22,6 +22,16 @@ BEGIN
         FROM catalog.determinant AS d
         WHERE d.column_name NOT IN (SELECT c.name FROM catalog.columns_of(d.relation) AS c)
         UNION ALL
+        SELECT format('CC %s has no line: declare one with catalog.add_line', charge_code) FROM rule.charge_code
+        WHERE charge_code NOT IN (SELECT s.charge_code FROM catalog.step AS s WHERE s.target = 'result.line')
+        UNION ALL
+        SELECT format('CC %s has no billed amount: name it with books.add_billing', charge_code) FROM rule.charge_code
+        WHERE charge_code NOT IN (SELECT b.charge_code FROM books.billing AS b)
+        UNION ALL
+        SELECT format('%s is a line of CC %s, but its charge_code is %s', name, charge_code, given[1])
+        FROM catalog.step, regexp_matches(pg_get_viewdef(name::regclass), '(\d+) AS charge_code', 'g') AS given
+        WHERE target = 'result.line' AND given[1] <> charge_code::text
+        UNION ALL
         SELECT format('%s names %s, which is not %s', named.by, named.name, named.kind)
         FROM (
             SELECT format('The requirement "%s"', name), 'an input', unnest(called_for_by || met_by)
@@ -36,6 +46,9 @@ BEGIN
             SELECT 'The input ' || name, 'a charge code', charge_code::text FROM catalog.input_table
             UNION ALL
             SELECT 'A reliance', 'a charge code', unnest(ARRAY[charge_code, relies_on])::text FROM rule.reliance
+            UNION ALL
+            SELECT 'sql/' || path, 'a parameter', (regexp_matches(body, 'rule\.value_of\(\s*''(\w+)''', 'g'))[1]
+            FROM meta.code_file WHERE code_version = meta.current_code_version()
             UNION ALL
             SELECT 'The section ' || title, 'a schema', schema_name FROM catalog.section
             UNION ALL
@@ -52,6 +65,8 @@ BEGIN
             SELECT 'a charge code', charge_code::text FROM rule.charge_code
             UNION ALL
             SELECT 'an attribute', name FROM catalog.attribute
+            UNION ALL
+            SELECT 'a parameter', name FROM rule.parameter
             UNION ALL
             SELECT 'a schema', nspname::text COLLATE "default" FROM pg_namespace
             UNION ALL

@@ -131,6 +131,10 @@ RETURNS TABLE (name text, note text) LANGUAGE sql STABLE AS $$
         ('scope', earlier.scope, later.scope), ('method', earlier.method, later.method),
         ('book', earlier.book, later.book),
         ('code version', left(earlier.code_version, 12), left(later.code_version, 12))
+        UNION ALL
+        SELECT format('CC %s rule version', charge_code), e.version, l.version
+        FROM result.run_rule AS e INNER JOIN result.run_rule AS l USING (charge_code)
+        WHERE e.run_id = earlier.run_id AND l.run_id = later.run_id
     ) AS s (name, was, now)
     WHERE was <> now
 $$;

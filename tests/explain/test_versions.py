@@ -53,6 +53,7 @@ SELECT
 FROM result.cc9999_fee;
 
 CALL catalog.add_line('cc9999.line', 9999);
+CALL books.add_billing(9999, 'TrialFee');
 """
 
 

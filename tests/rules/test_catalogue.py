@@ -56,6 +56,26 @@ def columns(trial_connection):
         ),
         ("cc6788/v5.5/contracts.sql", "baa_id, chain_id,", "baa_id,", "lacks these columns of cc6788.chain_percentage"),
         ("cc6788/v5.5/resource_interval.sql", "'5.5'", "'5.6'", "CC 6788 has no version 5.6"),
+        ("cc6788/v5.5/resource_interval.sql", "interval_v5_5", "interval", "cc6788.resource_interval is written twice"),
+        ("cc6788/v5.5/resource_interval.sql", ", 'cc6788.resource_interval_v5_5'", "", "_v5_5, in sql/cc6788/v5.5/"),
+        (
+            "cc6750/shadow_price.sql",
+            "0.25",
+            "rule.value_of('quarter', trade_date)",
+            "quarter, which is not a parameter",
+        ),
+        (
+            "cc6750/shadow_price.sql",
+            "FROM used.reg_up_resource_quarter",
+            "FROM result.run INNER JOIN input.reg_up_resource_quarter USING (trade_date)",
+            "it reads input.reg_up_resource_quarter",
+        ),
+        ("cc6750/totals.sql", "CALL catalog.add_line(", "SELECT (", "CC 6750 has no line"),
+        ("cc6750/totals.sql", ", 0.00 AS held_amount", "", "cc6750.line must have just these columns: run_id,"),
+        ("cc6750/totals.sql", "6750 AS charge_code", "6788 AS charge_code", "CC 6750, but its charge_code is 6788"),
+        ("cc6750/totals.sql", "'$', 'CC 6750 3.7 output 3'", "'$'", "as ARRAY[[column, name, unit, section,"),
+        ("cc6750/inputs.sql", "'DARegUpAward'", "'DAtoRTPD_OTCReductionFlag'", "already has a determinant named"),
+        ("account/statement.sql", "CALL books.add_billing(6790", "SELECT (6790", "CC 6790 has no billed amount"),
     ],
 )
 def test_a_faulty_declaration_is_not_installed(faultless, path, old, new, words):

@@ -96,6 +96,9 @@ def test_a_version_changes_only_its_own_days(release, new_database, tmp_path, mo
         """
         assert db.execute(surpluses).fetchall() == [(BEFORE, "", 0), (FIRST, "CISO", 0), (FIRST, "PACE", 50)]
 
+    settings = {row["name"]: row["note"] for row in cli("diff", FIRST, "--format", "csv").rows}
+    assert settings["CC 6700 rule version"] == "From 5.12 to 6.0."
+
     deficit = ("--determinant", "BADailyCRRDeficitAmount", "--ba", "5003")
     assert "since crr_type = 'MT_TOR'" in cli.ok("explain", BEFORE, *deficit).stdout
     [row, *_] = cli.rows("explain", FIRST, *deficit)

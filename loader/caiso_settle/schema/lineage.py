@@ -32,7 +32,7 @@ def record_lineage(connection: psycopg.Connection[Any], code_version: str) -> No
         lineage = lineages.setdefault(in_force, Lineage(in_force))
         values = code.tables[step.target].values
         try:
-            sources[step.view] = sorted(filter(_is_of_a_run, relations_read(code, step.view)))
+            sources[step.view] = _sources_of(code, step)
             for column in values:
                 found = lineage.sources(step, column).items()
                 rows["dependency"] += [(step.target, column, *source, step.view, test) for source, test in found]
@@ -48,8 +48,13 @@ def record_lineage(connection: psycopg.Connection[Any], code_version: str) -> No
     _record_order(connection, sources)
 
 
-def _is_of_a_run(relation: str) -> bool:
-    return relation.startswith(("used.", "result.")) and relation != "result.run"
+def _sources_of(code: Code, step: Step) -> list[str]:
+    """The relations that hold a run's own rows, of those that a step reads."""
+    read = sorted(relations_read(code, step.view))
+    for relation in read:
+        if relation.startswith(("input.", "state.")):
+            raise UnreadableError(f"it reads {relation}, which does not belong to a run. Read schema `used` instead")
+    return [relation for relation in read if relation.startswith(("used.", "result.")) and relation != "result.run"]
 
 
 def _record_order(connection: psycopg.Connection[Any], sources: dict[str, list[str]]) -> None:

@@ -1,0 +1,34 @@
+-- Refuses two slips in a code's folder that PostgreSQL would accept. A view written twice would settle every day by
+-- whichever text came last, and one that nothing names would leave the earlier rule in force.
+DO $$
+DECLARE
+    fault text;
+BEGIN
+    WITH file AS (
+        SELECT path, body FROM meta.code_file WHERE code_version = meta.current_code_version()
+    ),
+
+    written AS (
+        SELECT m[1] AS name, string_agg('sql/' || path, ' and ' ORDER BY path) AS paths, count(*) AS times
+        FROM file, regexp_matches(body, '^CREATE (?:OR REPLACE )?VIEW ([\w.]+)', 'gni') AS m
+        WHERE split_part(path, '/', 1) || '/code.sql' IN (SELECT f.path FROM file AS f)
+        GROUP BY 1
+    ),
+
+    whole AS MATERIALIZED (
+        SELECT string_agg(body, ' ') COLLATE "C" AS body FROM file
+    )
+
+    SELECT min(format(
+        CASE
+            WHEN times > 1 THEN '%s is written twice, in %s. A version''s view needs a name of its own'
+            ELSE '%s, in %s, is never used. Declare it, as with catalog.add_step or replace_step, or remove it'
+        END, name, paths
+    )) INTO fault
+    FROM written, whole
+    WHERE times > 1 OR name NOT LIKE 'settlement.%' AND cardinality(string_to_array(whole.body, name)) = 2;
+    IF fault IS NOT NULL THEN
+        RAISE EXCEPTION '%', fault;
+    END IF;
+END
+$$;
