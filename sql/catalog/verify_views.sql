@@ -5,18 +5,16 @@ DECLARE
     fault text;
 BEGIN
     WITH file AS (
-        SELECT path, body FROM meta.code_file WHERE code_version = meta.current_code_version()
+        SELECT path, body COLLATE "C" FROM meta.code_file WHERE code_version = meta.current_code_version()
     ),
 
     written AS (
-        SELECT m[1] AS name, string_agg('sql/' || path, ' and ' ORDER BY path) AS paths, count(*) AS times
+        SELECT
+            m[1] AS name, string_agg('sql/' || path, ' and ' ORDER BY path) AS paths, count(*) AS times,
+            min(body) AS body
         FROM file, regexp_matches(body, '^CREATE (?:OR REPLACE )?VIEW ([\w.]+)', 'gni') AS m
         WHERE split_part(path, '/', 1) || '/code.sql' IN (SELECT f.path FROM file AS f)
         GROUP BY 1
-    ),
-
-    whole AS MATERIALIZED (
-        SELECT string_agg(body, ' ') COLLATE "C" AS body FROM file
     )
 
     SELECT min(format(
@@ -25,8 +23,11 @@ BEGIN
             ELSE '%s, in %s, is never used. Declare it, as with catalog.add_step or replace_step, or remove it'
         END, name, paths
     )) INTO fault
-    FROM written, whole
-    WHERE times > 1 OR name NOT LIKE 'settlement.%' AND cardinality(string_to_array(whole.body, name)) = 2;
+    FROM written
+    WHERE times > 1 OR CASE
+        WHEN name LIKE 'settlement.%' OR cardinality(string_to_array(written.body, name)) > 2 THEN FALSE
+        ELSE (SELECT count(*) = 1 FROM file WHERE strpos(file.body, name) > 0)
+    END;
     IF fault IS NOT NULL THEN
         RAISE EXCEPTION '%', fault;
     END IF;
