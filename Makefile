@@ -42,7 +42,7 @@ daily: $(VENV)/.installed
 	@$(BIN)/caiso-settle daily "$(DATA)" $(if $(filter-out no 0,$(FETCH)),--fetch) $(if $(BA),--ba "$(BA)")
 
 test: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 $(ARGS)
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ARGS)
 
 test-newest: $(VENV)/.with-test
 	programs=$$($(BIN)/python tests/support/newest_postgresql.py) && CAISO_SETTLE_PG_BIN=$$programs $(MAKE) test

@@ -14,7 +14,11 @@ BEGIN
         CALL storage.fit_table(target, view);
         RETURN;
     END IF;
-    wanted := ARRAY(SELECT name FROM catalog.columns_of(target) ORDER BY place);
+    wanted := ARRAY(
+        SELECT name FROM catalog.columns_of(target)
+        INNER JOIN pg_attribute ON attrelid = target::regclass AND attname = name
+        WHERE name = ANY(given) OR NOT atthasdef ORDER BY place
+    );
     IF NOT (given @> wanted AND wanted @> given) THEN
         RAISE EXCEPTION '% must have just these columns: %', view, array_to_string(wanted, ', ');
     END IF;

@@ -35,7 +35,7 @@ BEGIN
         INNER JOIN pg_temp.found AS c ON a.source = c.name
         LEFT JOIN move AS m ON (c.id, u.ba_id, u.charge_code) = (m.id, m.ba_id, m.charge_code)
         WHERE u.role = 'undoes' AND c.role IN ('cause', 'days')
-            AND (m.amount IS NOT NULL OR u.keys -> 'ba_id' = c.keys -> 'ba_id')
+            AND (m.amount IS NOT NULL OR u.keys -> 'ba_id' IS NOT DISTINCT FROM c.keys -> 'ba_id')
             AND (u.keys || c.keys) - '{ba_id,trade_interval}'::text[]
                 = (c.keys || u.keys) - '{ba_id,trade_interval}'::text[]
     ),

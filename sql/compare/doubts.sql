@@ -48,6 +48,7 @@ BEGIN
     WHERE (l.ba_id, l.charge_code) = (d.ba_id, d.charge_code) AND d.bars = 'claim' AND l.doubt IS NULL AND EXISTS (
         SELECT FROM pg_temp.moved AS m INNER JOIN pg_temp.found AS f USING (id)
         WHERE (m.ba_id, m.charge_code) = (l.ba_id, l.charge_code) AND f.role = 'cause' AND f.source = 'formula'
+        GROUP BY id HAVING abs(sum(m.amount)) >= 0.005
     );
 
     -- A code that seems left off may be among the names that `load` did not know.

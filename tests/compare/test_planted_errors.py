@@ -5,14 +5,14 @@ import pytest
 from support.statements import DAY, MONTH_END, NEXT_DAY, determinants, faulty_statement, rounded, write
 
 WRONG = "x * 0.75 - 0.125"
-CASES = [("regulation", DAY), ("contract", DAY), ("crr", DAY), ("crr", MONTH_END)]
+# A market and a day. Each of its statements is wrong in one of every so many determinants.
+CASES = {("regulation", DAY): 2, ("contract", DAY): 4, ("crr", DAY): 4, ("crr", MONTH_END): 4}
 # Spoiling one of these does not carry it into the next column, which with errors above it too would truly be wrong.
 # And the wrong flag takes away the rows below it.
 ALONE = [
     *("NotionalCRRValue", "HourlyCRRClawbackRevenue", "HourlyCRRCircularScheduleRevenue", "HourlyCRRDueAmount"),
     *("HourlyCRRCongestionFund", "SignificantFlowImpactFlag"),
 ]
-SHARES = 4  # each statement is wrong in one of every so many of its determinants
 
 
 def reconciled(cli, tmp_path, statement, day):
@@ -47,11 +47,12 @@ def test_the_markets_have_a_value_for_every_step(market):
 
 @pytest.mark.parametrize(
     ("name", "day", "share"),
-    [(*case, share) for case in CASES for share in range(SHARES)] + [("crr", DAY, each) for each in ALONE],
+    [(*case, share) for case in CASES for share in range(CASES[case])] + [("crr", DAY, each) for each in ALONE],
 )
 def test_errors_in_any_steps_are_the_only_causes(market, tmp_path, name, day, share):
     cli, db = market(name)
-    planted = [share] if share in ALONE else [each for each in outputs(db, day) if each not in ALONE][share::SHARES]
+    others = [each for each in outputs(db, day) if each not in ALONE]
+    planted = [share] if share in ALONE else others[share :: CASES[name, day]]
     shown = publishable(db)
     faults = {each: "1 - x" if each.endswith("Flag") else WRONG for each in planted}
     statement = faulty_statement(db, faults, [DAY] if day == DAY else [], close=day == MONTH_END)

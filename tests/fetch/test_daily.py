@@ -113,8 +113,9 @@ def test_a_line_that_cannot_be_verified_is_told_once_and_again_near_its_deadline
 def test_a_statement_that_own_records_have_stopped_covering_is_told_once(desk, one_day):
     desk.state()
     desk.state(date(2025, 3, 5))  # the holdings end on the 4th
-    assert desk.morning("2025-03-18") == [("unchecked", "2025-03-05", None)]
-    assert "BADailyCRRNotionalValue" in desk.said[0]["message"]
+    assert desk.morning("2025-03-18") == [("unverified", "2025-03-05", 0), ("unchecked", "2025-03-05", None)]
+    assert "your holdings for this day do not" in desk.said[0]["message"]
+    assert "BADailyCRRNotionalValue" in desk.said[1]["message"]
     assert desk.morning("2025-03-19") == []
 
 

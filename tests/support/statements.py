@@ -48,7 +48,7 @@ def crr_market():
     yield from (row("DAShadowPrice", 2, **idle), row("DAConstraintFlow", 9, **idle))
     yield row("DAShiftFactor", 1, **idle, node="Z")
     ample = idle | {"constraint_id": "L3"}
-    yield from (row("DAShadowPrice", "0.001", **ample), row("DAConstraintFlow", 9000, **ample))
+    yield from (row("DAShadowPrice", "0.00100", **ample), row("DAConstraintFlow", 9000, **ample))
     yield row("DAShiftFactor", "0.1", **ample, node="A")
     yield row("TradingHubWeightingFactor", 1, apnode="HUB", node="A")
     yield row(

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
 
 from caiso_settle.errors import UserError
@@ -31,7 +32,7 @@ class Sources:
     code: dict[str, str]
     package_version: str = __version__
 
-    @property
+    @cached_property
     def code_version(self) -> str:
         return _sha256("".join(f"{path}\0{body}\0" for path, body in self.code.items()))[:16]
 
@@ -56,8 +57,13 @@ def schema_root() -> Path:
 
 
 def read_sources(root: Path | None = None) -> Sources:
-    root = root or schema_root()
-    return Sources(_read_migrations(root / "migrations"), _read_code(root / "sql"))
+    """The product's own are read once, since a command may open several connections."""
+    return Sources(_read_migrations(root / "migrations"), _read_code(root / "sql")) if root else _own_sources()
+
+
+@cache
+def _own_sources() -> Sources:
+    return read_sources(schema_root())
 
 
 def _read_migrations(folder: Path) -> list[Migration]:
