@@ -19,6 +19,7 @@ DEFAULT_TOLERANCE = Decimal("0.01")
 FAULTS = ("cause", "unexplained", "unverified", "effect")
 
 _MOST_NAMES = 6
+_NEXT_TO_NOTHING = Decimal("0.10")
 _DAYS = "trade_date BETWEEN %(first)s AND %(last)s"
 _OF_BAS = "coalesce(ba_id = ANY(%(bas)s::text[]), TRUE)"
 _IN_ORDER = "trade_date, length(ba_id), ba_id, charge_code, statement_no"
@@ -44,7 +45,7 @@ def ledger(connection: Connection, period: Period, bas: Sequence[str] = (), *, h
     if not rows:
         whose = f" of BA {', '.join(bas)}" if bas else ""
         raise UserError(f"{period} has no {'statements' if history else 'lines or statements'}{whose}.")
-    return Rows(columns, rows, unverified_lines(rows), _total(connection, given))
+    return Rows(columns, rows, unverified_lines(rows) + _cancelling(rows), _total(connection, given))
 
 
 def differences(
@@ -62,7 +63,7 @@ def differences(
     # That OASIS's calendar agrees with ours says nothing of a statement.
     checked = [row for row in coverage if row["is_checked"] and row["bill_determinant_name"] != "CRRHourlyTOU"]
     compared = {row["trade_date"] for row in (*checked, *rows, *(line for line in lines if line["billed"] is not None))}
-    caveats = _unchecked(coverage) + unverified_lines(lines)
+    caveats = _unchecked(coverage) + unverified_lines(lines) + _cancelling(lines)
     if not compared:
         nothing = f"Nothing published for {period} could be compared. Load CAISO's statement with its inputs."
         raise UserError("\n".join([*caveats, nothing]))
@@ -127,6 +128,19 @@ def unverified_lines(lines: Sequence[Record]) -> list[str]:
     return [
         f"Unverified on {spans(line['trade_date'] for line in same)}: CC {code}{_whose(same)}. {reason}"
         for (code, reason), same in by_reason.items()
+    ]
+
+
+def _cancelling(lines: Sequence[Record]) -> list[str]:
+    """Causes that cancel out may be two errors, or a right statement that shows too little."""
+    same = [line for line in lines if line["verdict"] == "differs" and line["claim"] and line["in_favour"]]
+    same = [line for line in same if abs(line["variance"]) <= _NEXT_TO_NOTHING]
+    if not same:
+        return []
+    return [
+        f"On {spans(line['trade_date'] for line in same)} the causes of CC "
+        f"{_some({str(line['charge_code']) for line in same})}{_whose(same)} cancel out. Before you claim, check that "
+        "the statement's file has every row, with all its attributes."
     ]
 
 

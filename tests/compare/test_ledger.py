@@ -37,10 +37,12 @@ def test_a_resource_that_only_one_side_has(check, own, stated, overcharge):
     assert found == [("cause", "DARegUpAward", overcharge)]
 
 
-def test_errors_that_cancel_out_are_both_found(check):
+def test_errors_that_cancel_out_are_both_found(cli, check):
     lines, found = check([*imports(R1=30, R2=20)], [*imports(R1=35, R2=15), billed(500)])
     assert lines == [("500.00", "500.00", "differs")]
     assert found == [("cause", "DARegUpAward", "-50.00"), ("cause", "DARegUpAward", "50.00")]
+    for command in ("ledger", "reconcile"):
+        assert "the causes of CC 6750 of BA 7002 cancel out" in cli(command, DAY).stderr
 
 
 def test_a_wrong_award_and_a_wrong_price_add_up_to_the_variance(check):
