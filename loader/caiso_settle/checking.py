@@ -39,20 +39,20 @@ class Rows:
 
 
 def ledger(connection: Connection, period: Period, bas: Sequence[str] = (), *, history: bool = False) -> Rows:
-    given = {"first": period.first, "last": period.last, "bas": list(bas) or None, "label": None}
+    given = {"first": period.first, "last": period.last, "bas": list(bas) or None}
     view = "ledger_history" if history else "ledger"
     columns, rows = _fetch(connection, f"settlement.{view} WHERE {_DAYS} AND {_OF_BAS} ORDER BY {_IN_ORDER}", given)
     if not rows:
         whose = f" of BA {', '.join(bas)}" if bas else ""
         raise UserError(f"{period} has no {'statements' if history else 'lines or statements'}{whose}.")
-    return Rows(columns, rows, unverified_lines(rows) + _cancelling(rows), _total(connection, given))
+    return Rows(columns, rows, unverified_lines(rows) + _cancelling(rows), total(connection, period, bas))
 
 
 def differences(
     connection: Connection, period: Period, tolerance: Decimal = DEFAULT_TOLERANCE, statement: str | None = None
 ) -> Rows:
     label = statement_label(connection, period, statement)
-    given = {"first": period.first, "last": period.last, "bas": None, "label": label, "tolerance": tolerance}
+    given = {"first": period.first, "last": period.last, "label": label, "tolerance": tolerance}
     call = "settlement.reconcile(%(first)s, %(last)s, %(tolerance)s, %(label)s)"
     columns, rows = _fetch(connection, f"{call} WHERE NOT is_stale ORDER BY {_LARGEST_FIRST}", given)
     chosen = "statement_label = %(label)s" if label else "is_latest"
@@ -69,7 +69,7 @@ def differences(
         raise UserError("\n".join([*caveats, nothing]))
     if others := set(period.days) - compared:
         caveats.append(f"Nothing published was compared on {spans(others)}.")
-    return Rows(columns, rows, caveats, _total(connection, given))
+    return Rows(columns, rows, caveats, total(connection, period, label=label))
 
 
 def statement_label(connection: Connection, period: Period, typed: str | None) -> str | None:
@@ -87,7 +87,25 @@ def statement_label(connection: Connection, period: Period, typed: str | None) -
 
 def total(connection: Connection, period: Period, bas: Sequence[str] = (), label: str | None = None) -> str:
     """The sentence that closes the books: billed, verified, on trust, unverified, to claim, in the user's favour."""
-    return _total(connection, {"first": period.first, "last": period.last, "bas": list(bas) or None, "label": label})
+    given = {"first": period.first, "last": period.last, "bas": list(bas) or None, "label": label}
+    _, [sums] = _fetch(connection, "settlement.ledger_total(%(first)s, %(last)s, %(bas)s, %(label)s)", given)
+    if not sums["line_count"]:
+        return "No statement gives a billed amount to check."
+    said = []
+    if unread := sums["unread_count"]:
+        claim = f", with {dollars(sums['unread_claim'])} to claim" if sums["unread_claim"] else ""
+        lines = "1 line has" if unread == 1 else f"{unread:,} lines have"
+        said.append(
+            f"{lines} no billed amount that we can read. Ours comes to {dollars(sums['unread_shadow'])}{claim}."
+        )
+    if unread < sums["line_count"]:
+        parts = "verified", "on_trust", "unverified", "claim", "in_favour"
+        verified, on_trust, unverified, claim, in_favour = (dollars(sums[part]) for part in parts)
+        said.append(
+            f"Billed {dollars(sums['billed'])}: {verified} verified, {on_trust} on trust, {unverified} unverified, "
+            f"{claim} to claim, {in_favour} in your favour."
+        )
+    return "\n".join(said)
 
 
 def dollars(amount: Decimal) -> str:
@@ -97,27 +115,6 @@ def dollars(amount: Decimal) -> str:
 def _fetch(connection: Connection, source: str, given: Record) -> tuple[list[str], list[dict[str, Any]]]:
     cursor = connection.cursor(row_factory=dict_row).execute(f"SELECT * FROM {source}".encode(), given)
     return [column.name for column in cursor.description or []], cursor.fetchall()
-
-
-def _total(connection: Connection, given: Record) -> str:
-    _, [total] = _fetch(connection, "settlement.ledger_total(%(first)s, %(last)s, %(bas)s, %(label)s)", given)
-    if not total["line_count"]:
-        return "No statement gives a billed amount to check."
-    said = []
-    if unread := total["unread_count"]:
-        claim = f", with {dollars(total['unread_claim'])} to claim" if total["unread_claim"] else ""
-        lines = "1 line has" if unread == 1 else f"{unread:,} lines have"
-        said.append(
-            f"{lines} no billed amount that we can read. Ours comes to {dollars(total['unread_shadow'])}{claim}."
-        )
-    if unread < total["line_count"]:
-        parts = "verified", "on_trust", "unverified", "claim", "in_favour"
-        verified, on_trust, unverified, claim, in_favour = (dollars(total[part]) for part in parts)
-        said.append(
-            f"Billed {dollars(total['billed'])}: {verified} verified, {on_trust} on trust, {unverified} unverified, "
-            f"{claim} to claim, {in_favour} in your favour."
-        )
-    return "\n".join(said)
 
 
 def unverified_lines(lines: Sequence[Record]) -> list[str]:

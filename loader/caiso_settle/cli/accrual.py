@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import click
 
-from caiso_settle.cli.money import ba_option, print_records, total
-from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.money import print_records, total
+from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import bring_up_to_date
-from caiso_settle.cli.tables import counted
+from caiso_settle.counting import counted
 from caiso_settle.period import Period
 
 _ROWS = """

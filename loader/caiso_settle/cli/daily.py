@@ -15,7 +15,7 @@ from caiso_settle.cli.output import as_text, print_rows, printable
 from caiso_settle.cli.progress import progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND
-from caiso_settle.cli.tables import counted
+from caiso_settle.counting import counted
 from caiso_settle.locks import alone
 from caiso_settle.period import Period, spans
 

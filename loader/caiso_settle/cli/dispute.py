@@ -7,12 +7,13 @@ import click
 import psycopg
 from psycopg.rows import dict_row
 
-from caiso_settle.cli.money import ba_option, print_records, settle_what_is_known, total
-from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.money import print_records, settle_what_is_known, total
+from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.output import print_cursor, print_rows
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
-from caiso_settle.cli.tables import Record, counted, say
+from caiso_settle.cli.tables import Record, say
+from caiso_settle.counting import counted
 from caiso_settle.errors import UserError
 from caiso_settle.period import Period
 

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import click
 
 from caiso_settle import checking
-from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note
-from caiso_settle.cli.runs import ba_option
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import Record, counted, say
+from caiso_settle.cli.tables import Record, say
+from caiso_settle.counting import counted
 from caiso_settle.period import Period
 
 # Shorter headings keep the table within 120 columns.

@@ -5,7 +5,6 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-import click
 from psycopg.rows import dict_row
 
 from caiso_settle.cli.output import print_rows
@@ -16,8 +15,6 @@ from caiso_settle.server import Connection
 
 _NAME = "bill_determinant_name"
 _LEAST_ROOM = 20  # for a determinant's name, however wide the other columns are
-
-ba_option = click.option("--ba", "bas", multiple=True, metavar="ID", help="Only this BA. May be repeated.")
 
 
 def settle_what_is_known(connection: Connection, period: Period | None, since: date = date.min) -> bool:

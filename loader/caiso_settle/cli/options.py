@@ -27,3 +27,4 @@ format_option = click.option(
     show_default=True,
     help="How to print the rows.",
 )
+ba_option = click.option("--ba", "bas", metavar="ID", multiple=True, help="Only this BA. May be repeated.")

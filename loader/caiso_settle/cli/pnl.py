@@ -2,10 +2,10 @@
 
 import click
 
-from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.output import as_text, print_rows
 from caiso_settle.cli.progress import note, progress
-from caiso_settle.cli.runs import ba_option, choose_runs
+from caiso_settle.cli.runs import choose_runs
 from caiso_settle.cli.session import connect
 from caiso_settle.period import Period
 from caiso_settle.reports import profit

@@ -12,7 +12,8 @@ from caiso_settle.cli.output import print_rows, printable
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import MOST_ROWS, Record, counted, say, short, source, wrapped
+from caiso_settle.cli.tables import MOST_ROWS, Record, say, short, source, wrapped
+from caiso_settle.counting import counted
 from caiso_settle.period import Period
 
 # In the order of the table, each with its name in the count.
@@ -40,7 +41,7 @@ def _dollars(_context: click.Context, _parameter: click.Parameter, text: str) ->
 @click.argument("period", type=PERIOD)
 @click.option(
     "--tolerance",
-    default="0.01",
+    default=str(checking.DEFAULT_TOLERANCE),
     show_default=True,
     metavar="DOLLARS",
     callback=_dollars,

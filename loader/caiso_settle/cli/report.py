@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from caiso_settle.cli.options import PERIOD
+from caiso_settle.cli.options import PERIOD, ba_option
 from caiso_settle.cli.progress import note, progress
-from caiso_settle.cli.runs import ba_option, choose_runs
+from caiso_settle.cli.runs import choose_runs
 from caiso_settle.cli.session import connect
 from caiso_settle.files import written_whole
 from caiso_settle.period import Period

@@ -10,7 +10,6 @@ from caiso_settle.period import Period, spans
 from caiso_settle.server import Connection
 
 run_option = click.option("--run", type=click.IntRange(1, 2**31 - 1), help="This run, in place of the current ones.")
-ba_option = click.option("--ba", "bas", metavar="ID", multiple=True, help="Only this BA. May be repeated.")
 method_option = click.option(
     "--method",
     type=click.Choice(["pooled", "per-crr"]),

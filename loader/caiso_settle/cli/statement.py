@@ -3,8 +3,8 @@
 import click
 
 from caiso_settle.cli.lines import print_lines
-from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.runs import ba_option, choose_runs, method_option, run_option
+from caiso_settle.cli.options import PERIOD, ba_option, format_option
+from caiso_settle.cli.runs import choose_runs, method_option, run_option
 from caiso_settle.cli.session import connect
 from caiso_settle.period import Period
 

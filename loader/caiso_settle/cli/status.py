@@ -8,7 +8,7 @@ from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_cursor
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
-from caiso_settle.cli.tables import counted
+from caiso_settle.counting import counted
 from caiso_settle.period import Period
 from caiso_settle.server import Connection
 

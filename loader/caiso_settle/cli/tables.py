@@ -33,10 +33,6 @@ def source(file: str | None, line: int | None) -> str:
     return f"{PurePath(file).name}:{line}" if file else ""
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def short(value: Any) -> Any:
     if not isinstance(value, Decimal):
         return value

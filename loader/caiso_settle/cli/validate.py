@@ -14,7 +14,8 @@ from caiso_settle.cli.output import as_text, print_rows, printable
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import MOST_ROWS, Record, counted, short, wrapped
+from caiso_settle.cli.tables import MOST_ROWS, Record, short, wrapped
+from caiso_settle.counting import counted
 from caiso_settle.errors import UserError
 from caiso_settle.period import Period, spans
 from caiso_settle.server import Connection

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from caiso_settle.counting import counted
 from caiso_settle.loading import messages
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.readers import limits
@@ -44,7 +45,7 @@ def refuse_lacking(connection: Connection, load: NewLoad, function: str, noun: s
     if rows:
         count = sum({table: count for table, count, _, _ in rows}.values())
         examples = messages.such_as((example for *_, example in rows[: messages.EXAMPLES]), count)
-        raise messages.lacks(load, rows[0][2], messages.counted(count, noun), examples)
+        raise messages.lacks(load, rows[0][2], counted(count, noun), examples)
 
 
 def refuse_overlaps(connection: Connection, load: NewLoad, column: str, noun: str) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from caiso_settle.counting import counted
 from caiso_settle.loading import comparing, messages
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.readers.problems import refusal
@@ -44,7 +45,7 @@ def _twins(connection: Connection, load: NewLoad) -> list[str]:
         ),
         len(rows),
     )
-    found = f"{messages.counted(len(rows), 'new CRR')} can be told from one in force only by ID: {examples}"
+    found = f"{counted(len(rows), 'new CRR')} can be told from one in force only by ID: {examples}"
     *_, earlier, is_copy = rows[0]
     if is_copy and not (load.options.keep or load.options.replace):
         raise refusal(

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from caiso_settle.counting import counted
 from caiso_settle.loading import messages
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.server import Connection
@@ -30,7 +31,7 @@ def store(connection: Connection, load: NewLoad) -> tuple[Changes, list[int]]:
     lacking = [row for row in others if row.kind == "lacking" and row.other_load_id not in load.rivals]
     if lacking and not (load.options.keep or load.options.replace):
         examples = messages.such_as((row.what for row in lacking[: messages.EXAMPLES]), len(lacking))
-        raise messages.lacks(load, lacking[0].other_load_id, messages.counted(len(lacking), "invoice line"), examples)
+        raise messages.lacks(load, lacking[0].other_load_id, counted(len(lacking), "invoice line"), examples)
     return changes(connection, load.load_id)
 
 

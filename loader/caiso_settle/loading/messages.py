@@ -3,15 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from caiso_settle.counting import counted
 from caiso_settle.loading.model import Disagreement, NewLoad
 from caiso_settle.readers import limits
 from caiso_settle.readers.problems import BadRow, InputError, refusal
 
 EXAMPLES = 3
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def warning(said: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from threading import Event
 
+from caiso_settle.counting import counted
 from caiso_settle.loading import ledger, messages
 from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.lists import KINDS
@@ -36,7 +37,7 @@ class Sheet:
             return said
         named = [f"{name} ({count:,})" for name, count in unknown.most_common(MOST_UNKNOWN_NAMED)]
         more = f" and {len(unknown) - len(named):,} more" if len(unknown) > len(named) else ""
-        rows, names = messages.counted(unknown.total(), "row"), messages.counted(len(unknown), "unknown name")
+        rows, names = counted(unknown.total(), "row"), counted(len(unknown), "unknown name")
         return [*said, f"skipped {rows} with {names}: {', '.join(named)}{more}"]
 
 

@@ -13,10 +13,10 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from caiso_settle.counting import counted
 from caiso_settle.period import spans
 from caiso_settle.reports import charts, profit, sections, wording
 from caiso_settle.reports.figures import Figures, Row
-from caiso_settle.reports.wording import counted
 from caiso_settle.version import __version__
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from psycopg.types.multirange import Multirange
 
+from caiso_settle.counting import counted
 from caiso_settle.period import spans
 from caiso_settle.reports.figures import Row
 
@@ -50,10 +51,6 @@ def tally(verdicts: Sequence[str]) -> str:
     counts = ((verdicts.count(key), it) for key, it in VERDICTS.items())
     parts = (f"{count:,} {it.of_one if count == 1 else it.of_several}" for count, it in counts if count)
     return f"{counted(len(verdicts), 'line')}: {', '.join(parts)}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def whose(ba_ids: Sequence[str]) -> str:
