@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 
 if TYPE_CHECKING:
     from caiso_settle.api import Database, SettlementWarning, connect

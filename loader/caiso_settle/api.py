@@ -14,29 +14,28 @@ from typing import Any, Literal, Self
 import pandas as pd
 import psycopg
 
-from caiso_settle import checking, schema
-from caiso_settle.catching_up import catch_up
-from caiso_settle.cli.lines import select_lines
-from caiso_settle.cli.outcomes import COLUMNS
-from caiso_settle.cli.runs import choose_runs
-from caiso_settle.errors import UserError
-from caiso_settle.files import written_whole
+from caiso_settle import schema
+from caiso_settle.actions import check
+from caiso_settle.actions.catch_up import catch_up
+from caiso_settle.actions.profit import profit_by
+from caiso_settle.actions.query import Parameters, read_only
+from caiso_settle.actions.runs import select_lines
+from caiso_settle.actions.settle import caveats, settle_period
+from caiso_settle.actions.settle_days import Options
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.files import written_whole
+from caiso_settle.common.period import Period
 from caiso_settle.loading.command import load_sources
-from caiso_settle.loading.model import LoadOptions
+from caiso_settle.loading.model import OUTCOME_COLUMNS, LoadOptions
 from caiso_settle.loading.statements import known_spelling
-from caiso_settle.period import Period
-from caiso_settle.period_settling import caveats, settle_period
-from caiso_settle.querying import Parameters, read_only
 from caiso_settle.readers.mapping import FileMap, load_map
 from caiso_settle.readers.options import ReadOptions
 from caiso_settle.readers.sources import find_sources
 from caiso_settle.reports import profit
-from caiso_settle.reports.figures import snapshot
 from caiso_settle.server import Connection
 from caiso_settle.server.connection import home
 from caiso_settle.server.messages import describe
-from caiso_settle.server.spreading import default_jobs
-from caiso_settle.settling import Options
+from caiso_settle.server.parallel import default_jobs
 
 FilePath = str | os.PathLike[str]
 Loadable = FilePath | pd.DataFrame
@@ -105,7 +104,7 @@ class Database:
             if errors := [str(outcome.error) for outcome in outcomes if outcome.error]:
                 raise UserError("\n".join(errors))
         rows = [vars(outcome) | asdict(outcome.changes) for outcome in outcomes]
-        return _frame(COLUMNS, [[row[name] for name in COLUMNS] for row in rows])
+        return _frame(OUTCOME_COLUMNS, [[row[name] for name in OUTCOME_COLUMNS] for row in rows])
 
     def settle(
         self,
@@ -130,18 +129,18 @@ class Database:
         days = _period(period)
         with self._session() as (connection, said):
             said += catch_up(connection, days, tables=None, connect=self._connect).left
-            found = checking.ledger(connection, days, _bas(ba), history=history)
+            found = check.ledger(connection, days, _bas(ba), history=history)
             said += found.caveats
         return _frame(found.columns, [list(row.values()) for row in found.rows])
 
     def reconcile(
-        self, period: str | date, *, tolerance: Decimal | str = checking.DEFAULT_TOLERANCE, statement: str | None = None
+        self, period: str | date, *, tolerance: Decimal | str = check.DEFAULT_TOLERANCE, statement: str | None = None
     ) -> pd.DataFrame:
         """Each difference between a statement and the shadow, with its role. What is due is settled first."""
         days, dollars = _period(period), _dollars(tolerance)
         with self._session() as (connection, said):
             said += catch_up(connection, days, connect=self._connect).left
-            found = checking.differences(connection, days, dollars, statement)
+            found = check.differences(connection, days, dollars, statement)
             said += found.caveats
         return _frame(found.columns, [list(row.values()) for row in found.rows])
 
@@ -154,12 +153,11 @@ class Database:
     ) -> pd.DataFrame:
         """Profit on settled days. A positive margin is a gain."""
         _require(by in profit.KEYS, f"by is one of {', '.join(profit.KEYS)}.")
-        with self._session() as (connection, said), snapshot(connection, _period(period), _bas(ba)) as figures:
-            choose_runs(connection, figures.period, None, "pooled", said.append)
-            profits = profit.profits(figures, sorted({by, "crr"}))
-            said += [*profit.unsure_lines(figures), *profit.doubts(profits["crr"])]
+        with self._session() as (connection, said):
+            found, shortfalls = profit_by(connection, _period(period), by, _bas(ba), said.append)
+            said += shortfalls
         names = profit.columns(by)
-        return _frame(names, [[getattr(row, name) for name in names] for row in profits[by].rows])
+        return _frame(names, [[getattr(row, name) for name in names] for row in found.rows])
 
     def query(self, sql: str, parameters: Parameters = None) -> pd.DataFrame:
         """Run one read-only query, with %s for each parameter. The views in schema `settlement` need no prefix."""

@@ -7,7 +7,7 @@ from datetime import date
 
 import pytest
 
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
 from support.commands import ROOT, finish
 from support.servers import wait_until, wait_until_blocked
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from caiso_settle.cli.output import print_rows
-from caiso_settle.formula_guard import guard, unguard
+from caiso_settle.common.formula_guard import guard, unguard
 
 EXACT = "-12345678901234567890.123456789012345678900"
 SENTENCE = "There is no price for this node in hour 8, so the day cannot be settled until one is loaded."

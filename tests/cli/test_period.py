@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from caiso_settle.period import Period, today
+from caiso_settle.common.period import Period, today
 from support.commands import Cli
 from support.notional import amounts, notional_file
 

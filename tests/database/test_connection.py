@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from caiso_settle.cli import COMMANDS
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server.connection import parse_dsn
 from support.commands import ROOT, Cli
 from support.servers import closed_port

@@ -10,7 +10,7 @@ import psutil
 import psycopg
 import pytest
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server import DEFAULT_DATABASE
 from caiso_settle.server.cluster import SUPERUSER, Cluster
 from support.commands import Cli, finish

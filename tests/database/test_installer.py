@@ -6,7 +6,7 @@ from dataclasses import replace
 import psycopg
 import pytest
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.schema.installer import LOCK_KEY, Upgrade, install
 from caiso_settle.schema.sources import read_sources, schema_root
 from caiso_settle.server.connection import open_connection

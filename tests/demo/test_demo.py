@@ -8,9 +8,9 @@ from decimal import Decimal
 import psycopg
 import pytest
 
+from caiso_settle.common.errors import UserError
 from caiso_settle.demo import database, sample
 from caiso_settle.demo.folder import Folder
-from caiso_settle.errors import UserError
 from support.commands import Cli
 
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.explain.explainer import Explainer
 from caiso_settle.explain.layout import as_lines
 from caiso_settle.explain.outline import outline

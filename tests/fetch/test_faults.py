@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.oasis import client
 from caiso_settle.oasis.client import Address
 from support.commands import finish

@@ -11,7 +11,7 @@ import pytest
 
 from caiso_settle.cli import main
 from caiso_settle.cli.options import PERIOD
-from caiso_settle.period import today
+from caiso_settle.common.period import today
 from support.commands import ROOT, Result
 from support.loads import HOLDINGS
 

@@ -5,7 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from caiso_settle.loading import ledger
+from caiso_settle.loading import load_log
 from caiso_settle.loading.command import load_sources
 from caiso_settle.loading.model import LoadOptions
 from caiso_settle.readers.sources import Source, find_sources
@@ -107,7 +107,7 @@ def test_a_zip_and_its_unpacked_copy_are_the_same_bytes(loads):
 
 
 def test_an_unchanged_folder_is_quiet_and_is_not_read_again(loads, monkeypatch):
-    monkeypatch.setattr(ledger, "SETTLED_SECONDS", -1)
+    monkeypatch.setattr(load_log, "SETTLED_SECONDS", -1)
     loads.notionals("a.csv", notional(1, 5))
     loads.holdings("h.csv", crr(1))
     loads.cli.ok("load", loads.folder)

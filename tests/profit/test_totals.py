@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
 from caiso_settle.reports.figures import Figures
 from caiso_settle.reports.profit import AMOUNTS, KEYS, profits
 from support.oracle import Oracle, time_of_use

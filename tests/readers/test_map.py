@@ -2,7 +2,7 @@
 
 import pytest
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from support.reading import HOLDINGS
 
 STATEMENT = "CHARGE,DAY,PARTY,ATTR_1,KIND,NOTE,AMT\nNOTIONAL,2019-03-25,ACME,L1,o,first,12.5\n"

@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 
 DAY, LONG_DAY, SHORT_DAY = "2019-03-25", "2019-11-03", "2019-03-10"
 COLUMNS = "name,trade_date,ba_id,attr1,attr2,attr3,interval,value\n"

@@ -8,7 +8,7 @@ Run once for each release, on PostgreSQL 15 so that any server can restore it, a
 import json
 from pathlib import Path
 
-from caiso_settle.version import __version__
+from caiso_settle.common.version import __version__
 from support.commands import Cli
 from support.ledger import BA, DAY, billed, imports
 from support.servers import open_folder, own_cluster

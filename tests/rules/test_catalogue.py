@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.schema.installer import install
 from caiso_settle.schema.sources import read_sources
 from caiso_settle.server.connection import open_connection

@@ -10,9 +10,9 @@ import psycopg
 import pytest
 from psycopg.rows import dict_row
 
+from caiso_settle.common.period import Period
 from caiso_settle.loading.command import load_sources
 from caiso_settle.loading.model import LoadOptions
-from caiso_settle.period import Period
 from caiso_settle.readers.sources import find_sources
 from caiso_settle.server.connection import open_connection
 

@@ -11,9 +11,9 @@ import click
 import psycopg
 
 from caiso_settle.cli.session import dsn_option
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.version import __version__
 from caiso_settle.server.messages import describe
-from caiso_settle.version import __version__
 
 INTERRUPTED = 130
 

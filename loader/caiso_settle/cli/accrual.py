@@ -9,8 +9,8 @@ from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import bring_up_to_date
-from caiso_settle.counting import counted
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
+from caiso_settle.common.wording import counted
 
 _ROWS = """
     SELECT * FROM settlement.accrual

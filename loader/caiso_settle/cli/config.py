@@ -9,7 +9,7 @@ from caiso_settle.cli.options import format_option
 from caiso_settle.cli.output import print_cursor
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
-from caiso_settle.period import spans
+from caiso_settle.common.period import spans
 from caiso_settle.server import Connection
 
 

@@ -15,12 +15,12 @@ from caiso_settle.cli.output import as_text, print_rows, printable
 from caiso_settle.cli.progress import progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND
-from caiso_settle.counting import counted
-from caiso_settle.locks import alone
-from caiso_settle.period import Period, spans
+from caiso_settle.common.period import Period, spans
+from caiso_settle.common.wording import counted
+from caiso_settle.server.locks import alone
 
 if TYPE_CHECKING:
-    from caiso_settle.daily.notices import Notice
+    from caiso_settle.actions.daily.notices import Notice
 
 _COLUMNS = ("kind", "trade_date", "ba_id", "charge_code", "amount", "dispute_id", "deadline", "message")
 _WIDTH = 120
@@ -46,7 +46,7 @@ def daily(
     It prints nothing at all, and exits with 0, when nothing does. Otherwise the exit status is 3.
     """
     # Imported here so that --help does not wait for Arrow.
-    from caiso_settle.daily import chores, notices
+    from caiso_settle.actions.daily import notices, tasks
 
     if ba is not None and not ba.strip():
         raise click.UsageError("--ba needs an ID, such as 5001.")
@@ -56,14 +56,14 @@ def daily(
     with connect() as connection, alone(connect, "daily"):
         with progress("Working"):
             notices.note_runs(connection)
-            troubles = chores.load_folder(connection, folder, ba)
-            first_day = earliest if since else chores.first_watched_day(connection, fetch)
+            troubles = tasks.load_folder(connection, folder, ba)
+            first_day = earliest if since else tasks.first_watched_day(connection, fetch)
             if fetch:
-                troubles += chores.fetch_prices(connection, connect, folder / "oasis", first_day, earliest)
-            troubles += chores.settle_all(connection, connect, first_day, earliest)
+                troubles += tasks.fetch_prices(connection, connect, folder / "oasis", first_day, earliest)
+            troubles += tasks.settle_all(connection, connect, first_day, earliest)
         with notices.news(connection, earliest) as news:
             if report:
-                troubles += chores.write_report(connection, report, news)
+                troubles += tasks.write_report(connection, report, news)
             found = [*news, *troubles]
             _print(found, output_format)
             sys.stdout.flush()

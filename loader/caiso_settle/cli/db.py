@@ -11,7 +11,7 @@ from caiso_settle.cli.db_grant import grant
 from caiso_settle.cli.db_prune import prune
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect, current_dsn
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.schema.installer import install
 from caiso_settle.schema.sources import read_sources
 from caiso_settle.server import DEFAULT_DATABASE, restoring

@@ -7,12 +7,14 @@ from pathlib import Path
 import click
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from caiso_settle import checking, schema
+from caiso_settle import schema
+from caiso_settle.actions import check
+from caiso_settle.actions.demo import cycle, steps
 from caiso_settle.cli import ledger, reconcile
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import progress
-from caiso_settle.demo import cycle, sample, scheduling_files, statement, steps
 from caiso_settle.demo import database as demo_database
+from caiso_settle.demo import sample, scheduling_files, statement
 from caiso_settle.demo.folder import Folder
 from caiso_settle.demo.market import EXAMPLE_DAY, EXAMPLE_HOUR, MONTH
 from caiso_settle.demo.network import NORTH_UTILITY, TRADER
@@ -64,11 +66,11 @@ def _check_a_statement(connection: Connection, dsn: str, folder: Folder) -> None
         files = [folder.write(name, text) for name, text in texts.items()]
         steps.load(connection, files, LoadOptions(statement=statement.LABEL, published=date.today()))
         steps.settle(connection, dsn, statement.DAYS.days, advance)
-    lines = checking.ledger(connection, statement.DAYS, [TRADER])
+    lines = check.ledger(connection, statement.DAYS, [TRADER])
     _heading(f"The ledger of BA {TRADER}, a CRR holder. Negative amounts are paid by CAISO.")
     ledger.print_table(lines.rows)
     _heading("Its statement has two planted errors, and these are the causes that were found:")
-    _show_causes(checking.differences(connection, statement.DAYS), TRADER)
+    _show_causes(check.differences(connection, statement.DAYS), TRADER)
 
 
 def _recover_an_error(connection: Connection, folder: Folder) -> None:
@@ -80,7 +82,7 @@ def _recover_an_error(connection: Connection, folder: Folder) -> None:
     print_rows(list(done.steps[0]), [list(step.values()) for step in done.steps], "table")
 
 
-def _show_causes(found: checking.Rows, ba_id: str) -> None:
+def _show_causes(found: check.Rows, ba_id: str) -> None:
     reconcile.print_table([row for row in found.rows if row["ba_id"] == ba_id and row["role"] != "effect"])
     click.echo(found.total)
 

@@ -12,9 +12,9 @@ from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.cli.tables import MOST_ROWS, Record, say, short, source, wrapped
-from caiso_settle.counting import counted
-from caiso_settle.errors import UserError
-from caiso_settle.period import Period, spans
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.period import Period, spans
+from caiso_settle.common.wording import counted
 from caiso_settle.server import Connection
 
 _LAST_TWO = """

@@ -13,9 +13,9 @@ from caiso_settle.cli.output import print_cursor, print_rows
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.tables import Record, say
-from caiso_settle.counting import counted
-from caiso_settle.errors import UserError
-from caiso_settle.period import Period
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.period import Period
+from caiso_settle.common.wording import counted
 
 _CHOSEN = "trade_date BETWEEN %(first)s AND %(last)s AND (%(bas)s::text[] IS NULL OR ba_id = ANY(%(bas)s))"
 _BRIEF = {

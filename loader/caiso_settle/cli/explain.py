@@ -5,15 +5,15 @@ import sys
 
 import click
 
-from caiso_settle.checking import statement_label
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note, progress
-from caiso_settle.cli.runs import choose_runs, method_option, run_option
+from caiso_settle.cli.runs import asked_runs, method_option, run_option
 from caiso_settle.cli.session import connect
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.period import Period
 from caiso_settle.explain.node import Node
-from caiso_settle.period import Period
+from caiso_settle.reports.ledger import statement_label
 from caiso_settle.server import Connection
 
 _IS_MONTHLY = """
@@ -165,7 +165,7 @@ def _of(ba: str | None) -> str:
 def _choose_run(connection: Connection, period: Period, run: int | None, method: str) -> int:
     is_monthly = period.is_month
     query = "SELECT run_id FROM result.run WHERE run_id = ANY(%s) AND (period = 'month') = %s"
-    for (run_id,) in connection.execute(query, [choose_runs(connection, period, run, method), is_monthly]):
+    for (run_id,) in connection.execute(query, [asked_runs(connection, period, run, method), is_monthly]):
         return int(run_id)
     if run:
         raise UserError(f"Run {run} is not {'the close of a month' if is_monthly else 'the run of a day'}.")

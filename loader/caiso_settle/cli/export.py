@@ -7,11 +7,11 @@ import click
 
 from caiso_settle.cli.options import PERIOD, ba_option
 from caiso_settle.cli.progress import note, progress
-from caiso_settle.cli.runs import choose_runs, method_option, run_option
+from caiso_settle.cli.runs import asked_runs, method_option, run_option
 from caiso_settle.cli.session import connect
-from caiso_settle.errors import UserError
-from caiso_settle.files import written_whole
-from caiso_settle.period import Period
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.files import written_whole
+from caiso_settle.common.period import Period
 
 
 @click.command()
@@ -43,7 +43,7 @@ def export(period: Period, out: Path, origin: str | None, bas: tuple[str, ...], 
     origins = [origin] if origin else ["input", "computed"]
     with connect() as connection, connection.transaction():
         connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
-        runs = choose_runs(connection, period, run, method)
+        runs = asked_runs(connection, period, run, method)
         with progress(f"Reading {period}"):
             parts = sources.find_parts(connection, runs, origins, bas)
         if not parts:

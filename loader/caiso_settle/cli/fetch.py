@@ -10,10 +10,10 @@ from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
-from caiso_settle.counting import counted
-from caiso_settle.errors import UserError
-from caiso_settle.locks import alone
-from caiso_settle.period import Period, spans
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.period import Period, spans
+from caiso_settle.common.wording import counted
+from caiso_settle.server.locks import alone
 
 if TYPE_CHECKING:
     from caiso_settle.oasis.command import Result

@@ -10,8 +10,8 @@ from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND
 from caiso_settle.cli.tables import Record
-from caiso_settle.counting import counted
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.wording import counted
 
 _CHOSEN = """
     FROM settlement.invoice_line

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import click
 
-from caiso_settle import checking
+from caiso_settle.actions import check
 from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.cli.tables import Record, say
-from caiso_settle.counting import counted
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
+from caiso_settle.common.wording import counted
 
 # Shorter headings keep the table within 120 columns.
 _HEADINGS = {"charge_code": "code", "statement_label": "statement"}
@@ -32,7 +32,7 @@ def ledger(period: Period, bas: tuple[str, ...], history: bool, output_format: s
     """
     with connect() as connection:
         is_whole = bring_up_to_date(connection, period, tables=None)
-        found = checking.ledger(connection, period, bas, history=history)
+        found = check.ledger(connection, period, bas, history=history)
     if output_format == "table":
         print_table(found.rows)
     else:

@@ -8,7 +8,7 @@ from caiso_settle.cli.options import format_option
 from caiso_settle.cli.outcomes import print_outcomes
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
-from caiso_settle.counting import counted
+from caiso_settle.common.wording import counted
 from caiso_settle.loading.model import LoadOptions, Outcome
 from caiso_settle.readers.mapping import FileMap, determinant_lines, load_map
 from caiso_settle.readers.options import ReadOptions

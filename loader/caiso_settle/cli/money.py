@@ -10,7 +10,7 @@ from psycopg.rows import dict_row
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.settled import bring_up_to_date
 from caiso_settle.cli.tables import WIDTH, Record
-from caiso_settle.period import PACIFIC, Period
+from caiso_settle.common.period import PACIFIC, Period
 from caiso_settle.server import Connection
 
 _NAME = "bill_determinant_name"

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
 
 
 class PeriodType(click.ParamType[Period]):

@@ -5,28 +5,15 @@ from dataclasses import asdict
 
 from caiso_settle.cli.output import as_text, print_rows
 from caiso_settle.cli.tables import WIDTH
-from caiso_settle.loading.model import Outcome
+from caiso_settle.loading.model import OUTCOME_COLUMNS, Outcome
 
 _LEAST_OF_PATH = 12
-
-COLUMNS = (
-    "load_id",
-    "status",
-    "kind",
-    "statement_label",
-    "first_date",
-    "last_date",
-    "added",
-    "changed",
-    "dropped",
-    "file",
-)
 
 
 def print_outcomes(outcomes: Iterable[Outcome], output_format: str) -> None:
     rows = [vars(outcome) | asdict(outcome.changes) for outcome in outcomes]
     is_labelled = output_format != "table" or any(row["statement_label"] for row in rows)
-    columns = [name for name in COLUMNS if is_labelled or name != "statement_label"]
+    columns = [name for name in OUTCOME_COLUMNS if is_labelled or name != "statement_label"]
     if output_format == "table" and rows:
         taken = sum(max(len(name), *(len(as_text(row[name])) for row in rows)) + 2 for name in columns[:-1])
         for row in rows:

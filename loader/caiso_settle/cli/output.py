@@ -12,7 +12,7 @@ from typing import Any, TextIO
 
 import psycopg
 
-from caiso_settle.formula_guard import guard
+from caiso_settle.common.formula_guard import guard
 
 Row = Sequence[Any]
 

@@ -2,14 +2,14 @@
 
 import click
 
+from caiso_settle.actions.profit import profit_by
 from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.output import as_text, print_rows
 from caiso_settle.cli.progress import note, progress
-from caiso_settle.cli.runs import choose_runs
 from caiso_settle.cli.session import connect
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
 from caiso_settle.reports import profit
-from caiso_settle.reports.figures import Row, snapshot
+from caiso_settle.reports.figures import Row
 
 _WIDTH, _GAP = 120, 2
 
@@ -25,18 +25,14 @@ def pnl(period: Period, by: str, bas: tuple[str, ...], output_format: str) -> No
     Each CRR counts as it is held, before netting, and bears its auction price over its term's hours.
     The total ties to the statement lines of CC 6700, 6701 and 6798.
     """
-    with connect() as connection, snapshot(connection, period, bas) as figures:
-        choose_runs(connection, period, None, "pooled")
-        with progress("Sharing out"):
-            profits = profit.profits(figures, sorted({by, "crr"}))
-            unsure = list(profit.unsure_lines(figures))
-    shown = profits[by]
+    with connect() as connection, progress("Sharing out"):
+        shown, shortfalls = profit_by(connection, period, by, bas, note)
     if output_format != "table":
         names = profit.columns(by)
         print_rows(names, ([getattr(row, name) for name in names] for row in shown.rows), output_format)
     elif shown.total:
         _print_table(by, [*shown.rows, shown.total])
-    for sentence in [*unsure, *profit.doubts(profits["crr"])]:
+    for sentence in shortfalls:
         note(sentence)
     if shown.total is None:
         note(f"There are no CRRs in {period}{' for BA ' + ', '.join(bas) if bas else ''}. Load holdings, and settle.")

@@ -6,15 +6,15 @@ from decimal import Decimal, InvalidOperation
 
 import click
 
-from caiso_settle import checking
+from caiso_settle.actions import check
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_rows, printable
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.cli.tables import MOST_ROWS, Record, say, short, source, wrapped
-from caiso_settle.counting import counted
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
+from caiso_settle.common.wording import counted
 
 # In the order of the table, each with its name in the count.
 _ROLES = {
@@ -41,7 +41,7 @@ def _dollars(_context: click.Context, _parameter: click.Parameter, text: str) ->
 @click.argument("period", type=PERIOD)
 @click.option(
     "--tolerance",
-    default=str(checking.DEFAULT_TOLERANCE),
+    default=str(check.DEFAULT_TOLERANCE),
     show_default=True,
     metavar="DOLLARS",
     callback=_dollars,
@@ -56,7 +56,7 @@ def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_
     """
     with connect() as connection:
         is_whole = bring_up_to_date(connection, period)
-        found = checking.differences(connection, period, tolerance, statement)
+        found = check.differences(connection, period, tolerance, statement)
     if output_format == "table":
         print_table(found.rows)
     else:
@@ -68,7 +68,7 @@ def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_
     note(f"Found {counts}." if counts else "Found no differences in what was checked.")
     for sentence in found.total.splitlines():
         say(sentence)
-    differs = any(roles[role] for role in checking.FAULTS)
+    differs = any(roles[role] for role in check.FAULTS)
     if differs or not is_whole:
         raise SystemExit(DIFFERENCES_FOUND if differs else 1)
 

@@ -6,10 +6,10 @@ import click
 
 from caiso_settle.cli.options import PERIOD, ba_option
 from caiso_settle.cli.progress import note, progress
-from caiso_settle.cli.runs import choose_runs
+from caiso_settle.cli.runs import asked_runs
 from caiso_settle.cli.session import connect
-from caiso_settle.files import written_whole
-from caiso_settle.period import Period
+from caiso_settle.common.files import written_whole
+from caiso_settle.common.period import Period
 from caiso_settle.reports.figures import Figures, snapshot
 
 
@@ -44,7 +44,7 @@ def report(
         # A pooler may have no second server process to give, and would keep the report waiting for one.
         another = None if getattr(connection, "is_pooled", False) else connect
         with snapshot(connection, period, bas, statement, another) as figures:
-            choose_runs(connection, period, None, "pooled")
+            asked_runs(connection, period)
             with written_whole(out) as file, progress("Writing"):
                 summary = _write_pack(figures, file, dispute_ids) if is_pack else _write_page(figures, file)
     note(f"Wrote {out}: {summary}.")

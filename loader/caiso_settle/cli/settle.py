@@ -2,16 +2,16 @@
 
 import click
 
+from caiso_settle.actions.settle import caveats, settle_period
+from caiso_settle.actions.settle_days import Options
 from caiso_settle.cli.lines import print_lines
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.runs import method_option
 from caiso_settle.cli.session import connect
+from caiso_settle.common.period import Period
 from caiso_settle.loading.statements import known_spelling
-from caiso_settle.period import Period
-from caiso_settle.period_settling import caveats, settle_period
-from caiso_settle.server.spreading import MOST_JOBS, default_jobs
-from caiso_settle.settling import Options
+from caiso_settle.server.parallel import MOST_JOBS, default_jobs
 
 
 @click.command()

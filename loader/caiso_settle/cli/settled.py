@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from caiso_settle.catching_up import catch_up
+from caiso_settle.actions.catch_up import catch_up
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
 from caiso_settle.server import Connection
 
 DIFFERENCES_FOUND = 3

@@ -4,10 +4,10 @@ import sys
 
 import click
 
+from caiso_settle.actions.query import read_only
 from caiso_settle.cli.options import format_option
 from caiso_settle.cli.output import print_cursor
 from caiso_settle.cli.session import connect
-from caiso_settle.querying import read_only
 
 
 @click.command()

@@ -4,9 +4,9 @@ import click
 
 from caiso_settle.cli.lines import print_lines
 from caiso_settle.cli.options import PERIOD, ba_option, format_option
-from caiso_settle.cli.runs import choose_runs, method_option, run_option
+from caiso_settle.cli.runs import asked_runs, method_option, run_option
 from caiso_settle.cli.session import connect
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
 
 
 @click.command()
@@ -21,4 +21,4 @@ def statement(period: Period, bas: tuple[str, ...], run: int | None, method: str
     A payment by CAISO is negative. The lines of a month's close are dated its last day.
     """
     with connect() as connection:
-        print_lines(connection, choose_runs(connection, period, run, method, lines_only=True), output_format, bas)
+        print_lines(connection, asked_runs(connection, period, run, method, lines_only=True), output_format, bas)

@@ -8,8 +8,8 @@ from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_cursor
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
-from caiso_settle.counting import counted
-from caiso_settle.period import Period
+from caiso_settle.common.period import Period
+from caiso_settle.common.wording import counted
 from caiso_settle.server import Connection
 
 _COLUMNS = "trade_date, period, loaded, missing, run_id, is_stale, statement_label, published_date, dispute_deadline"

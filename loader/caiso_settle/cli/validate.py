@@ -15,11 +15,11 @@ from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.cli.tables import MOST_ROWS, Record, short, wrapped
-from caiso_settle.counting import counted
-from caiso_settle.errors import UserError
-from caiso_settle.period import Period, spans
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.period import Period, spans
+from caiso_settle.common.wording import counted
 from caiso_settle.server import Connection
-from caiso_settle.server.spreading import default_jobs, spread
+from caiso_settle.server.parallel import default_jobs, spread
 
 _MOST_LACKS = 20
 _TABLES = ("da_price", "cmri_detail", "cmri_summary", "crr_constraint_day")

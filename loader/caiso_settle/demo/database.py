@@ -4,7 +4,7 @@ import psycopg
 from psycopg import sql
 from psycopg.conninfo import make_conninfo
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server import Connection
 from caiso_settle.server.connection import embedded_cluster, open_connection
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from caiso_settle.errors import UserError
-from caiso_settle.files import written_whole
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.files import written_whole
 
 DEFAULT_NAME = "caiso-demo"
 _LEDGER = ".written-by-demo"  # the hash of each file written

@@ -6,8 +6,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from random import Random
 
+from caiso_settle.common.period import Period
 from caiso_settle.demo.network import CONSTRAINTS, HOLDINGS, NORTH_TIE, VALLEY, Constraint
-from caiso_settle.period import Period
 from caiso_settle.readers.trading_day import PACIFIC, hours
 
 MONTH = Period.parse("2019-03")

@@ -7,10 +7,10 @@ from typing import Any
 import psycopg
 from psycopg.rows import dict_row
 
+from caiso_settle.common.period import Period
 from caiso_settle.demo import scheduling_files
 from caiso_settle.demo.network import COAST, NORTH_UTILITY, TRADER
 from caiso_settle.demo.tables import as_csv
-from caiso_settle.period import Period
 from caiso_settle.server import Connection
 
 DAYS = Period.parse("2019-03-21..2019-03-25")

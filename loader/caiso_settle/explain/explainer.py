@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.explain.fetching import Fetcher
 from caiso_settle.explain.node import Node
 from caiso_settle.explain.phrasing import Wording

@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.explain.fetching import Fetcher, Largest
 from caiso_settle.explain.node import Derivation, Kind, Node
 from caiso_settle.explain.phrasing import Wording, Working, as_value, shown

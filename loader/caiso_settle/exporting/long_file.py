@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
+from caiso_settle.common.formula_guard import guard
 from caiso_settle.exporting.sources import Part, fetch, file_keys, key_type
-from caiso_settle.formula_guard import guard
 from caiso_settle.loading.columns import ahead
 from caiso_settle.server import Connection
 

@@ -8,7 +8,7 @@ from uuid import uuid4
 
 import psycopg
 
-from caiso_settle.loading import ledger, statements, unloading
+from caiso_settle.loading import load_log, statements, unloading
 from caiso_settle.loading.catalogue import read_catalogue, read_tables
 from caiso_settle.loading.columns import ahead
 from caiso_settle.loading.model import Disagreement, LoadOptions, Outcome
@@ -87,7 +87,7 @@ class _Command:
         return [outcome for _, outcome in self._outcomes]
 
     def _look_at(self, source: Source) -> File:
-        file = File(source, ledger.stamp(source), ledger.content_hash(self._connection, source))
+        file = File(source, load_log.stamp(source), load_log.content_hash(self._connection, source))
         try:
             file.map = folder_map(source)
         except InputError as error:
@@ -95,14 +95,14 @@ class _Command:
         return file
 
     def _spelled(self, label: str | None) -> str | None:
-        return statements.known_spelling(self._connection, ledger.storable(label)) if label else None
+        return statements.known_spelling(self._connection, load_log.storable(label)) if label else None
 
     def _earlier(self, file: File, labels: Sequence[str | None] = ()) -> list[Outcome]:
         """`labels` are those of the file's statements, once it has been read."""
         given = self._label or self._spelled(self._options.read.map.label)
         labels = labels or [given or self._spelled(file.map.label)]
         digest = file.map_digest(self._options.read.map)
-        return ledger.already_loaded(self._connection, file.source, file.sha256, labels, bool(given), digest)
+        return load_log.already_loaded(self._connection, file.source, file.sha256, labels, bool(given), digest)
 
     def _is_whole_truth(self) -> bool:
         load_ids = {outcome.load_id for outcomes in self._before.values() for outcome in outcomes}
@@ -163,14 +163,14 @@ class _Command:
                 connection.execute("SELECT storage.ensure_partition(%s::regclass, %s)", [f"input.{part.table}", month])
         outcomes = []
         loaded: dict[int, _Rival] = {}
-        with ledger.in_turn(connection):
+        with load_log.in_turn(connection):
             # A copy of it may have been loaded meanwhile, by this command or another.
             earlier = self._earlier(file, [self._spelled(sheet.reading.statement_label) for sheet in sheets])
             if earlier and (not self._loads_again(file) or earlier[0].load_id in self._loaded):
                 return earlier
             if self._anew:  # under another map its rows may have other keys, and would count beside the new ones
                 digest = file.map_digest(self._options.read.map)
-                found = [file.sha256, ledger.storable(file.source.path), digest, self._label]
+                found = [file.sha256, load_log.storable(file.source.path), digest, self._label]
                 stale = connection.execute("SELECT * FROM loading.read_otherwise(%s, %s, %s, %s)", found)
                 unloading.take_out(connection, [load_id for (load_id,) in stale])
             rivals = self._rivals(file)
@@ -208,7 +208,7 @@ class _Command:
         others = {rivals[load_id].file for load_id in error.load_ids if load_id in rivals}
         self._disputed |= {file.sha256: file.source.name for file in [refused, *others]}
         taken = [load_id for load_id, rival in rivals.items() if rival.file in others]
-        with ledger.in_turn(self._connection):
+        with load_log.in_turn(self._connection):
             unloading.retract(self._connection, taken)
         self._loaded = {load_id: rival for load_id, rival in self._loaded.items() if load_id not in taken}
         cause = f"not loaded either, as it disagrees with {refused.source.name}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from caiso_settle.counting import counted
+from caiso_settle.common.wording import counted
 from caiso_settle.loading import messages
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.readers import limits

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from caiso_settle.counting import counted
+from caiso_settle.common.wording import counted
 from caiso_settle.loading import comparing, messages
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.readers.problems import refusal

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from caiso_settle.counting import counted
+from caiso_settle.common.wording import counted
 from caiso_settle.loading import messages
 from caiso_settle.loading.model import Changes, NewLoad
 from caiso_settle.server import Connection

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from caiso_settle.counting import counted
+from caiso_settle.common.wording import counted
 from caiso_settle.loading.model import Disagreement, NewLoad
 from caiso_settle.readers import limits
 from caiso_settle.readers.problems import BadRow, InputError, refusal

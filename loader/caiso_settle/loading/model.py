@@ -11,6 +11,20 @@ from caiso_settle.readers.problems import InputError
 
 Status = Literal["loaded", "refused", "skipped", "already loaded", "superseded", "unloaded"]
 
+# What is shown of an Outcome and its changes.
+OUTCOME_COLUMNS = (
+    "load_id",
+    "status",
+    "kind",
+    "statement_label",
+    "first_date",
+    "last_date",
+    "added",
+    "changed",
+    "dropped",
+    "file",
+)
+
 
 @dataclass(frozen=True)
 class LoadOptions:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from threading import Event
 
-from caiso_settle.counting import counted
-from caiso_settle.loading import ledger, messages
+from caiso_settle.common.wording import counted
+from caiso_settle.loading import load_log, messages
 from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.lists import KINDS
 from caiso_settle.loading.staging import Spool, Staged
@@ -101,8 +101,10 @@ class Reader:
                 if batch.rows.num_rows:
                     parts.setdefault(batch.table, Staged(batch.table, file.spool)).add(batch, reading.kind not in KINDS)
             title = f"!{reading.sheet}" if reading.sheet else ""
-            sheets.append(Sheet(source.name + title, ledger.storable(source.path + title), reading, [*parts.values()]))
-        if ledger.stamp(source) != file.stamp:
+            sheets.append(
+                Sheet(source.name + title, load_log.storable(source.path + title), reading, [*parts.values()])
+            )
+        if load_log.stamp(source) != file.stamp:
             raise refusal(source.name, "changed while it was being read; load it again when it is complete")
         if len(sheets) == 1 and len(sheets[0].parts) == 1 and sheets[0].reading.kind not in KINDS:
             [part] = sheets[0].parts

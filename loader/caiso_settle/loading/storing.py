@@ -6,7 +6,7 @@ from uuid import UUID
 
 from psycopg.types.json import Jsonb
 
-from caiso_settle.loading import comparing, ledger, lists, messages, statements
+from caiso_settle.loading import comparing, lists, load_log, messages, statements
 from caiso_settle.loading.catalogue import InputTable
 from caiso_settle.loading.folding import Spellings
 from caiso_settle.loading.model import Changes, LoadOptions, NewLoad, Outcome
@@ -50,7 +50,7 @@ class Store:
         notes = [*load.notes, *(messages.warning(said) for (said,) in warnings)]
         outcome = Outcome(sheet.name, "loaded", load_id, reading.kind, label, changes=changes, notes=notes)
         outcome.suggestions = reading.suggestions
-        ledger.add_dates(connection, outcome)
+        load_log.add_dates(connection, outcome)
         return outcome
 
     def _spellings(self, part: Staged) -> Spellings:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from caiso_settle.errors import UserError
-from caiso_settle.loading import comparing, holdings, ledger
+from caiso_settle.common.errors import UserError
+from caiso_settle.loading import comparing, holdings, load_log
 from caiso_settle.loading.lists import KINDS
 from caiso_settle.loading.model import Changes, Outcome
 from caiso_settle.server import Connection
@@ -14,7 +14,7 @@ _MOST_DIGITS = 9
 
 def unload(connection: Connection, targets: Iterable[str]) -> list[Outcome]:
     """Unload each target, a load's number or a path, or none of them. A path stands for every load at or under it."""
-    with ledger.in_turn(connection):
+    with load_log.in_turn(connection):
         outcomes = take_out(connection, {load_id for target in targets for load_id in _find(connection, target)})
     connection.execute("CALL engine.digest_new_loads()")
     return outcomes
@@ -40,7 +40,7 @@ def take_out(connection: Connection, load_ids: Iterable[int]) -> list[Outcome]:
 def _find(connection: Connection, target: str) -> list[int]:
     is_number = target.isascii() and target.isdigit() and len(target) <= _MOST_DIGITS
     what = f"load {target}" if is_number else f"load of {target}"
-    wanted = [target, None] if is_number else [None, ledger.storable(str(Path(target).resolve()))]
+    wanted = [target, None] if is_number else [None, load_log.storable(str(Path(target).resolve()))]
     loads: dict[int, bool] = dict(connection.execute("SELECT * FROM loading.find_loads(%s, %s)", wanted).fetchall())
     if not loads or not target:
         raise UserError(f"There is no {what}. To list the loads: caiso-settle sql 'SELECT * FROM settlement.load'")
@@ -54,7 +54,7 @@ def _unload(connection: Connection, load_id: int) -> Outcome:
         "SELECT path, kind, statement_label FROM input.load WHERE load_id = %s", [load_id]
     )
     outcome = Outcome(path, "unloaded", load_id, kind, label)
-    ledger.add_dates(connection, outcome)
+    load_log.add_dates(connection, outcome)
     done = Changes()
     if kind not in KINDS:
         done, _ = comparing.total(connection.execute("SELECT * FROM loading.changes_of(%s)", [load_id]))

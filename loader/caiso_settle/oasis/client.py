@@ -14,9 +14,9 @@ import urllib3
 from urllib3 import exceptions
 from urllib3.util import Url, parse_url
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.version import __version__
 from caiso_settle.oasis.replies import Reply, Verdict, judge
-from caiso_settle.version import __version__
 
 DEFAULT_URL = "https://oasis.caiso.com/oasisapi"
 PAUSE_SECONDS = 5.5  # CAISO allows one request in five seconds

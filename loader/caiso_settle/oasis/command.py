@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+from caiso_settle.common.period import spans
 from caiso_settle.oasis.client import Client
 from caiso_settle.oasis.fetching import Fetched, Fetcher
 from caiso_settle.oasis.needs import Choice, Need, find_needs, lacking, partial, requests_for, today
-from caiso_settle.period import spans
 from caiso_settle.server import Connection
 
 _MOST_NAMED = 5

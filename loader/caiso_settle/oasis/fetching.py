@@ -8,14 +8,14 @@ from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Literal
 
-from caiso_settle.files import written_whole
+from caiso_settle.common.files import written_whole
+from caiso_settle.common.period import PACIFIC
 from caiso_settle.loading.command import load_sources
 from caiso_settle.loading.model import Changes, LoadOptions, Outcome
 from caiso_settle.oasis.client import Client
 from caiso_settle.oasis.needs import today
 from caiso_settle.oasis.replies import Reply, Verdict
 from caiso_settle.oasis.requests import Request
-from caiso_settle.period import PACIFIC
 from caiso_settle.readers.sources import find_sources
 from caiso_settle.server import Connection
 

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 from psycopg.rows import class_row
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.oasis.requests import Report, Request, plan
 from caiso_settle.server import Connection
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from urllib.parse import quote
 
-from caiso_settle.period import PACIFIC, Period
+from caiso_settle.common.period import PACIFIC, Period
 
 MOST_NODES = 10
 _HOUR = timedelta(hours=1)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import reduce
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.readers import limits
 from caiso_settle.readers.mapping import ANY, FileMap, parse_map, squash
 from caiso_settle.readers.model import Catalogue

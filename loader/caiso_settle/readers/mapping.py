@@ -11,7 +11,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 
 LABEL, PUBLISHED = "statement_label", "published_date"
 ANY = "*"  # in place of a determinant's name: every one that has no line of its own

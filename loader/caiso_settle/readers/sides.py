@@ -8,7 +8,7 @@ from itertools import takewhile
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.problems import CellError, shown
 from caiso_settle.readers.table import column as columns
-from caiso_settle.readers.table import keys, numbers, telling
+from caiso_settle.readers.table import keys, numbers, row_markers
 from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import Column, Mask
 from caiso_settle.readers.table.sheet import listed
@@ -21,10 +21,10 @@ SYNONYMS = {
     ),
     "status": ("crr_status", "trade_status", "deal_status", "bid_status", "award_status"),
 }
-_side = keys.one_of({"BUY": f"b p long l bid {telling.BUY_WORDS}", "SELL": f"s {telling.SELL_WORDS}"})
-_status = keys.one_of({"ACTIVE": telling.ACTIVE_WORDS, "CANCELLED": telling.CANCELLED_WORDS})
+_side = keys.one_of({"BUY": f"b p long l bid {row_markers.BUY_WORDS}", "SELL": f"s {row_markers.SELL_WORDS}"})
+_status = keys.one_of({"ACTIVE": row_markers.ACTIVE_WORDS, "CANCELLED": row_markers.CANCELLED_WORDS})
 _SOLD = re.compile("sold|sale|sell")
-_TELLING = re.compile(
+_SIDE_WORDS = re.compile(
     r"\b(sales?|(re)?sold|sells?|shorts?\b(?!.term)|cancell?ed|void(ed)?|rejected|pending|proposed|what.if|"
     r"(not |un)(awarded|cleared)|transfer(s|red) out)\b",
     re.IGNORECASE,
@@ -121,8 +121,8 @@ def doubt_titles(table: Table, last_purchase: int, has_awards: bool) -> None:
     titles = {getattr(table.sheet, "title", ""): 0, **{" ".join(row.cells).strip(): row.line for row in above}}
     for title, line in (titles | table.log.remarks).items():
         words = title[:200].replace("_", " ")
-        is_telling = _TELLING.search(words) or (not has_awards and _BIDS.search(words))
-        if line < last_purchase and len(words.split()) <= _TITLE_WORDS and is_telling and not _MIXED.search(words):
+        names_a_side = _SIDE_WORDS.search(words) or (not has_awards and _BIDS.search(words))
+        if line < last_purchase and len(words.split()) <= _TITLE_WORDS and names_a_side and not _MIXED.search(words):
             table.log.doubt(
                 f"the rows under the title {shown(title)} were counted as CRRs held; "
                 "if they are not, say so in a Side or Status column"

@@ -12,9 +12,9 @@ import psycopg
 from psycopg import sql
 from psycopg.rows import namedtuple_row
 
-from caiso_settle.checking import statement_label
-from caiso_settle.errors import UserError
-from caiso_settle.period import Period
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.period import Period
+from caiso_settle.reports.ledger import statement_label
 from caiso_settle.server import Connection
 
 Row = Any  # a named tuple of the query's columns

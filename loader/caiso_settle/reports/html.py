@@ -13,11 +13,11 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from caiso_settle.counting import counted
-from caiso_settle.period import spans
+from caiso_settle.common.period import spans
+from caiso_settle.common.version import __version__
+from caiso_settle.common.wording import counted
 from caiso_settle.reports import charts, profit, sections, wording
 from caiso_settle.reports.figures import Figures, Row
-from caiso_settle.version import __version__
 
 
 def write(figures: Figures, file: Path) -> str:

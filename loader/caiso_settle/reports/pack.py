@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import xlsxwriter
 from psycopg.rows import namedtuple_row
 
-from caiso_settle.counting import counted
-from caiso_settle.errors import UserError
-from caiso_settle.period import spans
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.period import spans
+from caiso_settle.common.version import __version__
+from caiso_settle.common.wording import counted
 from caiso_settle.reports import sections, wording
 from caiso_settle.reports.disputes import evidence, workings
 from caiso_settle.reports.figures import Figures, Row
 from caiso_settle.reports.sheets import Cell, Column, Indented, Sheets
 from caiso_settle.reports.wording import file_name, subject
-from caiso_settle.version import __version__
 
 if TYPE_CHECKING:
     from caiso_settle.reports.workings import Working

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from caiso_settle.period import spans
+from caiso_settle.common.period import spans
 from caiso_settle.reports.figures import Figures, Row, grouped
 
 AMOUNTS = ("notional", "adjustment", "cost", "margin")
@@ -22,7 +22,7 @@ ITEMS = {
     "held": "Payments held",
     "rounding": "Rounding",
 }
-_DOUBTS = {
+_SHORTFALLS = {
     "cost unknown": "No auction price is loaded for {}, so the margin leaves that cost out.",
     "no prices": "Prices are missing for {}, so on those days the notional value counts as 0.",
     "not in the holdings": "The holdings lack {}, so path, book and cost are not known.",
@@ -53,9 +53,9 @@ def _profit(rows: list[Row]) -> Profit:
     return Profit([row for row in rows if row.ba_id is not None], sums.get("subtotal"), sums.get("total"))
 
 
-def doubts(by_crr: Profit) -> Iterator[str]:
+def shortfalls(by_crr: Profit) -> Iterator[str]:
     """A sentence for each way in which the margins fall short."""
-    for note, sentence in _DOUBTS.items():
+    for note, sentence in _SHORTFALLS.items():
         if ids := [row.crr_id for row in by_crr.rows if note in (row.note or "")]:
             more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
             yield sentence.format(f"CRR {', '.join(ids[:_MOST_NAMED])}{more}")

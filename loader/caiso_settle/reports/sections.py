@@ -3,11 +3,11 @@
 from decimal import Decimal
 from typing import Any
 
-from caiso_settle import checking
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.reports import charts, profit, wording
 from caiso_settle.reports.disputes import evidence, workings
 from caiso_settle.reports.figures import Figures, Row, grouped
+from caiso_settle.reports.ledger import total, unverified_lines
 from caiso_settle.reports.wording import dollars
 
 MOST_DISPUTES, MOST_WORKINGS, MOST_VALUES, MOST_UNCLAIMED = 500, 10, 25, 200
@@ -55,13 +55,13 @@ def ledger(figures: Figures) -> Content:
 
 
 def summary(figures: Figures) -> str:
-    return checking.total(figures.connection, figures.period, figures.bas, figures.statement)
+    return total(figures.connection, figures.period, figures.bas, figures.statement)
 
 
 def unchecked(ledger: dict[str, list[Row]], coverage: Row) -> list[str]:
     """A sentence for each reason that a line is unverified, or that published values were not compared."""
     reasons = [f"Not checked: {reason}" for reason in coverage.reasons or []]
-    return [*checking.unverified_lines([row._asdict() for row in ledger["line"]]), *reasons]
+    return [*unverified_lines([row._asdict() for row in ledger["line"]]), *reasons]
 
 
 def _note(**amounts: Decimal | None) -> str:
@@ -120,7 +120,7 @@ def profits(figures: Figures) -> Content:
     headings = {"crr_id": "CRR", "ba_id": "BA", "book": "Book", "source": "Source", "sink": "Sink", "mw": "MW"}
     return {
         "profit": summed,
-        "profit_doubts": list(profit.doubts(summed["crr"])),
+        "profit_doubts": list(profit.shortfalls(summed["crr"])),
         "paths": _both_ends(paths, RANKED_PATHS),
         "path_count": len(paths),
         "crr_count": len(crrs),

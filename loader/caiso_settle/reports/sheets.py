@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 
 _NUMBER_FORMATS = {"plain": "General", "money": "#,##0.00", "value": "#,##0.00######", "date": "yyyy-mm-dd"}
 _LAST_ROW = 1_048_575

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from psycopg.types.multirange import Multirange
 
-from caiso_settle.counting import counted
-from caiso_settle.period import spans
+from caiso_settle.common.period import spans
+from caiso_settle.common.wording import counted
 from caiso_settle.reports.figures import Row
 
 _MOST_NAMED_BAS = 4

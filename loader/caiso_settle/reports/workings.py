@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.explain.explainer import Explainer
 from caiso_settle.explain.node import Node
 from caiso_settle.explain.outline import Entry, flatten, outline

@@ -9,7 +9,7 @@ from typing import Any
 import psycopg
 from psycopg import sql
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.schema.sources import Migration, Sources, read_sources
 from caiso_settle.server.connection import DEFAULT_DATABASE, Connection, open_connection
 from caiso_settle.server.installation import LOCK_KEY, OLDEST_POSTGRESQL, is_installed

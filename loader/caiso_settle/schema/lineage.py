@@ -12,7 +12,7 @@ import psycopg
 from sqlglot import exp
 from sqlglot.errors import SqlglotError
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.schema.blocks import Select, Union, UnreadableError, relations_read, selects_in
 from caiso_settle.schema.code import Code, Step
 from caiso_settle.schema.row_formulas import row_formulas

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
 
-from caiso_settle.errors import UserError
-from caiso_settle.version import __version__
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.version import __version__
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _CODE_FILE = "code.sql"  # marks a folder of sql/ as a charge code's

@@ -6,7 +6,7 @@ import subprocess
 from dataclasses import dataclass
 from pathlib import Path
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 
 _NOBODY = 65534
 

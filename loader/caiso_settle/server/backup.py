@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from caiso_settle.files import written_whole
+from caiso_settle.common.files import written_whole
 from caiso_settle.server import binaries
 from caiso_settle.server.client import Client
 from caiso_settle.server.connection import Connection

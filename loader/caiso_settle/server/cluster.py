@@ -26,7 +26,7 @@ from urllib.parse import quote
 import psycopg
 from psycopg import pq, sql
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server import binaries, pid_file, settings
 from caiso_settle.server.account import Account
 from caiso_settle.server.environment import without_pg_variables

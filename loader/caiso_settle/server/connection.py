@@ -11,7 +11,7 @@ import psycopg
 from platformdirs import user_data_dir
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server.environment import without_pg_variables
 from caiso_settle.server.messages import describe
 from caiso_settle.server.session import Session

@@ -5,7 +5,7 @@ import secrets
 import psycopg
 from psycopg import sql
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server.connection import Connection
 
 _MARK = "Read-only login made by `caiso-settle db grant`."

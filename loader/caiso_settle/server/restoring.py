@@ -13,7 +13,7 @@ from typing import Protocol, TypeVar
 
 import psycopg
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server import binaries
 from caiso_settle.server.archive import Archive, Entry, oldest_reader
 from caiso_settle.server.client import Client

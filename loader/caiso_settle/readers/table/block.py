@@ -142,7 +142,7 @@ class Table:
     def _watch(self, block: "Block") -> None:
         for name, place in self.unread.items():
             rival = unread.rival_of(self.match, place)
-            if not rival and not unread.is_telling(self.match, place, block.cells(name)):
+            if not rival and not unread.may_mark_rows(self.match, place, block.cells(name)):
                 continue
             cells, sales = block.raw(name), self.known_sales(block)
             figure = next((each for each in self.match.layout.numbers if each in self.places), name)
@@ -161,9 +161,9 @@ class Table:
                 cells = block.cells(name).unique()
                 marked = cells.filter(pc.match_substring_regex(cells, "[.,]"))
                 sample = marked[:_SAMPLE].to_pylist()
-                telling = marked.filter(pc.invert(pc.match_substring_regex(marked, r"[.,]\d{3}\b")))
+                decisive = marked.filter(pc.invert(pc.match_substring_regex(marked, r"[.,]\d{3}\b")))
                 self.numbers.learn(
-                    sample + telling[:_SAMPLE].to_pylist(), layout.ceiling if name.endswith("mw") else None
+                    sample + decisive[:_SAMPLE].to_pylist(), layout.ceiling if name.endswith("mw") else None
                 )
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from caiso_settle.formula_guard import unguard
+from caiso_settle.common.formula_guard import unguard
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.problems import CellError
 from caiso_settle.readers.table.cell_errors import refuse_error

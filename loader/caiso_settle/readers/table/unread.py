@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from caiso_settle.readers.mapping import squash
-from caiso_settle.readers.table import numbers, telling
+from caiso_settle.readers.table import numbers, row_markers
 from caiso_settle.readers.table.column import Column, Mask, from_list, matching, zipped
 from caiso_settle.readers.table.match import Match
 from caiso_settle.readers.table.sheet import column_letters
@@ -67,9 +67,11 @@ def disagreement(
     return Objection(int(rows.argmax()), which_to_read(match, place, rival)) if rows.any() else None
 
 
-def is_telling(match: Match[Any], place: int, cells: pa.Array) -> bool:
+def may_mark_rows(match: Match[Any], place: int, cells: pa.Array) -> bool:
     """A quick test, which spares `objection` the columns of figures and times."""
-    return telling.is_telling_heading(match.heading.cells[place]) or bool(matching(cells, r"(?i)[a-su-y]|^-1$").any())
+    return row_markers.is_marker_heading(match.heading.cells[place]) or bool(
+        matching(cells, r"(?i)[a-su-y]|^-1$").any()
+    )
 
 
 def objection(match: Match[Any], place: int, cells: Column[str], sales: Mask, negative: Mask) -> Objection | None:
@@ -77,10 +79,10 @@ def objection(match: Match[Any], place: int, cells: Column[str], sales: Mask, ne
 
     `sales` marks the rows that are read as sales already, and `negative` those whose number has a minus.
     """
-    for holds, meaning, column in telling.tests(match.heading.cells[place], cells.distinct()):
+    for holds, meaning, column in row_markers.tests(match.heading.cells[place], cells.distinct()):
         rows = cells.where(holds)
-        if meaning in (telling.SALE, telling.CREDIT):
-            rows &= ~(sales if meaning == telling.SALE else negative)
+        if meaning in (row_markers.SALE, row_markers.CREDIT):
+            rows &= ~(sales if meaning == row_markers.SALE else negative)
         if rows.any():
             cause = not_read(match, place, meaning)
             if column and squash(column) in match.layout.spellings:

@@ -13,8 +13,8 @@ from caiso_settle.readers import limits
 from caiso_settle.readers.problems import InputError, refusal, shown
 from caiso_settle.readers.table.inspection import inspect
 from caiso_settle.readers.table.inspection.facts import BookFacts, Place, SheetFacts
+from caiso_settle.readers.table.row_markers import is_marker_remark
 from caiso_settle.readers.table.sheet import Cells, Heading, Log, Row, column_letters, data_rows, gathered, listed
-from caiso_settle.readers.table.telling import is_telling_remark
 
 _BLOCK_ROWS = 50_000
 _SPARSE = 20  # a sheet with fewer than one cell filled in this many
@@ -54,7 +54,7 @@ class Worksheet:
                     f"{look}, but counted like the others: {listed('row', sorted(found))}. Delete a row to leave it out"
                 )
         for place, text in facts.comments.items():
-            if place[0] + 1 in lines and is_telling_remark(text):
+            if place[0] + 1 in lines and is_marker_remark(text):
                 log.doubt(f"the comment on cell {_reference(place)} was not acted on: {shown(text)}")
         if unseen := [
             heading.cells[place] for place in sorted(read) if any(place in span for span in facts.hidden_columns)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 
 _SUFFIX = ".caiso-settle-partial"
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from caiso_settle.period import Period, spans
+from caiso_settle.actions.settle_days import Options, close_month, settle_days
+from caiso_settle.common.period import Period, spans
 from caiso_settle.server import Connection
-from caiso_settle.settling import Options, close_month, settle_days
 
 MOST_FINDINGS = 20
 

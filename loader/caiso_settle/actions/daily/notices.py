@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from psycopg.rows import class_row
 
-from caiso_settle.period import spans
+from caiso_settle.common.period import spans
 from caiso_settle.server import Connection
 
 _NOTICES = """

@@ -7,11 +7,11 @@ from datetime import date
 
 import psycopg
 
-from caiso_settle.period import Period, spans
+from caiso_settle.actions.settle_days import Options, Outcome, close_month, settle_days
+from caiso_settle.common.period import Period, spans
 from caiso_settle.server import Connection
 from caiso_settle.server.messages import lacks_temp
-from caiso_settle.server.spreading import default_jobs
-from caiso_settle.settling import Options, Outcome, close_month, settle_days
+from caiso_settle.server.parallel import default_jobs
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
 Due = Sequence[tuple[date, bool]]  # each day, or a month's last, and whether it may go on without what is missing

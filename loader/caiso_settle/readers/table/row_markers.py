@@ -58,11 +58,11 @@ class Test(NamedTuple):
     column: str = ""  # ours, if one would say the same
 
 
-def is_telling_heading(heading: str) -> bool:
+def is_marker_heading(heading: str) -> bool:
     return any(pattern.fullmatch(_name(heading)) for pattern in (_LEAVES_OUT, _MARKS_SALES, _TAKES_IN, _SCALES))
 
 
-def is_telling_remark(text: str) -> bool:
+def is_marker_remark(text: str) -> bool:
     return squash(text) in _SELLS | _VOIDS or bool(_says_sale(text) or _says_void(text))
 
 

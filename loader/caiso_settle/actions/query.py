@@ -10,7 +10,7 @@ from typing import Any
 import psycopg
 from psycopg.types.json import set_json_loads
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server import Connection
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import psycopg
 
-from caiso_settle.errors import UserError
+from caiso_settle.common.errors import UserError
 from caiso_settle.server import Connection
 
 MOST_JOBS = 8

@@ -6,24 +6,24 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import cast
 
-from caiso_settle.catching_up import close_due, settle_due
-from caiso_settle.daily.notices import Notice
-from caiso_settle.errors import UserError
-from caiso_settle.files import written_whole
+from caiso_settle.actions.catch_up import close_due, settle_due
+from caiso_settle.actions.daily.notices import Notice
+from caiso_settle.actions.settle import merged
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.files import written_whole
+from caiso_settle.common.period import Period
 from caiso_settle.loading.command import load_sources
-from caiso_settle.loading.ledger import storable
+from caiso_settle.loading.load_log import storable
 from caiso_settle.loading.model import LoadOptions, Outcome
-from caiso_settle.locks import alone
 from caiso_settle.oasis.client import Address, Client
 from caiso_settle.oasis.command import Fetch
 from caiso_settle.oasis.fetching import StoredClock
 from caiso_settle.oasis.needs import Choice, today
-from caiso_settle.period import Period
-from caiso_settle.period_settling import merged
 from caiso_settle.readers.options import ReadOptions
 from caiso_settle.readers.sources import FOLDER_MAP, Source, find_sources
 from caiso_settle.reports.figures import snapshot
 from caiso_settle.server import Connection
+from caiso_settle.server.locks import alone
 
 Connect = Callable[[], Connection]
 

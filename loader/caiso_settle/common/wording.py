@@ -1,4 +1,4 @@
-"""Counts in words, for every layer's messages."""
+"""Counts and amounts in words, for every layer's messages."""
 
 
 def counted(count: int, noun: str) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from caiso_settle import checking
-from caiso_settle.demo import statement, steps
+from caiso_settle.actions import check
+from caiso_settle.actions.demo import steps
+from caiso_settle.common.period import Period
+from caiso_settle.demo import statement
 from caiso_settle.demo.folder import Folder
 from caiso_settle.demo.scheduling_files import DAY
 from caiso_settle.demo.tables import Row
 from caiso_settle.loading.model import LoadOptions
-from caiso_settle.period import Period
 from caiso_settle.server import Connection
 
 FILES = [f"scheduler/{name}.csv" for name in ("T+9B", "invoice-1", "T+70B", "invoice-2")]
@@ -19,13 +20,13 @@ PERIOD = Period(DAY, DAY)
 
 @dataclass(frozen=True)
 class Cycle:
-    found: checking.Rows  # on the first statement
+    found: check.Rows  # on the first statement
     steps: Sequence[Row]
 
 
 def go_round(connection: Connection, folder: Folder) -> Cycle:
     standings = [{"after": step} | statement.standing(connection) for step in _steps(connection, folder)]
-    return Cycle(checking.differences(connection, PERIOD, statement="T+9B"), standings)
+    return Cycle(check.differences(connection, PERIOD, statement="T+9B"), standings)
 
 
 def _steps(connection: Connection, folder: Folder) -> Iterator[str]:

@@ -8,7 +8,7 @@ import psycopg
 
 from caiso_settle.server import Connection
 from caiso_settle.server.messages import describe
-from caiso_settle.server.spreading import spread
+from caiso_settle.server.parallel import spread
 
 MOST_DAYS_TRIED_BARE = 100
 

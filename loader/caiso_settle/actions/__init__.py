@@ -1,0 +1,1 @@
+"""The jobs that a command or a notebook asks for. They print nothing."""

@@ -1,0 +1,1 @@
+"""Taking the sample market through loading, settling and a dispute."""

@@ -1,0 +1,74 @@
+"""Choosing the runs of a period, and reading their lines."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+from psycopg import Cursor
+
+from caiso_settle.common.errors import UserError
+from caiso_settle.common.period import Period, spans
+from caiso_settle.server import Connection
+
+# A what-if has no pointer: the one to show is up to date if any is, and then the latest.
+_RUNS = """
+    SELECT DISTINCT ON (trade_date, period) run_id, trade_date, period, is_stale
+    FROM settlement.run
+    WHERE trade_date BETWEEN %(first)s AND %(last)s AND CASE
+        WHEN %(run)s::integer IS NOT NULL THEN run_id = %(run)s
+        WHEN %(method)s = 'pooled' THEN is_current
+        ELSE method = %(method)s AND as_of_statement IS NULL
+    END
+    ORDER BY trade_date, period, is_stale, run_id DESC
+"""
+_CHOSEN = "FROM settlement.run_line WHERE run_id = ANY(%s) AND (%s::text[] = '{}' OR ba_id = ANY(%s))"
+_LINES = f"""
+    SELECT
+        trade_date, ba_id, charge_code, amount, basis, statement_label, is_complete, is_stale, run_id, held_amount
+    {_CHOSEN}
+    ORDER BY trade_date, ba_id ~ '\\D', CASE WHEN ba_id !~ '\\D' THEN length(ba_id) END, ba_id, charge_code
+"""
+_TOTAL_OF_ONE_BA = f"SELECT sum(amount) {_CHOSEN} HAVING count(DISTINCT ba_id) = 1 AND count(*) > 1"
+
+
+def choose_runs(
+    connection: Connection,
+    period: Period,
+    run: int | None,
+    method: str,
+    tell: Callable[[str], None],
+    *,
+    lines_only: bool = False,
+) -> list[int]:
+    """Say which days are unsettled or stale, so that a part is never taken for the whole."""
+    runs = connection.execute(_RUNS, {"first": period.first, "last": period.last, "run": run, "method": method})
+    rows = runs.fetchall()
+    remedy = f"`caiso-settle settle {period}{'' if method == 'pooled' else f' --method {method}'}`"
+    if not rows:
+        raise UserError(f"{period} has no run {run}." if run else f"{period} is not settled. Run {remedy}.")
+    if run and connection.execute("SELECT 1 FROM settlement.run WHERE run_id = %s AND is_pruned", [run]).fetchone():
+        pruned = f"Run {run} was pruned, so its workings are gone."
+        if not lines_only:
+            raise UserError(f"{pruned} `statement --run {run}` still shows its lines.")
+        tell(pruned)
+        return [run]
+    if not run:
+        if unsettled := set(period.days) - {day for _, day, kind, _ in rows if kind == "day"}:
+            tell(f"Not settled: {spans(unsettled)}.")
+        if period.is_month and all(kind == "day" for _, _, kind, _ in rows):
+            tell(f"{period} is not closed.")
+    stale = [spans(day for _, day, kind, is_stale in rows if is_stale and kind == "day")]
+    stale += [f"the close of {day:%Y-%m}" for _, day, kind, is_stale in rows if is_stale and kind == "month"]
+    if any(stale):
+        tell(f"Stale, as inputs or the scope have changed since: {', '.join(filter(None, stale))}.")
+    return [run_id for run_id, *_ in rows]
+
+
+def select_lines(connection: Connection, run_ids: Sequence[int], bas: Sequence[str] = ()) -> Cursor[Any]:
+    return connection.execute(_LINES, [list(run_ids), list(bas), list(bas)])
+
+
+def total_of_one_ba(connection: Connection, run_ids: Sequence[int], bas: Sequence[str] = ()) -> Decimal | None:
+    """None unless the lines are several, and all one BA's."""
+    row = connection.execute(_TOTAL_OF_ONE_BA, [list(run_ids), list(bas), list(bas)]).fetchone()
+    return row[0] if row else None

@@ -1,0 +1,1 @@
+"""What every layer shares: periods, errors, files and wording."""
