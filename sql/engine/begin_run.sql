@@ -17,11 +17,12 @@ $$;
 
 -- Returns a run of the inputs now in force: an earlier one if there is one, else a new one with no steps yet.
 -- The inputs are fixed by one statement, so a load that commits meanwhile is wholly in or wholly out.
--- `merged` names the tables whose rows the caller will store for a shadow run.
-DROP FUNCTION IF EXISTS engine.begin_run;
-CREATE FUNCTION engine.begin_run(
+-- The caller stores the rows of the tables that both sides have: for a shadow run those named in `merged`, and for a
+-- recomputed one from `to_merge`.
+CREATE OR REPLACE FUNCTION engine.begin_run(
     day date, run_period text, allow_missing boolean, method text, as_of text, day_runs integer[] DEFAULT '{}',
-    book text DEFAULT 'recomputed', merged text[] DEFAULT '{}', OUT run result.run, OUT is_new boolean
+    book text DEFAULT 'recomputed', merged text[] DEFAULT '{}', OUT run result.run, OUT is_new boolean,
+    OUT to_merge books.load_part[]
 ) LANGUAGE plpgsql SET jit = off AS $$
 #variable_conflict use_variable
 DECLARE
@@ -31,7 +32,7 @@ BEGIN
         RAISE EXCEPTION 'The method is pooled or per-crr, not %', method;
     END IF;
     PERFORM engine.lock_period(day, run_period);
-    CALL engine.keep_footing(day, run_period, as_of, day_runs, book);
+    CALL engine.keep_snapshot(day, run_period, as_of, day_runs, book);
 
     WITH wanted AS MATERIALIZED (
         SELECT
@@ -65,12 +66,12 @@ BEGIN
         RETURNING *
     ),
 
-    slice AS MATERIALIZED (
+    part AS MATERIALIZED (
         SELECT
             r.run_id, s.*, count(*) OVER same_ba > 1 AS is_contested,
             s.table_name = ANY(merged) OR book = 'recomputed' AND NOT coalesce(t.is_output, TRUE)
             AND count(s.statement_label) OVER same_ba NOT IN (0, count(*) OVER same_ba) AS is_merged
-        FROM started AS r, books.slices(day, run_period, as_of) AS s
+        FROM started AS r, books.load_parts(day, run_period, as_of) AS s
         LEFT JOIN books.input_table AS t ON s.table_name = t.name
         -- Outputs that were loaded with no label give way to a statement's in both books.
         WHERE s.is_recomputed OR book = 'shadow' AND NOT t.is_output
@@ -94,7 +95,7 @@ BEGIN
         FROM (
             -- A record has dates of its own, so its load is read once however many spans it has.
             SELECT *, CASE WHEN table_name IN ('holding', 'node_tie') THEN day ELSE first_date END AS input_date
-            FROM slice
+            FROM part
         ) AS s
         GROUP BY s.run_id, s.table_name, s.load_id, s.input_date
     ),
@@ -102,14 +103,14 @@ BEGIN
     statements AS (
         INSERT INTO result.run_statement (run_id, trade_date, ba_id, statement_label, published_date)
         SELECT DISTINCT ON (s.ba_id) s.run_id, day, s.ba_id, s.statement_label, s.published_date
-        FROM slice AS s
+        FROM part AS s
         WHERE s.statement_label IS NOT NULL
         ORDER BY s.ba_id, s.first_date DESC, s.published_date DESC NULLS LAST
     ),
 
     stated AS (
         INSERT INTO result.run_stated (run_id, trade_date, table_name, ba_id)
-        SELECT DISTINCT s.run_id, day, s.table_name, s.ba_id FROM slice AS s WHERE book = 'shadow' AND NOT s.is_own
+        SELECT DISTINCT s.run_id, day, s.table_name, s.ba_id FROM part AS s WHERE book = 'shadow' AND NOT s.is_own
     ),
 
     days AS (
@@ -125,31 +126,15 @@ BEGIN
 
     SELECT
         r.run_id, r.is_new, ARRAY(
-            SELECT s FROM books.slices(day, run_period, as_of) AS s
-            WHERE book = 'recomputed' AND EXISTS (SELECT FROM slice WHERE is_merged)
-        ) AS slices
+            SELECT s FROM books.load_parts(day, run_period, as_of) AS s
+            WHERE book = 'recomputed' AND EXISTS (SELECT FROM part WHERE is_merged)
+        ) AS parts
     INTO begun
     FROM (SELECT e.run_id, FALSE FROM earlier AS e UNION ALL SELECT s.run_id, TRUE FROM started AS s)
         AS r (run_id, is_new);
 
     run := (SELECT r FROM result.run AS r WHERE r.run_id = begun.run_id);
     is_new := begun.is_new;
-    IF begun.slices <> '{}' THEN
-        PERFORM books.merge_recomputed(run, begun.slices);
-    END IF;
-END
-$$;
-
--- A whole run of the recomputed book.
-CREATE OR REPLACE FUNCTION engine.run(
-    day date, run_period text, allow_missing boolean, method text, as_of text, day_runs integer[] DEFAULT '{}'
-) RETURNS result.run LANGUAGE plpgsql SET datestyle = 'ISO' AS $$
-DECLARE
-    started record := engine.begin_run(day, run_period, allow_missing, method, as_of, day_runs);
-BEGIN
-    IF started.is_new THEN
-        PERFORM engine.run_steps(started.run);
-    END IF;
-    RETURN started.run;
+    to_merge := begun.parts;
 END
 $$;

@@ -1,11 +1,7 @@
 -- The pointer to each day's and each month's current run, and whether that run is still up to date.
 
--- Moves the pointer, and checks the statements. The caller holds engine.lock_period, which engine.begin_run takes.
-CREATE OR REPLACE FUNCTION engine.make_current(run result.run) RETURNS void LANGUAGE plpgsql AS $$
-BEGIN
-    IF run.is_what_if THEN
-        RETURN;
-    END IF;
+-- The caller holds engine.lock_period, which engine.begin_run takes.
+CREATE OR REPLACE FUNCTION engine.make_current(run result.run) RETURNS void LANGUAGE sql AS $$
     WITH moved AS (
         INSERT INTO state.current_run AS c (trade_date, period, run_id)
         VALUES (run.trade_date, run.period, run.run_id)
@@ -13,33 +9,16 @@ BEGIN
         RETURNING *
     )
 
-    INSERT INTO state.current_history (trade_date, period, run_id) SELECT trade_date, period, run_id FROM moved;
-    PERFORM books.compare_statements(run);
-    PERFORM dispute.register(run.trade_date);
-END
+    INSERT INTO state.current_history (trade_date, period, run_id) SELECT trade_date, period, run_id FROM moved
 $$;
 
 -- The charge codes that a day's loads give a reason to settle.
 CREATE OR REPLACE FUNCTION engine.codes_with_inputs(day date, as_of text DEFAULT NULL) RETURNS integer[]
 LANGUAGE sql STABLE SET jit = off AS $$
     SELECT array_agg(DISTINCT t.charge_code)
-    FROM input.slices_in_force(day, 'day', as_of) AS s
+    FROM input.parts_in_force(day, 'day', as_of) AS s
     INNER JOIN catalog.input_table AS t ON s.table_name = t.name
     WHERE t.charge_code IS NOT NULL
-$$;
-
--- Takes a day whose inputs have all been unloaded off the statement. Its runs are kept.
-CREATE OR REPLACE FUNCTION engine.withdraw(day date) RETURNS boolean LANGUAGE plpgsql AS $$
-BEGIN
-    PERFORM engine.lock_period(day, 'day');
-    DELETE FROM state.current_run WHERE trade_date = day AND period = 'day' AND engine.codes_with_inputs(day) IS NULL;
-    IF NOT found THEN
-        RETURN FALSE;
-    END IF;
-    DELETE FROM state.current_comparison WHERE trade_date = day AND period = 'day';
-    PERFORM dispute.register(day);
-    RETURN TRUE;
-END
 $$;
 
 CREATE OR REPLACE FUNCTION engine.current_day_runs(month date) RETURNS integer[] LANGUAGE sql STABLE AS $$

@@ -69,7 +69,7 @@ CREATE OR REPLACE FUNCTION engine.auction_prices() RETURNS SETOF input.auction_p
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     SELECT DISTINCT ON (p.trade_date, p.auction, p.term_end, p.time_of_use, p.node) p.*
     FROM (SELECT DISTINCT first_date FROM input.slice WHERE table_name = 'auction_price') AS term
-    CROSS JOIN LATERAL input.slices_in_force(term.first_date) AS s
+    CROSS JOIN LATERAL input.parts_in_force(term.first_date) AS s
     INNER JOIN input.auction_price AS p ON p.load_id = s.load_id AND p.trade_date = term.first_date
     WHERE s.table_name = 'auction_price'
     ORDER BY p.trade_date, p.auction, p.term_end, p.time_of_use, p.node, p.load_id DESC

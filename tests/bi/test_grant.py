@@ -78,7 +78,7 @@ def test_a_later_release_shares_its_new_view_but_not_the_owners_own_table(cli, d
     db.execute("CREATE TABLE settlement.my_copy AS TABLE result.line")
     sources = read_sources()
     addition = "\nCREATE VIEW settlement.added WITH (security_barrier) AS SELECT 7 AS n;"
-    path = "settlement/run.sql"
+    path = "public/run.sql"
     install(db, replace(sources, code=sources.code | {path: sources.code[path] + addition}))
     with psycopg.connect(url) as login:
         assert login.execute("TABLE settlement.added").fetchall() == [(7,)]

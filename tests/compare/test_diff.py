@@ -176,7 +176,7 @@ def test_runs_with_no_stored_comparison_still_show_the_bill(cli, db, load):
     """As 0.1.0 left them."""
     for label, billed in (("T+9B", -90), ("T+70B", -100)):
         load(label, [notional(100), row(TOTAL, billed, ba_id="5001")], label)
-        db.execute("SELECT engine.run(%s, 'day', FALSE, 'pooled', NULL)", [DAY])
+        db.execute("SELECT books.recomputed_run(%s, 'day', FALSE, 'pooled', NULL)", [DAY])
     assert changes(cli, DAY, 1, 2, columns=("name", "earlier_billed", "later_billed", "dollars")) == [
         ("CRR settlement", "-90.00", "-100.00", "-10.00"),
         ("billed less recomputed", "", "", "-10.00"),

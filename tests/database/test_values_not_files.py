@@ -139,7 +139,7 @@ def test_statements_label_and_date_are_values(cli, db, tmp_path):
 def test_doubt_raised_at_load_is_a_change(load, db):
     load_id = load("again.csv", prices(DAY, [SOUTH]))
     assert stale_days(db) == []
-    db.execute("SELECT loading.doubt_reading(%s, '{Its dates could be day-first}')", [load_id])
+    db.execute("SELECT loading.warn_of_reading(%s, '{Its dates could be day-first}')", [load_id])
     assert stale_days(db) == [DAY]
 
 
@@ -161,7 +161,7 @@ def test_date_in_a_key_has_one_digest_under_any_date_style(cli, db, dsn, tmp_pat
     digests = """
         SELECT engine.digest_of(value)
         FROM unnest('{day,month}'::text[]) AS period,
-            jsonb_each(engine.stacks(engine.book_slices('2019-03-31', period, NULL, 'shadow')))
+            jsonb_each(engine.stacks(engine.book_parts('2019-03-31', period, NULL, 'shadow')))
     """
     with psycopg.connect(dsn, options="-c datestyle=German") as psql:
         assert psql.execute(digests).fetchall() == db.execute(digests).fetchall() != []

@@ -64,7 +64,7 @@ def test_a_threshold_is_a_leaf_at_its_dated_row(trial):
 
 def test_the_hours_of_a_month_are_a_leaf_of_the_calendar(trial):
     leaf = leaves(trial, "cc6790/auction_share", "CAISODailyCRRAuctionRevenueAmount")["MonthlyTOUHours"]
-    assert (leaf.kind, leaf.file) == ("calendar", "sql/dim/calendar.sql")
+    assert (leaf.kind, leaf.file) == ("calendar", "sql/base/dim/calendar.sql")
 
 
 def test_the_flag_that_chose_fmm_prices_is_a_leaf(trial):

@@ -82,8 +82,8 @@ def test_a_past_run_is_explained_as_it_was(files, db):
     assert text_of(db, run) == before
 
     sources = read_sources()
-    changed = sources.code["cc6700/crr_day.sql"].replace("-1 * (", "-2 * (").replace("3.6.7'", "3.6.77'")
-    install(db, replace(sources, code=sources.code | {"cc6700/crr_day.sql": changed}))
+    changed = sources.code["rules/cc6700/crr_day.sql"].replace("-1 * (", "-2 * (").replace("3.6.7'", "3.6.77'")
+    install(db, replace(sources, code=sources.code | {"rules/cc6700/crr_day.sql": changed}))
     after = text_of(db, settle(db))
     assert "= -2 x (70 + 0)" in after and "[CC 6700 3.6.77]" in after
     assert text_of(db, run) == before

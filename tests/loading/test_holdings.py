@@ -116,7 +116,7 @@ def test_a_list_loaded_daily_leaves_a_run_only_the_rows_that_stand(loads):
     loads.load(loads.holdings("h.csv", crr(1), crr(99, sink="C")))
     for mw in range(11, 16):
         loads.load(loads.holdings("h.csv", crr(1, mw)), "--keep")
-    slices = loads.db.execute("SELECT load_id, table_name, row_count FROM input.slices_in_force('2019-03-10')")
+    slices = loads.db.execute("SELECT load_id, table_name, row_count FROM input.parts_in_force('2019-03-10')")
     assert sorted(slices) == [(1, "holding", 1), (2, "holding_end", 0), (6, "holding", 1)]
 
 

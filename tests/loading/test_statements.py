@@ -91,7 +91,7 @@ def test_a_statement_and_own_records_leave_each_other_alone(loads, order, flags)
     for arguments in [own, statement][::order]:
         assert loads.load(*arguments, *flags) == (2, 0, 0)
         assert not loads.said
-    live = loads.db.execute("SELECT statement_label FROM input.live_slices(%s, 'day') ORDER BY 1", [DAY])
+    live = loads.db.execute("SELECT statement_label FROM input.live_parts(%s, 'day') ORDER BY 1", [DAY])
     assert live.fetchall() == [("T+9B",), (None,)]
     for arguments in (own, statement):
         loads.load(*arguments, *flags)

@@ -57,7 +57,7 @@ def columns(trial_connection):
         ("cc6788/v5.5/contracts.sql", "baa_id, chain_id,", "baa_id,", "lacks these columns of cc6788.chain_percentage"),
         ("cc6788/v5.5/resource_interval.sql", "'5.5'", "'5.6'", "CC 6788 has no version 5.6"),
         ("cc6788/v5.5/resource_interval.sql", "interval_v5_5", "interval", "cc6788.resource_interval is written twice"),
-        ("cc6788/v5.5/resource_interval.sql", ", 'cc6788.resource_interval_v5_5'", "", "_v5_5, in sql/cc6788/v5.5/"),
+        ("cc6788/v5.5/resource_interval.sql", ", 'cc6788.resource_interval_v5_5'", "", "_v5_5, in sql/rules/cc6788/"),
         (
             "cc6750/shadow_price.sql",
             "0.25",
@@ -80,6 +80,7 @@ def columns(trial_connection):
 )
 def test_a_faulty_declaration_is_not_installed(faultless, path, old, new, words):
     sources = read_sources()
+    path = f"rules/{path}"
     assert old in sources.code[path]
     with pytest.raises(UserError, match=re.escape(words)):
         install(faultless, replace(sources, code=sources.code | {path: sources.code[path].replace(old, new)}))

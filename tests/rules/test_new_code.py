@@ -41,7 +41,7 @@ def installed(new_database, tmp_path_factory):
     [commands] = shown_in_the_manual("Adding a charge code")
     subprocess.run(["sh", "-ec", commands], cwd=folder, check=True)
     sources = read_sources(folder)
-    assert {path.split("/")[0] for path, _ in sources.code.items() - plain.code.items()} == {"cc6760"}
+    assert {path.split("/")[1] for path, _ in sources.code.items() - plain.code.items()} == {"cc6760"}
     with new_database() as dsn, pytest.MonkeyPatch.context() as patch:
         patch.setattr(installer, "read_sources", lambda: sources)
         Cli(dsn, folder).ok("db", "upgrade")

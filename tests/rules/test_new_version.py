@@ -102,14 +102,14 @@ def test_a_version_changes_only_its_own_days(release, new_database, tmp_path, mo
     deficit = ("--determinant", "BADailyCRRDeficitAmount", "--ba", "5003")
     assert "since crr_type = 'MT_TOR'" in cli.ok("explain", BEFORE, *deficit).stdout
     [row, *_] = cli.rows("explain", FIRST, *deficit)
-    assert (row["working"], row["file"]) == ("min(0, -80)", "sql/cc6700/v6/crr_constraint_day.sql")
+    assert (row["working"], row["file"]) == ("min(0, -80)", "sql/rules/cc6700/v6/crr_constraint_day.sql")
     assert "baa_id=CISO" in row["keys"]
 
 
 def test_a_version_may_add_an_attribute_that_no_guide_had(cli, db, tmp_path, monkeypatch):
     files = {path: text.replace("baa_id", "zone") for path, text in version_files().items()}
-    files["cc6700/v6/version.sql"] = (
-        "CALL catalog.add_attribute('zone', 'Z', 'Zone.');" + files["cc6700/v6/version.sql"]
+    files["rules/cc6700/v6/version.sql"] = (
+        "CALL catalog.add_attribute('zone', 'Z', 'Zone.');" + files["rules/cc6700/v6/version.sql"]
     )
     sources = sources_with(tmp_path / "next", files)
     monkeypatch.setattr(installer, "read_sources", lambda: sources)
@@ -154,7 +154,7 @@ def test_the_make_whole_to_date_follows_its_rule(cli, db, tmp_path):
         cli.ok("settle", period)
 
     version = "CALL catalog.add_version(6701, '2', '2019-03-01');"
-    files = {"account/v2/version.sql": version, "account/v2/unit_month.sql": textwrap.dedent(halved)}
+    files = {"rules/account/v2/version.sql": version, "rules/account/v2/unit_month.sql": textwrap.dedent(halved)}
     installer.install(db, sources_with(tmp_path / "next", files))
 
     to_date = "SELECT trade_month::text, surplus, deficit, make_whole FROM settlement.make_whole_to_date ORDER BY 1"

@@ -14,6 +14,6 @@ def next_release(folder, more_migration=""):
     for name in ("loader", "migrations", "sql"):
         shutil.copytree(ROOT / name, folder / name)
     (folder / "migrations" / "999_trial.sql").write_text(TRIAL_MIGRATION + more_migration)
-    with (folder / "sql" / "settlement" / "settle.sql").open("a") as file:
+    with (folder / "sql" / "public" / "settle.sql").open("a") as file:
         file.write("-- A change, which makes a new code version.\n")
     return folder

@@ -70,7 +70,7 @@ def _foregone(connection: Connection, days: Sequence[date], options: Options) ->
 def _settle_day(connection: Connection, day: date, options: Options) -> Outcome:
     outcome = _run(connection, "SELECT settlement.settle(%s, %s, %s, %s)", day, options)
     if outcome.is_empty and not options.is_what_if:
-        [(withdrawn,)] = connection.execute("SELECT engine.withdraw(%s)", [day])
+        [(withdrawn,)] = connection.execute("SELECT desk.withdraw(%s)", [day])
         if withdrawn:
             return Outcome(day, reason=f"{outcome.reason} Its earlier run is no longer current.", is_empty=True)
     return outcome

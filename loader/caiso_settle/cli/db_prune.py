@@ -54,7 +54,7 @@ def prune(yes: bool, output_format: str) -> None:
 
 
 def _superseded(connection: Connection, first: date) -> _Month | None:
-    [(run_ids,)] = connection.execute("SELECT engine.superseded_runs(%s)", [first])
+    [(run_ids,)] = connection.execute("SELECT desk.superseded_runs(%s)", [first])
     if not run_ids:
         return None
     stored = connection.execute("SELECT * FROM engine.workings(%s, %s)", [first, run_ids]).fetchall()
@@ -68,7 +68,7 @@ def _prune(connection: Connection, months: list[_Month]) -> int:
     tables = sorted({table for month in months for table in month.tables})
     with progress("Pruning", len(months) + len(tables)) as advance:
         for month in months:
-            [(pruned,)] = connection.execute("SELECT engine.prune(%s)", [month.first])
+            [(pruned,)] = connection.execute("SELECT desk.prune(%s)", [month.first])
             count += len(pruned)
             advance(1)
         for table in tables:

@@ -1,4 +1,4 @@
-"""The refusals and counts that turn on other loads. The comparisons are in sql/loading/."""
+"""The refusals and counts that turn on other loads. The comparisons are in sql/inputs/loading/."""
 
 from collections.abc import Iterable
 from typing import Any

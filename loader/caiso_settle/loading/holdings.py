@@ -62,7 +62,7 @@ def _twins(connection: Connection, load: NewLoad) -> list[str]:
 
 
 def _missing(connection: Connection, load: NewLoad) -> list[str]:
-    rows = connection.execute("SELECT * FROM loading.doubt_holdings(%s, %s)", [load.load_id, load.options.keep])
+    rows = connection.execute("SELECT * FROM loading.warn_of_holdings(%s, %s)", [load.load_id, load.options.keep])
     return [messages.warning(said) for (said,) in rows]
 
 

@@ -1,4 +1,4 @@
-"""Storing an invoice, and what it changes. The rules are in sql/invoice/in_force.sql."""
+"""Storing an invoice, and what it changes. The rules are in sql/desk/invoice/in_force.sql."""
 
 from typing import NamedTuple
 

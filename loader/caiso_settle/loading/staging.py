@@ -16,7 +16,7 @@ from caiso_settle.loading.folding import Folded, Spellings, fold
 from caiso_settle.readers.model import Batch
 from caiso_settle.readers.table.column import integers
 
-# The keys whose text the database may change: sql/loading/storing.sql says how.
+# The keys whose text the database may change: sql/inputs/loading/storing.sql says how.
 SPELLED_KEYS = ("ba_id", "constraint_id", "contingency_id")
 BYTES_IN_MEMORY = 12 * 2**20
 VALUES_AT_ONCE = (500_000, 1_000_000)  # the least and the most. More at once means fewer passes over the spool

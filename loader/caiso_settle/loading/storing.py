@@ -45,7 +45,7 @@ class Store:
             changes, overruled = self._store_values(load, sheet.parts, label)
         connection.execute("SELECT loading.supersede(%s::integer [], %s)", [overruled, load_id])
         if reading.doubts:
-            connection.execute("SELECT loading.doubt_reading(%s, %s)", [load_id, reading.doubts])
+            connection.execute("SELECT loading.warn_of_reading(%s, %s)", [load_id, reading.doubts])
         warnings = connection.execute("SELECT * FROM loading.warnings(%s, %s)", [load_id, messages.EXAMPLES])
         notes = [*load.notes, *(messages.warning(said) for (said,) in warnings)]
         outcome = Outcome(sheet.name, "loaded", load_id, reading.kind, label, changes=changes, notes=notes)
@@ -76,6 +76,6 @@ class Store:
             statements.place_statement(connection, load, label)
         comparing.refuse_disagreement(connection, load, "disputed_values")
         comparing.refuse_lacking(connection, load, "lacking_values", "value")
-        connection.execute("SELECT loading.doubt_both_sides(%s)", [load.load_id])
+        connection.execute("SELECT loading.warn_of_both_sides(%s)", [load.load_id])
         applied = connection.execute("SELECT * FROM loading.apply_values(%s, %s)", [load.load_id, Jsonb(writer.counts)])
         return comparing.total(applied)

@@ -48,7 +48,7 @@ class ValueWriter:
         if slices:
             ba_ids, days, term_ends = (list(cells) for cells in zip(*slices, strict=True))
             self.connection.execute(
-                "SELECT loading.add_slices(%s, %s, %s, %s::date [], %s::date [], %s::bigint [])",
+                "SELECT loading.add_parts(%s, %s, %s, %s::date [], %s::date [], %s::bigint [])",
                 [self.load_id, table.name, ba_ids, days, [end or None for end in term_ends], list(slices.values())],
             )
 

@@ -89,5 +89,5 @@ def partial(connection: Connection, needs: Sequence[Need]) -> list[Need]:
 def _those(connection: Connection, needs: Iterable[Need], column: str) -> list[Need]:
     by_key = {(need.report.report, need.day, need.item): need for need in needs}
     arrays = [[key[place] for key in by_key] for place in range(3)]
-    query = f"SELECT report, trade_date, item FROM oasis.standing(%s, %s, %s) WHERE {column} ORDER BY 2, 3"
+    query = f"SELECT report, trade_date, item FROM oasis.status(%s, %s, %s) WHERE {column} ORDER BY 2, 3"
     return [by_key[key] for key in connection.execute(query, arrays)]

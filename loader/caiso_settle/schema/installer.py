@@ -15,7 +15,7 @@ from caiso_settle.server.connection import DEFAULT_DATABASE, Connection, open_co
 from caiso_settle.server.installation import LOCK_KEY, OLDEST_POSTGRESQL, is_installed
 from caiso_settle.server.messages import describe
 
-_CATALOGUE_DONE = "lineage/keep_catalogue.sql"
+_CATALOGUE_DONE = "rules/install/keep_catalogue.sql"
 _NOT_THERE_YET = psycopg.errors.UndefinedTable | psycopg.errors.UndefinedColumn | psycopg.errors.UndefinedFunction
 _STATE = """
     SELECT code_version, package_version, (SELECT json_object_agg(version, ARRAY[name, sha256]) FROM meta.migration)

@@ -10,7 +10,9 @@ from caiso_settle.common.errors import UserError
 from caiso_settle.common.version import __version__
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_CODE_FILE = "code.sql"  # marks a folder of sql/ as a charge code's
+_CODE_FILE = "code.sql"  # marks a folder as a charge code's
+_RULE_ROOTS = ("rules/", "")  # release 0.2.0 had users put their codes and versions in sql/ itself
+_DECLARATION = re.compile(rb"^CALL (?:catalog|books)\.", re.MULTILINE | re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,8 @@ class Sources:
 
     def is_rule(self, path: str) -> bool:
         """Whether the file is in a charge code's folder."""
-        return f"{path.partition('/')[0]}/{_CODE_FILE}" in self.code
+        name = path.removeprefix(_RULE_ROOTS[0]).partition("/")[0]
+        return any(f"{root}{name}/{_CODE_FILE}" in self.code for root in _RULE_ROOTS)
 
 
 def schema_root() -> Path:
@@ -83,7 +86,8 @@ def _read_code(folder: Path) -> dict[str, str]:
     manifest = folder / "manifest"
     lines = manifest.read_text(encoding="utf-8").splitlines() if manifest.exists() else []
     code: dict[str, str] = {}
-    rule_folders = [path.parent.name for path in folder.glob(f"*/{_CODE_FILE}")]
+    names = {path.parent.name for root in _RULE_ROOTS for path in folder.glob(f"{root}*/{_CODE_FILE}")}
+    rule_folders = [root + name for root in _RULE_ROOTS for name in names]
     for line in filter(None, (line.partition("#")[0].strip() for line in lines)):
         patterns = [line.replace("{code}", name) for name in rule_folders] if "{code}" in line else [line]
         paths = [path.relative_to(folder) for pattern in patterns for path in folder.glob(pattern)]
@@ -91,7 +95,19 @@ def _read_code(folder: Path) -> dict[str, str]:
             if name not in code and name.endswith(".sql"):
                 # Reading as text turns CRLF into LF, so a Windows checkout has the same hash.
                 code[name] = (folder / name).read_text(encoding="utf-8")
+    _refuse_strays(folder, code)
     return code
+
+
+def _refuse_strays(folder: Path, code: dict[str, str]) -> None:
+    """A rule that lies where nothing applies it would leave the earlier rule in force, in silence."""
+    for path in sorted(folder.rglob("[!.]*.sql")):
+        name = path.relative_to(folder).as_posix()
+        if name not in code and _DECLARATION.search(path.read_bytes()):
+            raise UserError(
+                f"sql/{name} would never be applied. A charge code is a folder of sql/rules/ that has a {_CODE_FILE}, "
+                "and a version is a folder inside that."
+            )
 
 
 def _sha256(text: str) -> str:

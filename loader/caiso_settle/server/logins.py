@@ -1,4 +1,4 @@
-"""Making and dropping the roles of read-only logins. What they may read is decided in sql/access/."""
+"""Making and dropping the roles of read-only logins. What they may read is decided in sql/base/access/."""
 
 import secrets
 

@@ -1,0 +1,25 @@
+-- The catalogue starts empty each time sql/ is applied. The files named declare_*.sql are how it is filled.
+
+CALL storage.drop_unwritten();
+
+DELETE FROM catalog.determinant;
+DELETE FROM catalog.step;
+DELETE FROM catalog.input_table;
+DELETE FROM catalog.added_key;
+DELETE FROM catalog.requirement;
+DELETE FROM catalog.feed;
+DELETE FROM catalog.section;
+DELETE FROM catalog.public_view;
+DELETE FROM catalog.attribute;
+DELETE FROM catalog.unit;
+DELETE FROM rule.reliance;
+DELETE FROM rule.version;
+DELETE FROM rule.charge_code;
+DELETE FROM rule.parameter;
+DELETE FROM books.billing;
+DELETE FROM books.stand_in;
+DELETE FROM books.follower;
+DELETE FROM books.caveat;
+DELETE FROM books.doubt;
+DELETE FROM books.hint;
+DELETE FROM books.judgement;

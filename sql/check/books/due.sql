@@ -1,0 +1,59 @@
+-- What has to be settled before a period's statements can be checked. A run that was allowed to go on without
+-- something is allowed to again.
+
+-- The month closes that are stale or behind their statements, and those not yet made that have a statement.
+CREATE OR REPLACE FUNCTION books.due_closes(first_day date, last_day date)
+RETURNS TABLE (day date, allow_missing boolean, is_first boolean) LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN QUERY
+    SELECT d.day, coalesce(r.allow_missing, FALSE), r.run_id IS NULL
+    FROM (SELECT first_day + n AS day FROM generate_series(0, last_day - first_day) AS n) AS d
+    LEFT JOIN state.current_run AS c ON c.trade_date = d.day AND c.period = 'month'
+    LEFT JOIN result.run AS r USING (run_id)
+    WHERE CASE
+        WHEN d.day <> dim.month_end(d.day) THEN FALSE
+        WHEN r.run_id IS NULL THEN EXISTS (SELECT FROM input.parts_in_force(d.day, 'month'))
+        ELSE engine.is_stale(r.run_id) OR books.is_behind(d.day, 'month')
+    END
+    ORDER BY 1;
+END
+$$;
+
+-- The days that are stale or behind their statements, and the unsettled ones that have a statement, or rows in one of
+-- `tables`. Null stands for any dated input of a day that can be settled. A due close needs all of its days.
+CREATE OR REPLACE FUNCTION books.due_days(first_day date, last_day date, tables text[], with_closes boolean)
+RETURNS TABLE (day date, allow_missing boolean) LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN QUERY
+    WITH wanted AS (
+        SELECT d.day, bool_or(d.is_asked) AS is_asked, bool_or(d.is_first) AS is_first
+        FROM (
+            SELECT first_day + n AS day, TRUE AS is_asked, FALSE AS is_first
+            FROM generate_series(0, last_day - first_day) AS n
+            UNION ALL
+            SELECT dim.days_of_month(m.day), FALSE, m.is_first FROM books.due_closes(first_day, last_day) AS m
+            WHERE with_closes
+        ) AS d
+        GROUP BY d.day
+    )
+
+    SELECT w.day, coalesce(r.allow_missing, FALSE)
+    FROM wanted AS w
+    LEFT JOIN state.current_run AS c ON c.trade_date = w.day AND c.period = 'day'
+    LEFT JOIN result.run AS r USING (run_id)
+    WHERE CASE
+        WHEN r.run_id IS NOT NULL THEN engine.is_stale(r.run_id) OR books.is_behind(w.day, 'day')
+        WHEN w.is_first AND engine.codes_with_inputs(w.day) IS NOT NULL THEN TRUE
+        WHEN NOT w.is_asked OR NOT EXISTS (
+            SELECT FROM input.slice AS s
+            WHERE daterange(s.first_date, s.last_date, '[]') @> w.day
+                AND s.table_name <> 'holding' AND s.last_date = w.day
+        ) THEN FALSE
+        WHEN books.statement_loads(w.day, 'day') <> '{}' THEN TRUE
+        WHEN tables IS NULL THEN engine.codes_with_inputs(w.day) IS NOT NULL
+        ELSE EXISTS (SELECT FROM books.load_parts(w.day, 'day', NULL) WHERE is_stated OR table_name = ANY(tables))
+            AND engine.codes_with_inputs(w.day) IS NOT NULL
+    END
+    ORDER BY 1;
+END
+$$;

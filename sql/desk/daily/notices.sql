@@ -1,0 +1,218 @@
+-- What needs a person. A notice with a `subject` is said once, and again only if its `state` changes.
+-- One without is said every time, since there is something that a person can do to end it.
+
+CREATE OR REPLACE FUNCTION daily.near_days() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 7;
+
+-- The run of each day that rests on own records.
+CREATE OR REPLACE VIEW daily.own_run AS
+SELECT trade_date, coalesce(k.shadow_run_id, r.run_id) AS run_id
+FROM state.current_run AS r
+LEFT JOIN state.current_comparison USING (trade_date, period)
+LEFT JOIN result.comparison AS k USING (comparison_id, trade_date, period)
+WHERE period = 'day';
+
+-- The lines that have moved since they were last reported on, where an own price that they rest on has changed.
+CREATE OR REPLACE VIEW daily.price_move AS
+WITH change AS MATERIALIZED (
+    SELECT moved.trade_date, moved.was AS earlier_run_id, moved.run_id AS later_run_id, d.*  -- noqa: AM04
+    FROM (
+        SELECT trade_date, s.run_id AS was, o.run_id
+        FROM daily.seen AS s
+        INNER JOIN daily.own_run AS o USING (trade_date)
+        WHERE s.run_id <> o.run_id
+        OFFSET 0
+    ) AS moved
+    CROSS JOIN LATERAL compare.changes(moved.was, moved.run_id, 1000, NULL) AS d
+)
+
+SELECT DISTINCT ON (trade_date, ba_id, charge_code)
+    trade_date, ba_id, charge_code, line.earlier_value, line.later_value, line.change, line.earlier_run_id,
+    line.later_run_id,
+    format('%s (%s) went from %s to %s', price.name, price.keys, price.earlier_value, price.later_value) AS example
+FROM change AS line
+INNER JOIN change AS price USING (trade_date, ba_id, charge_code)
+WHERE
+    line.kind = 'line' AND price.earlier_value <> price.later_value
+    AND price.name IN (SELECT d.name FROM catalog.determinant AS d WHERE d.unit IN ('$/MWh', '$/MW'))
+    AND price.later_file NOT IN (SELECT l.path FROM input.load AS l WHERE l.statement_label IS NOT NULL)
+ORDER BY trade_date, ba_id, charge_code, price.place;
+
+-- Few own records cover all of a statement, and what they never did is no news. That they have stopped is, and so is a
+-- notional that was taken on trust though the BA's holdings are here.
+CREATE OR REPLACE VIEW daily.missed_check AS
+SELECT trade_date, ba_id, why, dim.list(array_agg(bill_determinant_name)) AS names
+FROM (
+    SELECT
+        trade_date, ba_id, bill_determinant_name,
+        CASE
+            WHEN NOT is_checked AND bill_determinant_name = 'BADailyCRRNotionalValue' AND EXISTS (
+                SELECT 1 FROM input.held AS h
+                WHERE
+                    h.table_name = 'holding' AND h.ba_id = c.ba_id AND h.days @> c.trade_date
+                    AND h.versions @> (SELECT state.holdings_now())
+            ) THEN 'Your holdings could check it: load the day''s prices.'
+            WHEN bool_or(is_checked) OVER (PARTITION BY ba_id, bill_determinant_name ORDER BY trade_date)
+                THEN reason || ' It was checked on an earlier day.'
+        END AS why
+    FROM compare.latest_coverage AS c
+) AS judged
+WHERE why IS NOT NULL
+GROUP BY trade_date, ba_id, why;
+
+-- What settling noticed, in either book. A participant's close always lacks some of CAISO's totals: that matters
+-- only once a monthly statement comes, and then its lines are unverified.
+CREATE OR REPLACE VIEW daily.finding AS
+SELECT DISTINCT f.trade_date, nullif(f.ba_id, '')::text AS ba_id, f.charge_code, f.severity, f.kind, f.message
+FROM result.finding AS f
+WHERE f.severity <> 'note' AND f.run_id IN (
+    SELECT r.run_id FROM state.current_run AS r WHERE r.period = 'day'
+    UNION ALL
+    SELECT o.run_id FROM daily.own_run AS o
+);
+
+CREATE OR REPLACE VIEW daily.notice AS
+WITH dispute AS MATERIALIZED (
+    SELECT
+        dispute_id, trade_date, ba_id, charge_code, statement_label, bill_determinant_name, status, deadline,
+        recovered, outstanding, needs_attention, next_step, days_left
+    FROM dispute.progress
+),
+
+line AS MATERIALIZED (
+    SELECT trade_date, ba_id, charge_code, statement_label, billed, shadow, variance, verdict, reason
+    FROM books.ledger_history
+    WHERE is_latest
+),
+
+difference AS MATERIALIZED (
+    SELECT trade_date, ba_id, charge_code, statement_label, bill_determinant_name, role, published_value
+    FROM compare.reconciliation_history
+    WHERE is_latest AND role <> 'effect'
+),
+
+-- What no dispute stands for, but a person may yet want to dispute.
+question (place, kind, trade_date, ba_id, charge_code, statement_label, amount, subject, message) AS (
+    SELECT
+        4, CASE verdict WHEN 'differs' THEN 'difference' ELSE 'unverified' END, trade_date, ba_id, charge_code,
+        statement_label, variance, statement_label AS subject,
+        format(
+            'bills %s, and your own records give %s. %s', coalesce(billed::text, 'an amount that cannot be read'),
+            coalesce(shadow::text, 'no amount'), coalesce(nullif(reason, ''), 'No dispute covers it.')
+        )
+    FROM line
+    WHERE
+        verdict = 'unverified'
+        OR verdict = 'differs' AND (trade_date, ba_id, charge_code) NOT IN (
+            SELECT d.trade_date, d.ba_id, d.charge_code FROM dispute AS d WHERE d.outstanding <> 0
+        )
+    UNION ALL
+    SELECT
+        4, 'difference', trade_date, ba_id, charge_code, statement_label, NULL, statement_label AS subject,
+        format('differs from yours in %s, though no line does.', dim.list(array_agg(DISTINCT bill_determinant_name)))
+    FROM difference AS d
+    WHERE
+        role <> 'review' AND NOT EXISTS (
+            SELECT 1 FROM line AS l
+            WHERE
+                l.trade_date = d.trade_date AND d.ba_id IN ('', l.ba_id) AND l.verdict IN ('differs', 'unverified')
+                AND l.charge_code = coalesce(d.charge_code, l.charge_code)
+        )
+    GROUP BY trade_date, ba_id, charge_code, statement_label
+    UNION ALL
+    SELECT
+        5, 'pass_through', trade_date, ba_id, charge_code, statement_label, rule.cents(sum(published_value)),
+        bill_determinant_name, format('has a pass-through bill, %s, which no rule can check.', bill_determinant_name)
+    FROM difference
+    WHERE role = 'review'
+    GROUP BY trade_date, ba_id, charge_code, statement_label, bill_determinant_name
+),
+
+notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadline, subject, state, message) AS (
+    SELECT
+        CASE WHEN days_left BETWEEN 0 AND daily.near_days() THEN 1 ELSE 2 END,
+        CASE WHEN days_left BETWEEN 0 AND daily.near_days() THEN 'deadline' ELSE 'dispute' END,
+        trade_date, ba_id, charge_code, outstanding, dispute_id, deadline, NULL, NULL,
+        format('Dispute %s is about %s%s. %s', dispute_id, bill_determinant_name, ' on ' || statement_label, next_step)
+    FROM dispute
+    WHERE needs_attention
+    UNION ALL
+    SELECT
+        3, 'correction', trade_date, ba_id, charge_code, recovered, dispute_id, NULL, dispute_id::text, recovered::text,
+        format('Dispute %s, about %s, has been corrected in ', dispute_id, bill_determinant_name)
+        || CASE outstanding WHEN 0 THEN 'full.' ELSE format('part: %s is left.', outstanding) END
+    FROM dispute
+    WHERE recovered <> 0 AND status <> 'withdrawn'
+    UNION ALL
+    -- One about a line is said again when its deadline comes near.
+    SELECT
+        d.place, d.kind, trade_date, ba_id, d.charge_code, d.amount, NULL, t.deadline,
+        concat_ws(' ', trade_date, ba_id, d.charge_code, d.subject),
+        concat(d.amount, CASE WHEN d.kind <> 'pass_through' AND t.days_left <= daily.near_days() THEN ' near' END),
+        format(
+            '%s %s%s See `caiso-settle reconcile %s`.', coalesce(statement_label, 'The statement'), d.message,
+            CASE WHEN t.days_left >= 0 THEN format(' It can be disputed until %s.', t.deadline) END, trade_date
+        )
+    FROM question AS d
+    LEFT JOIN (
+        SELECT trade_date, ba_id, statement_label, min(deadline) AS deadline, min(days_left) AS days_left
+        FROM dispute.deadline
+        GROUP BY trade_date, ba_id, statement_label
+    ) AS t USING (trade_date, ba_id, statement_label)
+    UNION ALL
+    SELECT
+        6, 'invoice', trade_date, ba_id, charge_code, sum(difference), NULL, NULL,
+        concat_ws(' ', trade_date, ba_id, charge_code, statement_label, invoice_number), concat(sum(difference)),
+        format(
+            '%s%s %s. %s See `caiso-settle invoice`.', 'Invoice ' || invoice_number || ': ', statement_label,
+            coalesce('should be invoiced at ' || sum(expected), 'cannot be checked'), min(reason)
+        )
+    FROM invoice.checked_line
+    WHERE
+        verdict = 'differs'
+        OR verdict <> 'agrees' AND charge_code IN (SELECT c.charge_code FROM rule.charge_code AS c)
+    GROUP BY trade_date, ba_id, charge_code, statement_label, invoice_number
+    UNION ALL
+    SELECT
+        7, 'price_correction', trade_date, ba_id, charge_code, change, NULL, NULL, NULL, NULL,
+        format(
+            'The line moved from %s to %s, and a price was corrected: %s. See `caiso-settle diff %s %s %s`.',
+            earlier_value, later_value, example, trade_date, earlier_run_id, later_run_id
+        )
+    FROM daily.price_move
+    UNION ALL
+    SELECT
+        8, 'unchecked', trade_date, ba_id, NULL, NULL, NULL, NULL, concat_ws(' ', trade_date, ba_id, why), names,
+        format('Not checked: %s. %s', names, why)
+    FROM daily.missed_check
+    UNION ALL
+    SELECT
+        8, 'unchecked', min(trade_date), ba_id, NULL, NULL, NULL, NULL, ba_id AS subject, '',
+        'A statement has no label, so it counts as your own records too, and only its arithmetic is checked. '
+        || 'Unload it, and give it a statement_label column or a label in its folder''s caiso-settle.toml.'
+    FROM line
+    WHERE statement_label IS NULL AND billed IS NOT NULL
+    GROUP BY ba_id
+    UNION ALL
+    SELECT
+        9, 'incomplete', trade_date, ba_id, charge_code, NULL, NULL, NULL,
+        concat_ws(' ', trade_date, ba_id, charge_code), string_agg(DISTINCT kind, ' '),
+        min(message) || CASE WHEN count(*) > 1 THEN format(' settlement.finding has %s more.', count(*) - 1) ELSE '' END
+    FROM daily.finding
+    WHERE severity IN ('gap', 'missing')
+    GROUP BY trade_date, ba_id, charge_code
+    UNION ALL
+    SELECT
+        10, 'warning', min(trade_date), ba_id, charge_code, NULL, NULL, NULL,
+        concat_ws(' ', ba_id, charge_code, md5(message)), '', message
+    FROM daily.finding
+    WHERE severity = 'warning'
+    GROUP BY ba_id, charge_code, message
+    UNION ALL
+    SELECT 10, 'warning', NULL, NULL, NULL, NULL, NULL, NULL, subject, '', message FROM daily.warning
+)
+
+SELECT
+    n.*,  -- noqa: AM04
+    NOT EXISTS (SELECT 1 FROM daily.said AS s WHERE (s.kind, s.subject, s.state) = (n.kind, n.subject, n.state))
+        AS is_news
+FROM notice AS n;

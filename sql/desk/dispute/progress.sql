@@ -1,0 +1,121 @@
+-- Where each dispute stands, and what to do next.
+
+-- A description must not ask, without a word, for what a later statement has paid back.
+CREATE OR REPLACE VIEW dispute.on_statement AS
+SELECT
+    dispute_id, d.trade_date, d.ba_id::text, d.charge_code, s.statement_no, s.statement_label, t.published_date,
+    t.deadline, s.amount, s.disputable_amount, s.bill_determinant_name, s.trade_hours, s.keys, s.section,
+    s.case_reason,
+    s.description || CASE
+        WHEN latest.amount = 0 THEN format(' By statement %s, all of it has been corrected.', latest.statement_label)
+        WHEN abs(latest.amount) < abs(s.amount)
+            THEN format(
+                ' By statement %s, it has been corrected in part, and %s is left.', latest.statement_label,
+                dispute.dollars(abs(latest.amount))
+            )
+        ELSE ''
+    END AS description,
+    s.run_id, s.shadow_run_id
+FROM dispute.dispute AS d
+INNER JOIN dispute.standing AS s USING (dispute_id)
+CROSS JOIN
+    LATERAL (
+        SELECT x.statement_label, x.amount FROM dispute.standing AS x
+        WHERE x.dispute_id = d.dispute_id
+        ORDER BY x.statement_no DESC LIMIT 1
+    ) AS latest
+LEFT JOIN rule.charge_code AS c USING (charge_code)
+LEFT JOIN
+    LATERAL (
+        SELECT x.published_date, x.deadline
+        FROM (VALUES (1, c.period), (2, 'day')) AS p (preference, period)  -- a month's charges may be on its last day's
+        CROSS JOIN LATERAL dispute.deadlines(d.trade_date, p.period) AS x
+        WHERE x.ba_id = d.ba_id AND x.statement_label = s.statement_label AND s.disputable_amount <> 0
+        ORDER BY p.preference LIMIT 1
+    ) AS t
+    ON TRUE
+WHERE s.amount <> 0;
+
+CREATE OR REPLACE VIEW dispute.progress AS
+WITH judged AS (
+    SELECT
+        p.*, s.published_date, s.deadline, s.trade_hours, s.keys, s.section, s.case_reason,  -- noqa: AM04
+        s.description, s.run_id, s.shadow_run_id, s.disputable_amount, h.case_number, h.note, h.decision,
+        CASE WHEN p.amount = 0 THEN h.statement_label ELSE s.statement_label END AS statement_label,
+        coalesce(s.bill_determinant_name, h.bill_determinant_name) AS bill_determinant_name,
+        h.decided_on <> p.outstanding AS has_changed, since.has_come_back,
+        CASE
+            WHEN p.amount = 0 THEN 'withdrawn'
+            WHEN p.outstanding = 0 THEN 'corrected'
+            WHEN h.decision IN ('filed', 'denied') THEN h.decision
+            WHEN h.decision = 'dismissed' AND h.decided_on = p.outstanding AND NOT since.has_come_back THEN 'dismissed'
+            WHEN s.disputable_amount = 0 OR s.deadline < dim.today() THEN 'expired'
+            ELSE 'open'
+        END AS status
+    FROM dispute.position AS p
+    LEFT JOIN
+        LATERAL (
+            SELECT * FROM dispute.on_statement AS o  -- noqa: AM04
+            WHERE o.dispute_id = p.dispute_id AND o.statement_no = p.statement_no LIMIT 1
+        ) AS s
+        ON TRUE
+    CROSS JOIN
+        LATERAL (
+            SELECT
+                (array_agg(e.event ORDER BY e.event_id DESC) FILTER (WHERE e.is_decision))[1] AS decision,
+                (array_agg(e.outstanding ORDER BY e.event_id DESC) FILTER (WHERE e.is_decision))[1] AS decided_on,
+                (array_agg(e.statement_label ORDER BY e.event_id DESC) FILTER (WHERE e.is_decision))[1] AS decided_for,
+                (array_agg(e.case_number ORDER BY e.case_number IS NULL, e.event_id DESC))[1] AS case_number,
+                (array_agg(e.note ORDER BY e.note IS NULL, e.event_id DESC))[1] AS note,
+                (array_agg(e.statement_label ORDER BY e.event_id DESC))[1] AS statement_label,
+                (array_agg(e.bill_determinant_name ORDER BY e.event_id DESC))[1] AS bill_determinant_name
+            FROM dispute.event AS e
+            WHERE e.dispute_id = p.dispute_id
+        ) AS h
+    CROSS JOIN
+        LATERAL (  -- A statement after the decision mended it, and a later one undid that.
+            SELECT count(*) > 0 AS has_come_back
+            FROM dispute.standing AS decided
+            INNER JOIN dispute.standing AS mended USING (dispute_id)
+            WHERE
+                decided.dispute_id = p.dispute_id AND decided.statement_label = h.decided_for
+                AND mended.statement_no > decided.statement_no AND mended.statement_no < p.statement_no
+                AND abs(mended.amount) < abs(p.outstanding)
+        ) AS since
+    WHERE p.amount <> 0 OR h.decision IS NOT NULL
+),
+
+advised AS (
+    SELECT
+        *,
+        CASE
+            WHEN status = 'withdrawn' AND decision = 'filed'
+                THEN 'Your records no longer show it: withdraw the case at CAISO, then dismiss it.'
+            WHEN status IN ('filed', 'denied') AND has_changed
+                THEN 'Its amount has changed since it was ' || status || ': file it again, or dismiss it.'
+            WHEN status IN ('filed', 'denied') AND has_come_back
+                THEN 'It was mended, but has come back on ' || statement_label || ': file it again, or dismiss it.'
+            WHEN status = 'expired' AND disputable_amount = 0
+                THEN 'It cannot be disputed on ' || statement_label || ': dismiss it, or wait for the next statement.'
+            WHEN status = 'expired'
+                THEN 'Its deadline has passed: record the case if you filed one, or dismiss it.'
+            WHEN status = 'open' AND amount < 0 THEN 'It is in your favour: report it to CAISO, or dismiss it.'
+            WHEN status = 'open' AND deadline IS NULL
+                THEN 'File it, or dismiss it. Its deadline is unknown: load the statement with --published.'
+            WHEN status = 'open' THEN 'File it by ' || to_char(deadline, 'YYYY-MM-DD') || ', or dismiss it.'
+        END AS next_step
+    FROM judged
+)
+
+SELECT
+    dispute_id, trade_date, ba_id::text, charge_code, statement_label, bill_determinant_name, amount, status,
+    case_number, deadline, amount - outstanding AS recovered, outstanding,
+    greatest(least(coalesce(disputable_amount, 0.00), outstanding), 0.00) AS claimable,
+    next_step IS NOT NULL AS needs_attention, next_step, deadline - dim.today() AS days_left, published_date,
+    first_statement_label, trade_hours, keys, section, case_reason, description, note, run_id, shadow_run_id,
+    (
+        SELECT coalesce(bool_or(l.is_stale), FALSE) FROM books.ledger_history AS l
+        WHERE l.trade_date = a.trade_date AND l.ba_id = a.ba_id AND l.charge_code = a.charge_code
+    ) AS is_stale,
+    dim.month_of(trade_date) AS trade_month
+FROM advised AS a;

@@ -1,0 +1,162 @@
+-- Each invoice line against its statement, and each statement line that no invoice has billed.
+
+-- What a statement should be invoiced for: all of it if it is the first, else its change. An invoice may have billed
+-- a statement that is not loaded; that much is no longer due. If such a statement must have come first and no invoice
+-- shows it, the amount is `is_in_doubt`.
+CREATE OR REPLACE VIEW invoice.due AS
+WITH labelled AS (
+    SELECT
+        l.trade_date, l.ba_id, l.charge_code, l.statement_label, l.published_date, l.billed, l.change, l.shadow,
+        c.period, invoice.folded(l.statement_label) AS label,
+        l.statement_no = min(l.statement_no) OVER (PARTITION BY l.trade_date, l.ba_id, c.period) AS is_first,
+        lag(l.statement_label) OVER (PARTITION BY l.trade_date, l.ba_id, l.charge_code ORDER BY l.statement_no)
+            AS before
+    FROM books.ledger_history AS l
+    INNER JOIN rule.charge_code AS c USING (charge_code)
+    WHERE l.statement_label IS NOT NULL
+),
+
+skipped AS (
+    SELECT l.trade_date, l.ba_id, l.charge_code, l.label, sum(i.amount) AS amount
+    FROM labelled AS l
+    INNER JOIN invoice.line AS i ON (l.trade_date, l.ba_id, l.charge_code) = (i.ledger_date, i.ba_id, i.charge_code)
+    WHERE
+        input.label_days(i.label) < input.label_days(l.label)
+        AND (l.is_first OR input.label_days(i.label) > input.label_days(l.before))
+    GROUP BY l.trade_date, l.ba_id, l.charge_code, l.label
+)
+
+SELECT
+    trade_date, ba_id, charge_code, l.statement_label, label, l.period, l.is_first,
+    coalesce(l.published_date, dispute.due_date(trade_date, l.statement_label)) AS published_date,
+    CASE WHEN l.is_first THEN l.billed ELSE l.change END - coalesce(s.amount, 0) AS amount,
+    l.is_first AND s.amount IS NULL AND EXISTS (
+        SELECT 1 FROM dispute.schedule AS own
+        INNER JOIN dispute.schedule AS earlier USING (trade_dates)
+        WHERE
+            own.statement_label = dispute.scheduled_label(l.statement_label)
+            AND earlier.business_days < coalesce(own.business_days, 1000)
+    ) AS is_in_doubt,
+    l.billed, l.shadow
+FROM labelled AS l
+LEFT JOIN skipped AS s USING (trade_date, ba_id, charge_code, label);
+
+-- A statement's code may be billed on several lines. If they add up, all agree. If not, the first line is held against
+-- the whole and the others against nothing, so that the differences add up to what was overbilled.
+CREATE OR REPLACE VIEW invoice.billed_line AS
+WITH placed AS (
+    SELECT
+        i.*, d.is_first, d.billed, d.shadow, d.amount AS due, d.label IS NOT NULL AS has_statement,  -- noqa: AM04
+        d.is_in_doubt AND sum(i.amount) OVER item <> d.amount AS is_in_doubt,
+        sum(i.amount) OVER item AS invoiced, row_number() OVER in_order AS place,
+        first_value(i.invoice_number) OVER in_order AS first_invoice,
+        count(*) FILTER (WHERE i.amount <> 0) OVER same_amount > 1 AS is_repeat
+    FROM invoice.line AS i
+    LEFT JOIN invoice.due AS d
+        ON (i.ledger_date, i.ba_id, i.charge_code, i.label) = (d.trade_date, d.ba_id, d.charge_code, d.label)
+    WINDOW
+        item AS (PARTITION BY i.ledger_date, i.ba_id, i.charge_code, i.label),
+        in_order AS (item ORDER BY i.invoice_date, i.invoice_number, i.load_id, i.line),
+        same_amount AS (
+            PARTITION BY i.ledger_date, i.ba_id, i.charge_code, i.label, i.amount
+            ORDER BY i.invoice_date, i.invoice_number, i.load_id, i.line
+        )
+),
+
+judged AS (
+    SELECT
+        p.*, s.label IS NOT NULL AS is_statement_loaded,  -- noqa: AM04
+        CASE
+            WHEN p.due = p.invoiced THEN p.amount
+            WHEN p.due IS NOT NULL AND NOT p.is_in_doubt THEN CASE p.place WHEN 1 THEN p.due ELSE 0.00 END
+            WHEN p.is_repeat AND abs(p.invoiced) > abs(p.amount) THEN 0.00
+            WHEN NOT p.has_statement AND s.label IS NOT NULL AND b.is_expected THEN 0.00
+        END AS expected
+    FROM placed AS p
+    LEFT JOIN books.billing AS b ON p.charge_code = b.charge_code
+    LEFT JOIN (SELECT DISTINCT trade_date, ba_id, label, period FROM invoice.due) AS s
+        ON (p.ledger_date, p.ba_id, p.label, p.period) = (s.trade_date, s.ba_id, s.label, s.period)
+)
+
+SELECT
+    invoice_number, invoice_date, due_date, ba_id, trade_date, statement_label, charge_code, amount, expected,
+    CASE
+        WHEN amount = expected THEN 'agrees'
+        WHEN amount <> expected THEN 'differs'
+        WHEN period IS NOT NULL AND NOT is_statement_loaded THEN 'no_statement'
+        ELSE 'unverified'
+    END AS verdict,
+    CASE
+        WHEN amount = expected THEN ''
+        WHEN expected = 0 AND place > 1 THEN 'Billed twice: first on ' || first_invoice || '.'
+        WHEN expected IS NOT NULL AND NOT has_statement THEN 'The statement lacks this code.'
+        WHEN expected IS NOT NULL AND is_first THEN 'Not the statement''s amount.'
+        WHEN expected IS NOT NULL AND amount = billed THEN 'It bills the whole statement, not just its change.'
+        WHEN expected IS NOT NULL THEN 'Not the change from the statement before.'
+        WHEN period IS NULL THEN 'We do not settle this code.'
+        WHEN NOT is_statement_loaded THEN 'Load and settle its statement.'
+        WHEN is_in_doubt THEN 'Load the statement before it.'
+        WHEN is_first AND invoiced <> shadow THEN 'No billed amount can be read, and the ledger''s shadow is not this.'
+        ELSE 'No billed amount can be read.'
+    END AS reason,
+    path, line, load_id
+FROM judged;
+
+-- A statement has been passed over when an invoice has its other codes, or a statement published after it, or is dated
+-- over a week after it. Only months from the first that the BA's invoices cover are looked at.
+CREATE OR REPLACE VIEW invoice.unbilled_line AS
+WITH invoiced AS MATERIALIZED (
+    SELECT
+        i.ledger_date AS trade_date, i.ba_id, i.label, array_agg(i.charge_code) AS charge_codes,
+        array_agg(i.period) AS periods, max(i.invoice_date) AS invoice_date,
+        (array_agg(i.invoice_number ORDER BY i.invoice_date, i.invoice_number))[1] AS invoice_number
+    FROM invoice.line AS i
+    GROUP BY i.ledger_date, i.ba_id, i.label
+),
+
+due AS MATERIALIZED (
+    SELECT d.*, i.charge_codes, i.periods, i.invoice_number  -- noqa: AM04
+    FROM invoice.due AS d
+    LEFT JOIN invoiced AS i USING (trade_date, ba_id, label)
+    WHERE ba_id IN (SELECT x.ba_id FROM invoiced AS x)
+),
+
+reach AS (
+    SELECT ba_id, label, min(trade_date) AS first_date, max(invoice_date) AS last_invoice_date
+    FROM invoiced
+    GROUP BY GROUPING SETS ((ba_id), (ba_id, label))
+),
+
+passed AS (
+    SELECT
+        *,
+        max(published_date) FILTER (WHERE invoice_number IS NOT NULL) OVER (PARTITION BY ba_id) AS last_published,
+        coalesce(period = any(periods) OR period = 'day' AND invoice_number IS NOT NULL, FALSE) AS is_part_billed
+    FROM due
+)
+
+SELECT
+    CASE WHEN p.is_part_billed THEN p.invoice_number END AS invoice_number, p.ba_id, p.trade_date, p.statement_label,
+    p.charge_code, p.amount AS expected,
+    CASE WHEN p.is_part_billed THEN 'Left off the invoice.' ELSE 'On no invoice.' END AS reason
+FROM passed AS p
+INNER JOIN reach AS of_ba ON p.ba_id = of_ba.ba_id AND of_ba.label IS NULL
+LEFT JOIN reach AS of_label ON p.ba_id = of_label.ba_id AND p.label = of_label.label
+WHERE
+    p.amount <> 0 AND (p.charge_code = any(p.charge_codes)) IS NOT TRUE
+    AND p.trade_date >= dim.month_of(coalesce(of_label.first_date, of_ba.first_date))
+    AND (p.is_part_billed OR p.published_date <= p.last_published OR p.published_date + 7 < of_ba.last_invoice_date);
+
+CREATE OR REPLACE VIEW invoice.checked_line AS
+SELECT
+    invoice_number::text, invoice_date, due_date, ba_id::text, trade_date, statement_label, charge_code, amount,
+    expected, coalesce(amount, 0) - expected AS difference, verdict, reason, path AS file, line, load_id,
+    dim.month_of(trade_date) AS trade_month
+FROM (
+    SELECT * FROM invoice.billed_line  -- noqa: AM04
+    UNION ALL
+    SELECT
+        invoice_number, NULL AS invoice_date, NULL AS due_date, ba_id, trade_date, statement_label, charge_code,
+        NULL AS amount, expected, 'not_invoiced' AS verdict, reason, NULL AS path, NULL AS line, NULL AS load_id
+    FROM invoice.unbilled_line
+) AS both_kinds;
