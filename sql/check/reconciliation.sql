@@ -5,7 +5,7 @@ CREATE OR REPLACE FUNCTION compare.unsettled(day date, run_period text, of_ba te
 RETURNS SETOF compare.difference LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     SELECT d.*
     FROM books.billed_on(day, run_period, as_of) AS b
-    INNER JOIN books.billing AS c USING (charge_code)
+    INNER JOIN books.billing_on(day) AS c USING (charge_code)
     CROSS JOIN LATERAL jsonb_populate_record(
         NULL::compare.difference,
         (SELECT jsonb_object_agg(name, '') FROM catalog.attribute WHERE file_position > 3) || jsonb_build_object(

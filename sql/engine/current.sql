@@ -27,8 +27,9 @@ CREATE OR REPLACE FUNCTION engine.current_day_runs(month date) RETURNS integer[]
     WHERE period = 'day' AND trade_date BETWEEN dim.month_of(month) AND dim.month_end(month)
 $$;
 
--- A day is stale when its values, its rule versions or the scope have changed; a month close also when one of its days
--- is. So is a pruned run, which only settling again can make whole.
+-- A day is stale when its values, its rules or the scope have changed; a month close also when one of its days is.
+-- So is a pruned run, which only settling again can make whole. Release 0.2.0 rewrote most steps and kept the runs of
+-- 0.1.0 current, so their text says little: they show their changed rules, but those do not make them stale.
 CREATE OR REPLACE FUNCTION engine.is_stale(run_id integer) RETURNS boolean
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
@@ -44,6 +45,8 @@ BEGIN
         OR engine.rule_versions(run.trade_date, run.period) <> (
             SELECT jsonb_object_agg(v.charge_code, v.version) FROM result.run_rule AS v WHERE v.run_id = run.run_id
         )
+        OR engine.changed_rules(run.run_id) <> '{}'
+        AND (SELECT package_version FROM meta.code_version WHERE code_version = run.code_version) <> '0.1.0'
         OR EXISTS (SELECT FROM unnest(day_runs) AS day_run WHERE engine.is_stale(day_run));
 END
 $$;

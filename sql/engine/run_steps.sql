@@ -25,6 +25,42 @@ BEGIN
 END
 $$;
 
+-- Loading sums a day's rows over the keys that its rules lack. Rows loaded under a version that has since been moved or
+-- removed were not, and the steps would take each of them for the whole.
+CREATE OR REPLACE FUNCTION engine.require_known_keys(run result.run) RETURNS void LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    added catalog.added_key;
+    loads text;
+BEGIN
+    FOR added IN SELECT * FROM catalog.added_key WHERE first_date > run.trade_date LOOP
+        EXECUTE format(
+            'SELECT dim.list(array_agg(load_id)) FROM used.%I, unnest(load_ids) AS load_id '
+            'WHERE run_id = %s AND trade_date = %L AND %I::text <> '''' AND load_id IS NOT NULL',
+            added.table_name, run.run_id, run.trade_date, added.key
+        ) INTO loads;
+        IF loads IS NOT NULL THEN
+            RAISE EXCEPTION 'Cannot settle %: load % tells its rows apart by %, which that day''s rules no longer do.',
+                run.trade_date, loads, added.key
+                USING hint = 'Unload it and load its file with --again, or put back the version that had this key.';
+        END IF;
+    END LOOP;
+END
+$$;
+
+-- A close stores only the rows that have its own date.
+CREATE OR REPLACE FUNCTION engine.require_dated_last_day(run result.run, step catalog.step) RETURNS void
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    dated date;
+BEGIN
+    EXECUTE format('SELECT trade_date FROM %s WHERE run_id = %s LIMIT 1', step.name, run.run_id) INTO dated;
+    IF dated IS NOT NULL THEN
+        RAISE EXCEPTION 'Cannot close %: the step % dates a row %. It must keep the trade_date of result.run_day.',
+            to_char(run.trade_date, 'YYYY-MM'), step.name, dated;
+    END IF;
+END
+$$;
+
 -- Stores a step's rows for the run, from those that a relation has for `of_run`. Returns their number.
 CREATE OR REPLACE FUNCTION engine.store_rows(run result.run, step catalog.step, relation text, of_run integer)
 RETURNS bigint LANGUAGE plpgsql AS $$
@@ -99,6 +135,7 @@ DECLARE
     filled text[] := ARRAY(SELECT DISTINCT 'used.' || table_name FROM result.run_input WHERE run_id = run.run_id)
         || CASE run.period WHEN 'month' THEN '{result.run_day}'::text[] END;
 BEGIN
+    PERFORM engine.require_known_keys(run);
     PERFORM storage.ensure_results(run.trade_date);
     FOR step IN SELECT * FROM catalog.steps_on(run.trade_date) WHERE period = run.period ORDER BY depth, name LOOP
         began := clock_timestamp();
@@ -111,6 +148,9 @@ BEGIN
                 stored := engine.work_out(run, step);
             ELSIF earlier_rows > 0 THEN
                 stored := engine.store_rows(run, step, step.target, earlier);
+            END IF;
+            IF stored = 0 AND run.period = 'month' THEN
+                PERFORM engine.require_dated_last_day(run, step);
             END IF;
             INSERT INTO result.run_step VALUES (run.run_id, step.name, stored, clock_timestamp() - began);
         END IF;

@@ -16,7 +16,7 @@ CALL catalog.describe(
         ['adjustment', 'Its share of deficits, clawback, circular schedules, option floors and the make-whole.'],
         ['cost', 'The day''s share of its auction price, by the term''s hours. Negative for a sale.'],
         ['margin', 'notional + adjustment - cost; positive for a gain.'],
-        ['item', 'crr; or, for what belongs to no CRR, unassigned, pass_through, held or rounding.'],
+        ['item', 'crr; or else unassigned, pass_through, held, rounding, or a code that you added, as CC 6760.'],
         ['note', 'Any of: no prices, cost unknown, no longer held, not in the holdings.'],
         ['make_whole', 'The part of the adjustment that is CC 6701, on the month''s last day.'],
         ['mw', 'Megawatts held on the day.']
@@ -36,7 +36,7 @@ CALL catalog.describe(
     ARRAY[
         ['adjustment', 'Deficits, clawback, circular schedules and the make-whole.'],
         ['cost', 'The day''s share of all auction prices, which belongs to no constraint.'],
-        ['item', 'constraint; or else unassigned, option_floor, cost, pass_through, held or rounding.']
+        ['item', 'constraint; or else unassigned, option_floor, cost, pass_through, held, rounding or your code.']
     ],
     shows => 'settlement.crr_pnl'
 );

@@ -12,7 +12,8 @@ SELECT
     array(
         SELECT DISTINCT u.load_id FROM result.run_input AS u WHERE u.run_id = r.run_id ORDER BY u.load_id
     ) AS load_ids,
-    r.settled_at, r.settled_by, r.book, engine.is_pruned(run_id) AS is_pruned
+    r.settled_at, r.settled_by, r.book, engine.is_pruned(run_id) AS is_pruned,
+    nullif(array_to_string(engine.changed_rules(run_id), ', '), '') AS changed_rules
 FROM result.run AS r
 LEFT JOIN state.current_run AS c USING (run_id);
 
@@ -28,7 +29,8 @@ CALL catalog.describe('settlement.run', 'Every run: current, past and what-if.',
     ['settled_at', 'When it started.'],
     ['settled_by', 'The role that ran it.'],
     ['book', 'recomputed, or shadow for a run on own records where a statement has other inputs.'],
-    ['is_pruned', 'Whether `db prune` has freed its workings. Its lines and findings stay, and it counts as stale.']
+    ['is_pruned', 'Whether `db prune` has freed its workings. Its lines and findings stay, and it counts as stale.'],
+    ['changed_rules', 'The steps and thresholds that bear on it and have been edited since; null if none has.']
 ]);
 
 CREATE OR REPLACE VIEW settlement.load WITH (security_barrier) AS

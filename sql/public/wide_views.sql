@@ -1,5 +1,6 @@
 -- One view per grain, with a column per determinant: settlement.<code>_<grain> for each public step, and
--- settlement.input_<table> for each input. A column that a version adds comes at the end.
+-- settlement.input_<table> for each input. A column that a version adds comes at the end, and none is ever
+-- taken away.
 DO $$
 DECLARE
     grain record;
@@ -44,6 +45,8 @@ BEGIN
                 SELECT a.name FROM catalog.attribute AS a
                 UNION ALL
                 SELECT d.column_name FROM catalog.determinant AS d WHERE d.relation = grain.relation
+                UNION ALL
+                SELECT attname FROM pg_attribute WHERE attrelid = to_regclass(grain.view_name)
             )
         );
         CALL storage.replace_view(grain.view_name, query, is_barrier => TRUE);

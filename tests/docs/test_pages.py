@@ -36,3 +36,11 @@ def test_the_readme_lists_every_page():
 def test_the_ledger_shown_is_the_tested_one(name):
     [shown] = re.findall(r"^\$ caiso-settle ledger [^`]*", (ROOT / name).read_text(), re.MULTILINE)
     assert set(shown.splitlines()) <= set((ROOT / "docs" / "walkthrough.md").read_text().splitlines())
+
+
+def test_the_design_shows_every_folder_of_the_code():
+    trees = re.findall(r"^```text\n(.*?)^```", (ROOT / "docs" / "design.md").read_text(), re.MULTILINE | re.DOTALL)
+    of_sql, of_python = (set(re.findall(r"(?:^|(?<=/  ))(?:sql/)?(\w+)/", tree, re.MULTILINE)) for tree in trees[1:])
+
+    assert of_sql == set(re.findall(r"^(\w+)/", (ROOT / "sql" / "manifest").read_text(), re.MULTILINE))
+    assert of_python == {path.parent.name for path in ROOT.glob("loader/caiso_settle/*/__init__.py")}

@@ -33,12 +33,23 @@ def upgrade_to_next_release(tmp_path, monkeypatch):
     return lambda: monkeypatch.setattr(installer, "read_sources", lambda: sources)
 
 
-def test_database_opens_and_takes_a_trial_migration(dump, new_database, upgrade_to_next_release, tmp_path):
+def made_by_sql(dsn):
+    with connect(dsn) as db:
+        return sorted(
+            db.execute("""
+            SELECT oid::regprocedure::text FROM pg_proc WHERE oid >= 16384
+            UNION ALL SELECT oid::regclass::text FROM pg_class WHERE oid >= 16384 AND relkind = 'v'
+        """)
+        )
+
+
+def test_database_opens_and_takes_a_trial_migration(dump, new_database, upgrade_to_next_release, tmp_path, request):
     expected = json.loads(dump.with_suffix(".json").read_text())
     with new_database(empty=True) as dsn:
         cli = Cli(dsn, tmp_path)
         cli.ok("db", "restore", dump)
         assert answers(cli, expected) == expected
+        assert made_by_sql(dsn) == made_by_sql(request.getfixturevalue("dsn"))
         explanation = cli.ok(*EXPLAIN).stdout
         assert "120.51" in explanation
 
@@ -46,6 +57,9 @@ def test_database_opens_and_takes_a_trial_migration(dump, new_database, upgrade_
         assert "Applied migrations/999_trial.sql" in cli.ok("db", "upgrade").stderr
         assert answers(cli, expected) == expected
         assert cli.ok(*EXPLAIN).stdout == explanation
+        assert ("settle --stale" in cli.ok("statement", DAY).stderr) == (dump.stem == "0.1.0")
+        assert cli.rows("settle", "--stale") == []
+        assert "settle --stale" not in cli.ok("db", "upgrade").stderr
         assert amounts(cli.rows("settle", DAY)) == [(DAY, "5001", "-120.51")]
 
 

@@ -54,11 +54,11 @@ def release(new_database, tmp_path):
         yield dsn
 
 
-def test_a_version_changes_only_its_own_days(release, new_database, tmp_path, monkeypatch):
+def test_a_version_changes_only_its_own_days(release, new_database, tmp_path, use):
     with new_database(copy_of=release) as without_the_version:
         explained = explanation(Cli(without_the_version, tmp_path))
     sources = sources_with(tmp_path / "next", version_files())
-    monkeypatch.setattr(installer, "read_sources", lambda: sources)
+    use(sources)
     cli = Cli(release, tmp_path)
 
     with open_connection(release) as db:
@@ -106,13 +106,13 @@ def test_a_version_changes_only_its_own_days(release, new_database, tmp_path, mo
     assert "baa_id=CISO" in row["keys"]
 
 
-def test_a_version_may_add_an_attribute_that_no_guide_had(cli, db, tmp_path, monkeypatch):
+def test_a_version_may_add_an_attribute_that_no_guide_had(cli, db, tmp_path, use):
     files = {path: text.replace("baa_id", "zone") for path, text in version_files().items()}
     files["rules/cc6700/v6/version.sql"] = (
         "CALL catalog.add_attribute('zone', 'Z', 'Zone.');" + files["rules/cc6700/v6/version.sql"]
     )
     sources = sources_with(tmp_path / "next", files)
-    monkeypatch.setattr(installer, "read_sources", lambda: sources)
+    use(sources)
     published = f"BADailyCRRDeficitAmount,{FIRST},5003,9,OBL,MT_TOR,L1,CISO,-80\n"
     (tmp_path / "zones.csv").write_text(TWO_AREAS.format(day=FIRST).replace("baa_id", "zone") + published)
 
@@ -159,3 +159,54 @@ def test_the_make_whole_to_date_follows_its_rule(cli, db, tmp_path):
 
     to_date = "SELECT trade_month::text, surplus, deficit, make_whole FROM settlement.make_whole_to_date ORDER BY 1"
     assert db.execute(to_date).fetchall() == [("2019-02-01", 60, -100, 60), ("2019-03-01", 60, -100, 30)]
+
+
+def test_a_version_that_added_columns_may_be_deleted(cli, db, tmp_path, use):
+    files = {path: text.replace("baa_id", "zone") for path, text in version_files().items()}
+    version, step = files
+    extra = "ARRAY[['extra', 'Extra', '$', 'Made up', 'Unused.']]"
+    files[version] = "CALL catalog.add_attribute('zone', 'Z', 'Zone.');" + files[version].replace(
+        "'{zone}'", f"'{{zone}}', determinants => {extra}"
+    )
+    files[step] = files[step].replace("    shared.*,", "    shared.*, 0.5 AS half,")
+    files[step] = files[step].replace("'6.0')", "'6.0', determinants => ARRAY[['half', 'Half', 'factor', 'x', 'x']])")
+    # It is where release 0.2.0's manual had a version put.
+    use(sources_with(tmp_path / "next", {path.removeprefix("rules/"): text for path, text in files.items()}))
+    zones = TWO_AREAS.format(day=FIRST).replace("baa_id", "zone").replace("MT_TOR", "LSE")
+    (tmp_path / "zones.csv").write_text(f"{zones}Extra,{FIRST},5003,9,OBL,LSE,L1,CISO,1")
+    cli.ok("load", tmp_path / "zones.csv")
+    assert [line["amount"] for line in cli.rows("settle", FIRST)] == ["-420.00"]
+    before = columns(db, "settlement")
+
+    use(read_sources())
+
+    [line] = cli.rows("statement", FIRST)
+    assert (line["amount"], line["is_stale"]) == ("-420.00", "true")
+    assert columns(db, "settlement") == before
+    assert "min(0, -80)" in cli.ok("explain", FIRST, "--determinant", "BADailyCRRDeficitAmount").stdout
+    refused = cli("settle", FIRST)
+    assert (refused.exit_code, refused.stdout) == (1, "")
+    assert "load 1 tells its rows apart by zone, which that day's rules no longer do" in refused.stderr
+
+    # Over both zones the offset is -30, so 500 less 30 is paid.
+    cli.ok("unload", "1")
+    cli.ok("load", tmp_path / "zones.csv", "--again")
+    stated = f"{zones}BADailyCRRTotalSettlementAmount,{FIRST},5003,,,,,,-470"
+    (tmp_path / "stated.csv").write_text(stated)
+    cli.ok("load", tmp_path / "stated.csv", "--statement", "T+9B")
+    assert [(line["shadow"], line["verdict"]) for line in cli.rows("ledger", FIRST)] == [("-470.00", "agrees")]
+
+
+def test_no_fault_in_the_sql_keeps_a_user_from_backing_up(cli, new_database, tmp_path, use):
+    (tmp_path / "areas.csv").write_text(TWO_AREAS.format(day=BEFORE))
+    cli.ok("load", tmp_path / "areas.csv")
+    use(sources_with(tmp_path / "next", {"rules/cc6700/broken.sql": "SELECT nothing;"}))
+    assert "sql/rules/cc6700/broken.sql" in cli.error("status")
+
+    cli.ok("db", "backup", tmp_path / "kept.dump")
+
+    use(read_sources())
+    with new_database(empty=True) as dsn:
+        restored = Cli(dsn, tmp_path)
+        restored.ok("db", "restore", tmp_path / "kept.dump")
+        assert [line["amount"] for line in restored.rows("settle", BEFORE)] == ["-500.00"]

@@ -1,7 +1,8 @@
-"""The product's SQL with more files in it, as someone who adds a charge code or a version would have it."""
+"""The product's SQL with files added, edited or deleted, as someone who extends it would have it."""
 
 import re
 import shutil
+from dataclasses import replace
 
 from caiso_settle.schema.sources import read_sources
 from support.commands import ROOT
@@ -12,10 +13,19 @@ def sources_with(folder, files):
     for name in ("migrations", "sql"):
         shutil.copytree(ROOT / name, folder / name)
     for path, text in files.items():
-        (folder / "sql" / path).parent.mkdir(exist_ok=True)
+        (folder / "sql" / path).parent.mkdir(parents=True, exist_ok=True)
         with (folder / "sql" / path).open("x") as file:
             file.write(text)
     return read_sources(folder)
+
+
+def edited(sources, *edits):
+    """Each edit is a path under sql/, a text that is in that file, and what takes its place."""
+    code = dict(sources.code)
+    for path, old, new in edits:
+        assert old in code[path]
+        code[path] = code[path].replace(old, new)
+    return replace(sources, code=code)
 
 
 def shown_in_the_manual(heading):

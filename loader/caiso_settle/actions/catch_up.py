@@ -48,12 +48,12 @@ def catch_up(
         with progress("Settling", len(due)) as advance:
             outcomes = settle_due(connection, connect, due, advance)
         if settled := [outcome.day for outcome in outcomes if outcome.run_id]:
-            result.done.append(f"Settled {spans(settled)} first, to take in what was loaded.")
+            result.done.append(f"Settled {spans(settled)} first, to take in what has changed.")
         if with_closes:
             due = connection.execute("SELECT day, allow_missing FROM books.due_closes(%s, %s)", wanted[:2]).fetchall()
             closes = close_due(connection, due, outcomes)
             result.done += [
-                f"Closed {each.day:%Y-%m} first, to take in what was loaded." for each in closes if each.run_id
+                f"Closed {each.day:%Y-%m} first, to take in what has changed." for each in closes if each.run_id
             ]
             outcomes += closes
     except (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction) as error:
@@ -70,11 +70,12 @@ def settle_due(
     connect: Callable[[], Connection] | None,
     due: Due,
     advance: Callable[[int], None] = lambda _days: None,
+    jobs: int | None = None,
 ) -> list[Outcome]:
+    jobs = (jobs or default_jobs()) if connect else 1
     outcomes = []
     for allow_missing in {allowed for _, allowed in due}:
         days = [day for day, allowed in due if allowed == allow_missing]
-        jobs = default_jobs() if connect else 1
         for outcome in settle_days(connection, connect or (lambda: connection), days, Options(allow_missing), jobs):
             outcomes.append(outcome)
             advance(1)
@@ -101,6 +102,6 @@ def _as_reader(connection: Connection, period: Period) -> CatchUp:
     query = "SELECT trade_date, TRUE FROM settlement.ledger_history WHERE trade_date BETWEEN %s AND %s AND is_stale"
     current += connection.execute(query, [period.first, period.last]).fetchall()
     if stale := {day for day, is_stale in current if is_stale}:
-        result.left.append(f"Not compared, as inputs have changed and this login cannot settle: {spans(stale)}.")
+        result.left.append(f"Not compared, as stale and this login cannot settle: {spans(stale)}.")
     result.is_whole = not stale
     return result

@@ -1,6 +1,6 @@
 """Choosing the runs of a period, and reading their lines."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -21,6 +21,11 @@ _RUNS = """
     END
     ORDER BY trade_date, period, is_stale, run_id DESC
 """
+_CHANGED_RULES = """
+    SELECT trade_date, changed_rules FROM settlement.run
+    WHERE is_current AND coalesce(run_id = ANY(%s::integer[]), TRUE) AND changed_rules IS NOT NULL
+"""
+_MOST_RULES = 3
 _CHOSEN = "FROM settlement.run_line WHERE run_id = ANY(%s) AND (%s::text[] = '{}' OR ba_id = ANY(%s))"
 _LINES = f"""
     SELECT
@@ -60,8 +65,22 @@ def choose_runs(
     stale = [spans(day for _, day, kind, is_stale in rows if is_stale and kind == "day")]
     stale += [f"the close of {day:%Y-%m}" for _, day, kind, is_stale in rows if is_stale and kind == "month"]
     if any(stale):
-        tell(f"Stale, as inputs or the scope have changed since: {', '.join(filter(None, stale))}.")
-    return [run_id for run_id, *_ in rows]
+        tell(f"Stale, as inputs, rules or the scope have changed since: {', '.join(filter(None, stale))}.")
+    run_ids = [run_id for run_id, *_ in rows]
+    for sentence in changed_rules(connection, run_ids):
+        tell(sentence)
+    return run_ids
+
+
+def changed_rules(connection: Connection, run_ids: Sequence[int] | None = None) -> Iterator[str]:
+    """Say which of these current runs, or of all, were worked out by rules that have been edited since."""
+    if rows := connection.execute(_CHANGED_RULES, [run_ids]).fetchall():
+        names = sorted({name for _, listed in rows for name in listed.split(", ")})
+        more = " and others" if len(names) > _MOST_RULES else ""
+        yield (
+            f"Rules have changed ({', '.join(names[:_MOST_RULES])}{more}) since these days were settled: "
+            f"{spans(day for day, _ in rows)}. Run `caiso-settle settle --stale`."
+        )
 
 
 def select_lines(connection: Connection, run_ids: Sequence[int], bas: Sequence[str] = ()) -> Cursor[Any]:

@@ -7,6 +7,7 @@ import click
 import psycopg
 
 from caiso_settle import schema
+from caiso_settle.actions.runs import changed_rules
 from caiso_settle.cli.db_grant import grant
 from caiso_settle.cli.db_prune import prune
 from caiso_settle.cli.progress import note, progress
@@ -17,6 +18,7 @@ from caiso_settle.schema.sources import read_sources
 from caiso_settle.server import DEFAULT_DATABASE, restoring
 from caiso_settle.server import backup as backups
 from caiso_settle.server.connection import embedded_cluster, home, open_connection, parse_dsn
+from caiso_settle.server.installation import is_installed
 
 if TYPE_CHECKING:
     from caiso_settle.server.cluster import Cluster
@@ -67,20 +69,25 @@ def url() -> None:
 
 @db.command()
 def upgrade() -> None:
-    """Bring the schema up to date now. Every other command does so too."""
+    """Bring the schema up to date now. Every other command but `db backup` does so too."""
     with open_connection(current_dsn()) as connection:
         done = install(connection)
         [(code_version,)] = connection.execute("SELECT meta.current_code_version()")
+        outdated = list(changed_rules(connection))
     for migration in done.migrations:
         note(f"Applied migrations/{migration.name}.")
     note(f"{'Applied sql/' if done.code else 'The schema is up to date'}: code version {code_version}.")
+    for sentence in outdated:
+        note(sentence)
 
 
 @db.command()
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def backup(file: Path) -> None:
-    """Write the whole database to FILE."""
-    with connect() as connection, progress("Backing up"):
+    """Write the whole database to FILE, as it is: nothing is upgraded first, so no fault in sql/ can prevent it."""
+    with open_connection(current_dsn()) as connection, progress("Backing up"):
+        if not is_installed(connection):
+            install(connection)
         lacks_large_objects = backups.back_up(connection, file, _downloads())
     note(f"Wrote {file} ({file.stat().st_size:,} bytes).")
     if lacks_large_objects:

@@ -117,7 +117,7 @@ def show(dispute_id: int, output_format: str) -> None:
     else:
         print_rows(list(row), [list(row.values())], output_format)
     if row["is_stale"]:
-        note(f"Inputs have changed since. Run `caiso-settle dispute list {row['trade_date']}` before you file it.")
+        note(f"It is stale. Run `caiso-settle dispute list {row['trade_date']}` before you file it.")
     else:
         note(row["next_step"] or "It needs nothing from you.")
 

@@ -106,8 +106,8 @@ def _warnings(figures: Figures, runs: list[Row], total: Row) -> Iterator[str]:
     period = figures.period
     if stale := spans({*(row.trade_date for row in runs if row.is_stale), *total.stale_days}):
         yield (
-            f"Stale: the inputs for {stale} have changed since they were settled, so their amounts and differences "
-            f"may be out of date. Run `caiso-settle settle {period}`."
+            f"Stale: the inputs or rules for {stale} have changed since they were settled, so their amounts and "
+            f"differences may be out of date. Run `caiso-settle settle {period}`."
         )
     if unsettled := spans(set(period.days) - {row.trade_date for row in runs if row.period == "day"}):
         yield f"Not settled, and in no total here: {unsettled}."

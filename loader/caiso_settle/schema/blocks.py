@@ -9,6 +9,7 @@ from typing import Any
 
 import sqlglot
 from sqlglot import exp
+from sqlglot.optimizer.normalize_identifiers import normalize_identifiers
 
 from caiso_settle.common.errors import UserError
 from caiso_settle.schema.code import Code, Table
@@ -135,7 +136,7 @@ def relations_read(code: Code, view: str) -> set[str]:
 
 @lru_cache(maxsize=512)
 def _parse(text: str) -> Sql:
-    query = sqlglot.parse_one(text, dialect="postgres")
+    query = normalize_identifiers(sqlglot.parse_one(text, dialect="postgres"), dialect="postgres")
     for node in query.walk():
         node.comments = None
     return query

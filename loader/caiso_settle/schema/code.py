@@ -12,10 +12,10 @@ from typing import Any
 import psycopg
 from psycopg.types.range import Range
 
-_VIEW = re.compile(
-    r"^CREATE\s+(?:OR\s+REPLACE\s+)?VIEW\s+([\w.]+)\s+(?:WITH\s*\([^)]*\)\s*)?AS\b((?:--[^\n]*|'[^']*'|[^;])*+);",
-    re.MULTILINE | re.IGNORECASE,
-)
+_CREATE = r"(?ims)^CREATE\s+(?:OR\s+REPLACE\s+)?"
+_TO_ITS_END = r"((?:--[^\n]*|/\*.*?\*/|'[^']*'|(?P<quote>\$\w*\$).*?(?P=quote)|\bATOMIC\b.*?\nEND\b|[^;])*+);"
+_VIEW = re.compile(rf"{_CREATE}VIEW\s+([\w.]+)\s+(?:WITH\s*\([^)]*\)\s*)?AS\b{_TO_ITS_END}")
+_FUNCTION = re.compile(rf"{_CREATE}FUNCTION\s+([\w.]+){_TO_ITS_END}")
 _COLUMNS = """
     SELECT n.nspname || '.' || c.relname, array_agg(ARRAY[attname::text, format_type(atttypid, NULL)] ORDER BY attnum)
     FROM pg_class AS c
@@ -112,7 +112,8 @@ class Code:
 
         self.files: dict[str, str] = dict(rows("SELECT path, body FROM meta.code_file"))
         self.views = {match[1]: match[2] for body in self.files.values() for match in _VIEW.finditer(body)}
-        self.views |= dict(rows("SELECT name, body FROM meta.code_view"))
+        self.totals: dict[str, str] = dict(rows("SELECT name, body FROM meta.code_view"))  # those that views feed
+        self.views |= self.totals
         self.tables = {name: Table(name, dict(columns)) for name, columns in connection.execute(_COLUMNS)}
         self.steps = [Step(*row) for row in rows(_STEPS)]
         self.determinants = {(row[1], row[2]): Determinant(*row) for row in rows(_DETERMINANTS)}
@@ -121,6 +122,15 @@ class Code:
         self.attributes |= {"trade_date", "basis"}
         self._places: dict[str, tuple[str, int | None]] = {}
         self._in_force: dict[tuple[Step, ...], Code] = {}
+
+    @cached_property
+    def functions(self) -> dict[str, str]:
+        """The text of each function, with all its forms."""
+        texts: dict[str, str] = {}
+        for _, body in sorted(self.files.items()):
+            for match in _FUNCTION.finditer(body):
+                texts[match[1]] = texts.get(match[1], "") + match[2]
+        return texts
 
     def on(self, day: date) -> "Code":
         """The same with only the steps in force on a trade date, so that each table has one."""

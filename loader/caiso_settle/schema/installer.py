@@ -132,9 +132,10 @@ def _apply_code(connection: psycopg.Connection[Any], sources: Sources) -> None:
         for path in paths:
             _run(connection, f"sql/{path}", sources.code[path])
             if path == _CATALOGUE_DONE:
-                from caiso_settle.schema.lineage import record_lineage  # sqlglot is slow to import
+                from caiso_settle.schema import digests, lineage  # sqlglot is slow to import
 
-                record_lineage(connection, sources.code_version)
+                lineage.record_lineage(connection, sources.code_version)
+                digests.record_digests(connection)
 
 
 def _apply_rules(connection: psycopg.Connection[Any], files: dict[str, str]) -> None:

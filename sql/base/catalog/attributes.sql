@@ -52,7 +52,7 @@ INSERT INTO catalog.attribute (name, letter, file_position, description) VALUES
 ('statement_label', '', NULL, 'Label of the statement that was loaded, such as T+9B.'),
 ('method', '', NULL, 'pooled, or per-crr for the draft tariff''s what-if.'),
 ('is_current', '', NULL, 'Whether the run is the current one of its day or month.'),
-('is_stale', '', NULL, 'Whether inputs have changed since the run; settle again to take them in.');
+('is_stale', '', NULL, 'Whether inputs or rules have changed since the run; settle again to take them in.');
 
 -- Only an additive value is summed when a file's rows differ in a column outside its grain.
 INSERT INTO catalog.unit (unit, is_additive) VALUES

@@ -7,6 +7,13 @@ RETURNS TABLE (name text, type_name text, place smallint) LANGUAGE sql STABLE AS
     WHERE attrelid = relation::regclass AND attnum > 0 AND NOT attisdropped
 $$;
 
+-- The attributes that a table has columns for, whether or not they are still declared.
+CREATE OR REPLACE FUNCTION catalog.attributes_of(relation text) RETURNS SETOF text LANGUAGE sql STABLE AS $$
+    SELECT attname::text FROM pg_attribute INNER JOIN pg_type AS t ON t.oid = atttypid
+    WHERE attrelid = relation::regclass AND t.typnamespace = 'dim'::regnamespace AND t.typname = attname
+    ORDER BY attnum
+$$;
+
 -- A relation's grain: those of its columns that the long file has, besides the date.
 CREATE OR REPLACE FUNCTION catalog.keys_of(relation text) RETURNS text[] LANGUAGE sql STABLE AS $$
     SELECT coalesce(array_agg(name ORDER BY c.place), '{}')

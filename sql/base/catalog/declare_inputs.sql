@@ -39,6 +39,10 @@ BEGIN
     INSERT INTO catalog.input_table
     VALUES (name, period, read_by, charge_code, '{}', '{}', required, intervals, description);
     CALL catalog.fit_input(name, keys, determinants);
+    -- Any other key that the table has is a version's. It is in force on no day, unless that version declares it.
+    INSERT INTO catalog.added_key
+    SELECT add_input.name, c.name, '9999-12-31' FROM catalog.attributes_of('input.' || add_input.name) AS c (name)
+    WHERE c.name <> ALL(keys) AND determinants <> '{}';
 END
 $$;
 
@@ -50,7 +54,8 @@ BEGIN
     IF NOT EXISTS (SELECT FROM catalog.input_table AS t WHERE t.name = extend_input.name) THEN
         RAISE EXCEPTION 'No input is named %', name;
     END IF;
-    INSERT INTO catalog.added_key SELECT name, unnest(keys), rule.first_date(charge_code, version);
+    INSERT INTO catalog.added_key SELECT name, unnest(keys), rule.first_date(charge_code, version)
+    ON CONFLICT (table_name, key) DO UPDATE SET first_date = least(added_key.first_date, excluded.first_date);
     CALL catalog.fit_input(name, keys, determinants);
 END
 $$;

@@ -3,12 +3,43 @@
 -- The line is billed as the determinant `amount`, less `held`, plus the input `pass_through` unless the amount includes
 -- it. A code that `is_expected` was billed 0 by a statement that lacks it. `apart` names the attributes whose values
 -- never meet before the line is summed, so that a difference can be priced on its own hour, say, and not the whole day.
+-- A later `version` names only what changes from the code's first billing, with '' for what it no longer has.
 CREATE OR REPLACE PROCEDURE books.add_billing(
     charge_code integer, amount text, held text DEFAULT NULL, pass_through text DEFAULT NULL,
-    includes_pass_through boolean DEFAULT FALSE, is_expected boolean DEFAULT FALSE, apart text[] DEFAULT '{}'
-) LANGUAGE sql AS $$
+    includes_pass_through boolean DEFAULT NULL, is_expected boolean DEFAULT NULL, apart text[] DEFAULT NULL,
+    version text DEFAULT NULL
+) LANGUAGE plpgsql AS $$
+#variable_conflict use_variable
+DECLARE
+    first books.billing := (
+        SELECT b FROM books.billing AS b WHERE b.charge_code = charge_code AND lower_inf(b.trade_dates)
+    );
+    first_date date := CASE WHEN version IS NOT NULL THEN rule.first_date(charge_code, version) END;
+BEGIN
+    IF EXISTS (
+        SELECT FROM books.billing AS b
+        WHERE b.charge_code = charge_code AND lower(b.trade_dates) IS NOT DISTINCT FROM first_date
+    ) THEN
+        RAISE EXCEPTION 'CC % already has a billed amount%', charge_code,
+            coalesce(' for version ' || version, '. To change it from a version on, add version => its name');
+    ELSIF first.charge_code IS NULL AND version IS NOT NULL THEN
+        RAISE undefined_table USING message = format('CC %s has no first billing for a version to change', charge_code);
+    END IF;
+    UPDATE books.billing AS b SET trade_dates = daterange(lower(b.trade_dates), first_date)
+    WHERE b.charge_code = charge_code AND b.trade_dates @> first_date;
     INSERT INTO books.billing
-    VALUES (charge_code, amount, held, pass_through, includes_pass_through, is_expected, apart)
+    SELECT
+        charge_code, amount, nullif(coalesce(held, first.held), ''),
+        nullif(coalesce(pass_through, first.pass_through), ''),
+        coalesce(includes_pass_through, first.includes_pass_through, FALSE),
+        coalesce(is_expected, first.is_expected, FALSE), coalesce(apart, first.apart, '{}'),
+        daterange(first_date, min(lower(b.trade_dates)))
+    FROM books.billing AS b WHERE b.charge_code = charge_code AND lower(b.trade_dates) > first_date;
+END
+$$;
+
+CREATE OR REPLACE FUNCTION books.billing_on(day date) RETURNS SETOF books.billing LANGUAGE sql STABLE AS $$
+    SELECT * FROM books.billing WHERE trade_dates @> day
 $$;
 
 -- The view says what own records give for the statement's rows of an input table, which it reads as used.<table>. It

@@ -5,13 +5,16 @@ CREATE OR REPLACE FUNCTION catalog.table_of(step text) RETURNS text LANGUAGE sql
 $$;
 
 -- All codes share the tables of lines and findings, so a view has to fit those. Any other table is fitted to its view.
-CREATE OR REPLACE PROCEDURE catalog.fit_step(target text, view text) LANGUAGE plpgsql AS $$
+CREATE OR REPLACE PROCEDURE catalog.fit_step(target text, view text, determinants text[], workings text[])
+LANGUAGE plpgsql AS $$
 DECLARE
+    value_columns text[] := ARRAY(SELECT unnest(determinants[:][1:1]) UNION SELECT unnest(workings[:][1:1]));
     wanted text[];
     given text[] := ARRAY(SELECT name FROM catalog.columns_of(view));
 BEGIN
+    CALL storage.require_room(target, view);
     IF target NOT IN ('result.line', 'result.finding') THEN
-        CALL storage.fit_table(target, view);
+        CALL storage.fit_table(target, view, value_columns);
         RETURN;
     END IF;
     wanted := ARRAY(
@@ -37,7 +40,7 @@ CREATE OR REPLACE PROCEDURE catalog.add_step(
 BEGIN
     target := coalesce(target, catalog.table_of(name));
     keys := coalesce(keys, catalog.keys_of(name));
-    CALL catalog.fit_step(target, name);
+    CALL catalog.fit_step(target, name, determinants, workings);
     INSERT INTO catalog.step (
         name, target, period, charge_code, intervals, is_context, needs, is_public, description, trade_dates
     ) VALUES (
@@ -132,7 +135,7 @@ BEGIN
     INSERT INTO catalog.step SELECT step.*;
     EXECUTE format('COMMENT ON VIEW %s IS %L', name, format('%s From version %s.', step.description, version));
 
-    CALL catalog.fit_step(step.target, name);
+    CALL catalog.fit_step(step.target, name, determinants, workings);
     keys := coalesce(
         (SELECT d.keys FROM catalog.determinant AS d WHERE d.relation = step.target LIMIT 1), catalog.keys_of(replaces)
     );

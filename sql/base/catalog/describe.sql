@@ -1,5 +1,6 @@
 -- Comments a public view and all its columns. A column takes its text from `columns` ([name, text] pairs), else from
--- the determinant that it shows, else from the attribute of its name. One with none of these is an error.
+-- the determinant that it shows, else from the attribute of its name. One with none of these is an error,
+-- except in a generated view, which has a `section` and keeps the columns that it once had.
 -- `start_here` marks one of the dozen views that a newcomer needs, in its comment and in the dictionary.
 CREATE OR REPLACE PROCEDURE catalog.describe(
     view_name text, description text, columns text[] DEFAULT '{}', shows text DEFAULT NULL,
@@ -22,7 +23,8 @@ BEGIN
                 CASE WHEN shows IS NOT NULL THEN (
                     SELECT col_description(shows::regclass, s.place) FROM catalog.columns_of(shows) AS s
                     WHERE s.name = c.name
-                ) END
+                ) END,
+                CASE WHEN describe.section IS NOT NULL THEN 'No longer declared by any charge code or version.' END
             ) AS text
         FROM catalog.columns_of(view_name) AS c
         LEFT JOIN catalog.determinant AS d ON d.relation = shows AND d.column_name = c.name

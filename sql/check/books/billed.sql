@@ -1,15 +1,17 @@
 -- What a statement bills: each BA's published amount for each code, summed to the day, with its pass-through bills.
 
 -- The code that each determinant belongs to, where it belongs to one, and its part in the billed amount.
-CREATE OR REPLACE VIEW books.billed_part AS
-SELECT DISTINCT ON (d.name)
-    d.name, coalesce(b.charge_code, t.charge_code, s.charge_code) AS charge_code,
-    CASE d.name WHEN b.amount THEN 'amount' WHEN b.held THEN 'held' WHEN b.pass_through THEN 'pass_through' END AS part
-FROM books.determinant AS d
-LEFT JOIN books.billing AS b ON d.name IN (b.amount, b.held, b.pass_through)
-LEFT JOIN catalog.input_table AS t ON d.table_name = t.name
-LEFT JOIN catalog.step AS s ON d.relation = s.target AND s.replaces IS NULL
-ORDER BY d.name, d.origin;
+CREATE OR REPLACE FUNCTION books.billed_parts(day date) RETURNS TABLE (name text, charge_code integer, part text)
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT ON (d.name)
+        d.name, coalesce(b.charge_code, t.charge_code, s.charge_code),
+        CASE d.name WHEN b.amount THEN 'amount' WHEN b.held THEN 'held' WHEN b.pass_through THEN 'pass_through' END
+    FROM books.determinant AS d
+    LEFT JOIN books.billing_on(day) AS b ON d.name IN (b.amount, b.held, b.pass_through)
+    LEFT JOIN catalog.input_table AS t ON d.table_name = t.name
+    LEFT JOIN catalog.step AS s ON d.relation = s.target AND s.replaces IS NULL
+    ORDER BY d.name, d.origin
+$$;
 
 -- The outputs that a statement published.
 CREATE OR REPLACE FUNCTION books.published(load_parts books.load_part[]) RETURNS books.value[] LANGUAGE sql STABLE AS $$
@@ -21,8 +23,9 @@ $$;
 
 -- A row for each code of every BA that has a statement. `billed` is null where the statement has something of the code
 -- but not its amount, or has nothing and the code is not one that every statement has. `row_count` is the amount's.
-CREATE OR REPLACE FUNCTION books.billed(load_parts books.load_part[], published books.value[], run_period text)
-RETURNS TABLE (ba_id text, charge_code integer, billed numeric, row_count bigint, is_absent boolean)
+CREATE OR REPLACE FUNCTION books.billed(
+    load_parts books.load_part[], published books.value[], day date, run_period text
+) RETURNS TABLE (ba_id text, charge_code integer, billed numeric, row_count bigint, is_absent boolean)
 LANGUAGE sql STABLE AS $$
     WITH load_part AS MATERIALIZED (
         SELECT s.ba_id, s.table_name, t.charge_code, s.statement_label IS NOT NULL OR t.is_output AS is_statement
@@ -34,7 +37,8 @@ LANGUAGE sql STABLE AS $$
     pass_through AS MATERIALIZED (
         SELECT t FROM books.input_table AS t
         WHERE t.name IN (
-            SELECT d.table_name FROM books.determinant AS d INNER JOIN books.billing AS b ON d.name = b.pass_through
+            SELECT d.table_name FROM books.determinant AS d
+            INNER JOIN books.billing_on(day) AS b ON d.name = b.pass_through
         )
     ),
 
@@ -49,7 +53,7 @@ LANGUAGE sql STABLE AS $$
             ) AS stated
             GROUP BY 1, 2
         ) AS v
-        INNER JOIN books.billed_part AS p USING (name)
+        INNER JOIN books.billed_parts(day) AS p USING (name)
         UNION ALL
         SELECT ba_id, charge_code, NULL, NULL, 0 FROM load_part
         WHERE table_name NOT IN (SELECT (t).name FROM pass_through)
@@ -76,7 +80,7 @@ LANGUAGE sql STABLE AS $$
         coalesce(s.row_count, 0)::bigint, s.has_other IS NULL
     FROM (SELECT DISTINCT ba_id FROM load_part WHERE is_statement) AS ba
     CROSS JOIN (SELECT charge_code FROM rule.charge_code WHERE period = run_period) AS code
-    LEFT JOIN books.billing AS b USING (charge_code)
+    LEFT JOIN books.billing_on(day) AS b USING (charge_code)
     LEFT JOIN summed AS s USING (ba_id, charge_code)
 $$;
 
@@ -84,10 +88,10 @@ $$;
 CREATE OR REPLACE FUNCTION books.billed_on(day date, run_period text, as_of text)
 RETURNS TABLE (ba_id text, charge_code integer, billed numeric, is_absent boolean)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET jit = off AS $$
-    WITH day AS MATERIALIZED (
+    WITH loaded AS MATERIALIZED (
         SELECT ARRAY(SELECT s FROM books.load_parts(day, run_period, as_of) AS s) AS load_parts
     )
 
     SELECT b.ba_id, b.charge_code, b.billed, b.is_absent
-    FROM day, books.billed(load_parts, books.published(load_parts), run_period) AS b
+    FROM loaded, books.billed(load_parts, books.published(load_parts), day, run_period) AS b
 $$;

@@ -57,3 +57,14 @@ BEGIN
     ORDER BY 1;
 END
 $$;
+
+-- What `settle --stale` settles again: the days, or closes, whose current run or check would not come out the same now.
+CREATE OR REPLACE FUNCTION books.out_of_date(first_day date, last_day date, run_period text)
+RETURNS TABLE (day date, allow_missing boolean) LANGUAGE sql STABLE AS $$
+    SELECT trade_date, r.allow_missing
+    FROM state.current_run INNER JOIN result.run AS r USING (run_id, trade_date, period)
+    WHERE CASE WHEN period = run_period AND trade_date BETWEEN first_day AND last_day THEN
+        engine.changed_rules(run_id) <> '{}' OR engine.is_stale(run_id) OR books.is_behind(trade_date, period)
+    END
+    ORDER BY 1
+$$;

@@ -54,6 +54,13 @@ LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp A
 DECLARE
     c result.comparison := (SELECT r FROM result.comparison AS r WHERE r.comparison_id = of_comparison);
 BEGIN
+    IF c.code_version <> meta.current_code_version() AND (
+        c.shadow_run_id IS NULL  -- whatever kept a book from being settled may have been mended
+        OR engine.changed_rules(c.run_id, c.code_version)
+        || engine.changed_rules(c.shadow_run_id, c.code_version) <> '{}'
+    ) THEN
+        RETURN TRUE;
+    END IF;
     RETURN c.fingerprint <> books.fingerprint(c.trade_date, c.period, as_of) OR c.period = 'month' AND EXISTS (
         SELECT FROM books.days_compared(c.trade_date, as_of) AS d
         WHERE CASE WHEN d.comparison_id IS NULL THEN engine.is_stale(d.run_id)

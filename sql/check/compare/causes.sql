@@ -65,7 +65,7 @@ BEGIN
         SELECT DISTINCT ON (d.name)
             d.name, d.unit, fed.code IS NOT NULL AS feeds_a_line, coalesce(p.charge_code, fed.code) AS charge_code
         FROM books.determinant AS d
-        INNER JOIN books.billed_part AS p USING (name)
+        INNER JOIN books.billed_parts(c.trade_date) AS p USING (name)
         LEFT JOIN (SELECT name, min(charge_code) AS code FROM pg_temp.feed GROUP BY name) AS fed USING (name)
         ORDER BY d.name
     ),

@@ -37,7 +37,8 @@ BEGIN
     FULL JOIN (
         SELECT ba_id, charge_code, billed FROM result.compared_line WHERE comparison_id = compared
         UNION ALL
-        SELECT ba_id, charge_code, billed FROM books.billed(slices, books.published(slices), run.period)
+        SELECT ba_id, charge_code, billed
+        FROM books.billed(slices, books.published(slices), run.trade_date, run.period)
         WHERE slices <> '{}'
     ) AS b USING (ba_id, charge_code);
 END

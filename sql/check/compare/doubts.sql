@@ -18,7 +18,7 @@ BEGIN
         INNER JOIN books.determinant AS i ON s.name = i.name AND i.origin = 'input'
         INNER JOIN books.input_table AS t ON i.table_name = t.name AND NOT t.is_computable
         WHERE i.section LIKE format('CC %s %%', wrong.charge_code) AND i.is_additive
-            AND i.name NOT IN (SELECT name FROM books.billed_part WHERE part IS NOT NULL)
+            AND i.name NOT IN (SELECT name FROM books.billed_parts(caiso.trade_date) WHERE part IS NOT NULL)
         GROUP BY i.name, i.relation, i.column_name
     LOOP
         EXECUTE format(
@@ -82,12 +82,13 @@ BEGIN
         SELECT ba_id, charge_code, abs(shadow), 'The statement has this code''s workings, but no amount for it.'
         FROM pg_temp.line
         WHERE billed IS NULL AND shadow <> 0 AND (ba_id, charge_code) IN (
-            SELECT k.ba_id, p.charge_code FROM pg_temp.covered AS k INNER JOIN books.billed_part AS p USING (name)
+            SELECT k.ba_id, p.charge_code FROM pg_temp.covered AS k
+            INNER JOIN books.billed_parts(c.trade_date) AS p USING (name)
             WHERE NOT k.is_input
         )
     ) AS d
     INNER JOIN pg_temp.line AS l USING (ba_id, charge_code)
-    INNER JOIN books.billing AS b USING (charge_code)
+    INNER JOIN books.billing_on(c.trade_date) AS b USING (charge_code)
     WHERE l.has_statement;
 END
 $$;

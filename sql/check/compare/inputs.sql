@@ -103,7 +103,7 @@ BEGIN
         SELECT name, unit, count(*) > 1 AND t.name NOT IN (SELECT table_name FROM books.stand_in) AS has_twin
         FROM books.determinant GROUP BY name, unit
     ) AS c ON pair.name = c.name
-    LEFT JOIN books.billing AS b ON pair.name = b.pass_through;
+    LEFT JOIN books.billing_on((walk.caiso).trade_date) AS b ON pair.name = b.pass_through;
 
     INSERT INTO pg_temp.covered
     SELECT (pair).ba_id, (pair).name, TRUE, sum(cardinality((pair).parts)), CASE

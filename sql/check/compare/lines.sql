@@ -17,7 +17,7 @@ BEGIN
             WHEN NOT coalesce(whole.is_complete, gap.message IS NULL)
                 THEN 'Ours is incomplete. ' || coalesce(gap.message, 'The findings say why.')
         END AS doubt
-    FROM books.billed(slices, published, c.period) AS b
+    FROM books.billed(slices, published, c.trade_date, c.period) AS b
     FULL JOIN (SELECT * FROM result.line WHERE run_id = c.run_id) AS r USING (ba_id, charge_code)
     FULL JOIN (SELECT * FROM result.line WHERE run_id = c.shadow_run_id) AS s USING (ba_id, charge_code)
     LEFT JOIN (
@@ -53,7 +53,7 @@ BEGIN
                     THEN l.billed - coalesce(e.amount, 0) ELSE 0 END
             ) AS rest
         FROM pg_temp.line AS l
-        LEFT JOIN books.billing AS b USING (charge_code)
+        LEFT JOIN books.billing_on(c.trade_date) AS b USING (charge_code)
         LEFT JOIN at_end AS e USING (ba_id, charge_code)
         LEFT JOIN (SELECT ba_id, charge_code, sum(amount) AS amount FROM pg_temp.moved GROUP BY 1, 2) AS m
             USING (ba_id, charge_code)

@@ -22,7 +22,7 @@ BEGIN
     ) INTO has_values;
     RETURN QUERY
     SELECT b.ba_id, coalesce(c.reason, CASE
-        WHEN has_values OR d.name IN (SELECT amount FROM books.billing) THEN NULL
+        WHEN has_values OR d.name IN (SELECT amount FROM books.billing_on(world.trade_date)) THEN NULL
         WHEN run.scope = 'participant' AND NOT d.keys && '{ba_id,contract_id,resource_id,apnode}'
             THEN 'A participant cannot recompute a total of the whole market.'
         WHEN b.ba_id <> '' AND EXISTS (

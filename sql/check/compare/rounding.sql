@@ -75,7 +75,8 @@ CREATE OR REPLACE FUNCTION compare.play(walk compare.walk, d books.determinant, 
 RETURNS TABLE (keys jsonb, drift numeric, play numeric) LANGUAGE plpgsql AS $$
 DECLARE
     apart text[] := ARRAY(
-        SELECT 'trade_hour' FROM replay.steps(walk.caiso) AS s INNER JOIN books.billing AS b USING (charge_code)
+        SELECT 'trade_hour' FROM replay.steps(walk.caiso) AS s
+        INNER JOIN books.billing_on((walk.caiso).trade_date) AS b USING (charge_code)
         WHERE s.relation = d.relation AND 'trade_hour' = ANY(b.apart) AND 'trade_hour' = ANY(d.keys)
     );
 BEGIN

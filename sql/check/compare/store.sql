@@ -45,7 +45,8 @@ BEGIN
         SELECT (c.comparison_id, ba_id, name, is_input, row_count, reason)::result.coverage FROM pg_temp.covered
         UNION ALL
         SELECT (c.comparison_id, coalesce(keys ->> 'ba_id', ''), name, FALSE, count(*), coalesce(
-            failure, rule.why_unsettled((SELECT p.charge_code FROM books.billed_part AS p WHERE p.name = v.name))
+            failure,
+            rule.why_unsettled((SELECT p.charge_code FROM books.billed_parts(c.trade_date) AS p WHERE p.name = v.name))
         ))::result.coverage
         FROM unnest(published) AS v WHERE name NOT IN (SELECT name FROM pg_temp.covered)
         GROUP BY coalesce(keys ->> 'ba_id', ''), name

@@ -57,7 +57,8 @@ RETURNS TABLE (
 
     SELECT
         ba_id, charge_code, statement_no, dispute_key, overcharge,
-        dispute_key = 'unexplained' OR is_unbilled OR name IN (SELECT b.amount FROM books.billing AS b) AND NOT EXISTS (
+        dispute_key = 'unexplained' OR is_unbilled
+        OR name IN (SELECT b.amount FROM books.billing_on(day) AS b) AND NOT EXISTS (
             SELECT FROM state.statement AS s INNER JOIN result.coverage AS c USING (comparison_id, ba_id)
             WHERE (s.trade_date, s.ba_id, s.statement_no) = (day, t.ba_id, t.statement_no)
                 AND c.is_input AND c.row_count > 0

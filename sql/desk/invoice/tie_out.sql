@@ -73,7 +73,7 @@ judged AS (
             WHEN NOT p.has_statement AND s.label IS NOT NULL AND b.is_expected THEN 0.00
         END AS expected
     FROM placed AS p
-    LEFT JOIN books.billing AS b ON p.charge_code = b.charge_code
+    LEFT JOIN books.billing AS b ON p.charge_code = b.charge_code AND b.trade_dates @> p.ledger_date
     LEFT JOIN (SELECT DISTINCT trade_date, ba_id, label, period FROM invoice.due) AS s
         ON (p.ledger_date, p.ba_id, p.label, p.period) = (s.trade_date, s.ba_id, s.label, s.period)
 )

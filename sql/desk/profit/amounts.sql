@@ -8,18 +8,36 @@ CREATE OR REPLACE FUNCTION profit.kept(amount numeric) RETURNS numeric LANGUAGE 
     SELECT round(amount, 8)
 $$;
 
+-- The lines that count in profit. Only those that `is_shared` can be told by CRR or constraint.
+CREATE OR REPLACE VIEW profit.line AS
+SELECT
+    trade_date, l.ba_id, charge_code, c.in_profit, charge_code IN (6700, 6701, 6798) AS is_shared, l.basis, l.amount,
+    l.held_amount
+FROM state.current_run
+INNER JOIN result.line AS l USING (run_id, trade_date)
+INNER JOIN rule.charge_code AS c USING (charge_code)
+WHERE c.in_profit IS NOT NULL;
+
+-- Each of the others has a row of its own, under the code's number.
+CREATE OR REPLACE VIEW profit.unshared_line AS
+SELECT
+    trade_date, ba_id::text, 'CC ' || charge_code AS item,
+    CASE WHEN in_profit = 'cost' THEN 0 ELSE -amount END AS adjustment,
+    CASE WHEN in_profit = 'make_whole' THEN -amount ELSE 0 END AS make_whole,
+    CASE WHEN in_profit = 'cost' THEN amount + held_amount ELSE 0 END AS cost
+FROM profit.line
+WHERE NOT is_shared;
+
 -- The totals that a day's rows must add up to, and the parts of them that belong to no CRR or constraint.
 CREATE OR REPLACE VIEW profit.line_day AS
 WITH term AS (
     SELECT
-        trade_date, l.ba_id, CASE WHEN c.in_profit = 'earning' THEN l.basis END AS basis,
-        CASE WHEN c.in_profit <> 'cost' THEN -l.amount END AS earned,
-        CASE WHEN c.in_profit = 'cost' THEN l.amount + l.held_amount END AS awarded,
-        CASE WHEN c.in_profit <> 'cost' THEN l.held_amount END AS held, NULL::numeric AS pass_through
-    FROM state.current_run
-    INNER JOIN result.line AS l USING (run_id, trade_date)
-    INNER JOIN rule.charge_code AS c USING (charge_code)
-    WHERE c.in_profit IS NOT NULL
+        trade_date, l.ba_id, CASE WHEN l.in_profit = 'earning' THEN l.basis END AS basis,
+        CASE WHEN l.in_profit <> 'cost' THEN -l.amount END AS earned,
+        CASE WHEN l.in_profit = 'cost' THEN l.amount + l.held_amount END AS awarded,
+        CASE WHEN l.in_profit <> 'cost' THEN l.held_amount END AS held, NULL::numeric AS pass_through
+    FROM profit.line AS l
+    WHERE l.is_shared
     UNION ALL
     SELECT
         trade_date, d.ba_id, NULL AS basis, NULL AS earned, NULL AS awarded, NULL AS held,

@@ -88,6 +88,9 @@ BEGIN
         ), '') END
     FROM summed
     UNION ALL
+    SELECT ba_id, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, item, 0, adjustment, make_whole, cost, NULL
+    FROM profit.unshared_line WHERE trade_date = day
+    UNION ALL
     SELECT ba_id::text, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, r.item, 0, r.adjustment, 0, r.cost, NULL
     FROM profit.line_day AS line
     LEFT JOIN total USING (ba_id)
@@ -143,6 +146,8 @@ BEGIN
     )
 
     SELECT ba_id, constraint_id, contingency_id, item, notional, adjustment, make_whole, cost FROM summed
+    UNION ALL
+    SELECT ba_id, NULL, NULL, item, 0, adjustment, make_whole, cost FROM profit.unshared_line WHERE trade_date = day
     UNION ALL
     SELECT ba_id, NULL, NULL, r.item, 0, r.adjustment, 0, r.cost
     FROM profit.line_day AS line

@@ -92,7 +92,8 @@ LANGUAGE sql STABLE AS $$
     )
 
     SELECT ARRAY(
-        SELECT DISTINCT key FROM step INNER JOIN books.billing AS b USING (charge_code), unnest(b.apart) AS key
+        SELECT DISTINCT key
+        FROM step INNER JOIN books.billing_on(scenario.trade_date) AS b USING (charge_code), unnest(b.apart) AS key
         WHERE step.is_line AND key = ANY(d.keys) AND NOT EXISTS (
             SELECT FROM step AS later INNER JOIN step AS earlier ON earlier.relation = ANY(later.sources)
             WHERE key = ANY(later.columns) AND key <> ALL(earlier.columns)

@@ -83,6 +83,8 @@ FULL JOIN closing USING (grain, ba_id, item, notional, adjustment, cost)
 WHERE item IN ('crr', 'constraint', 'subtotal', 'total') OR (notional, adjustment, cost) <> (0, 0, 0)
 ORDER BY
     grain ASC,
-    array_position('{subtotal,unassigned,option_floor,cost,pass_through,held,rounding,total}', item) NULLS FIRST,
+    array_position(
+        '{subtotal,unassigned,option_floor,cost,CC,pass_through,held,rounding,total}', split_part(item, ' ', 1)
+    ) NULLS FIRST,
     margin DESC, ba_id ASC, length(crr_id) ASC, crr_id ASC, source ASC, sink ASC, book ASC, constraint_id ASC,
     contingency_id ASC
