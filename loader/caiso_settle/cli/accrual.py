@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import click
 
-from caiso_settle.cli.money import print_records, total
 from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.progress import note
+from caiso_settle.cli.records import print_records, total
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import bring_up_to_date
 from caiso_settle.common.period import Period

@@ -1,7 +1,6 @@
 """`daily`: the morning's work, and only what needs a person."""
 
 import sys
-import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
@@ -11,10 +10,11 @@ from typing import TYPE_CHECKING
 import click
 
 from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.output import as_text, print_rows, printable
+from caiso_settle.cli.output import as_text, print_rows
 from caiso_settle.cli.progress import progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND
+from caiso_settle.common.layout import wrap
 from caiso_settle.common.period import Period, spans
 from caiso_settle.common.wording import counted
 from caiso_settle.server.locks import alone
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from caiso_settle.actions.daily.notices import Notice
 
 _COLUMNS = ("kind", "trade_date", "ba_id", "charge_code", "amount", "dispute_id", "deadline", "message")
-_WIDTH = 120
 
 
 @click.command()
@@ -77,7 +76,6 @@ def _print(notices: Sequence["Notice"], output_format: str) -> None:
     if output_format != "table":
         print_rows(_COLUMNS, [[getattr(notice, name) for name in _COLUMNS] for notice in notices], output_format)
         return
-    wrapper = textwrap.TextWrapper(_WIDTH, "    ", "    ", break_long_words=False, break_on_hyphens=False)
     days: dict[Notice, list[date]] = {}  # those that differ only in their day are printed as one
     for notice in notices:
         alike = days.setdefault(replace(notice, trade_date=None, subject=None), [])
@@ -85,8 +83,7 @@ def _print(notices: Sequence["Notice"], output_format: str) -> None:
     for notice, its_days in days.items():
         facts = {"": spans(its_days), "BA ": notice.ba_id, "CC ": notice.charge_code, "amount ": notice.amount}
         heading = "  ".join([notice.kind, *(name + as_text(fact) for name, fact in facts.items() if fact)])
-        print(textwrap.fill(printable(heading), _WIDTH, subsequent_indent="  ", break_on_hyphens=False))
-        for line in filter(None, notice.message.splitlines()):
-            print(wrapper.fill(printable(line)))
+        message = [line for text in notice.message.splitlines() for line in wrap(text, "    ", "    ")]
+        print(*wrap(heading), *message, sep="\n")
     disputed = any(notice.kind in ("dispute", "deadline") for notice in notices)
     print(f"{counted(len(days), 'thing')} to look at.{' Start with: caiso-settle dispute list' if disputed else ''}")

@@ -68,7 +68,7 @@ def _check_a_statement(connection: Connection, dsn: str, folder: Folder) -> None
         steps.settle(connection, dsn, statement.DAYS.days, advance)
     lines = check.ledger(connection, statement.DAYS, [TRADER])
     _heading(f"The ledger of BA {TRADER}, a CRR holder. Negative amounts are paid by CAISO.")
-    ledger.print_table(lines.rows)
+    ledger.print_ledger(lines.rows)
     _heading("Its statement has two planted errors, and these are the causes that were found:")
     _show_causes(check.differences(connection, statement.DAYS), TRADER)
 
@@ -83,7 +83,7 @@ def _recover_an_error(connection: Connection, folder: Folder) -> None:
 
 
 def _show_causes(found: check.Rows, ba_id: str) -> None:
-    reconcile.print_table([row for row in found.rows if row["ba_id"] == ba_id and row["role"] != "effect"])
+    reconcile.print_differences([row for row in found.rows if row["ba_id"] == ba_id and row["role"] != "effect"])
     click.echo(found.total)
 
 

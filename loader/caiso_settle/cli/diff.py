@@ -6,13 +6,15 @@ from decimal import Decimal
 import click
 from psycopg.rows import dict_row
 
+from caiso_settle.cli.differences import MOST_ROWS, short, source
 from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.output import print_rows, printable
-from caiso_settle.cli.progress import note, progress
+from caiso_settle.cli.output import print_rows, print_table
+from caiso_settle.cli.progress import note, progress, say
+from caiso_settle.cli.records import Record
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import MOST_ROWS, Record, say, short, source, wrapped
 from caiso_settle.common.errors import UserError
+from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period, spans
 from caiso_settle.common.wording import counted
 from caiso_settle.server import Connection
@@ -40,7 +42,7 @@ _CHANGES = """
         trade_date, later_run_id, earlier_run_id, kind <> 'setting', charge_code IS NULL, length(ba_id), ba_id,
         charge_code, place, name
 """
-_HEADINGS = ("trade_date", "ba_id", "code", "dollars")
+_COLUMNS = ("trade_date", "ba_id", "code", Column("dollars", is_right_aligned=True), Column("what changed", "wrap"))
 _MOST_IDLE = 10
 _MOST = click.IntRange(1, 2**31 - 2)
 
@@ -69,7 +71,7 @@ def diff(period: Period, runs: tuple[int, ...], statement: str | None, most: int
             rows = cursor.execute(_CHANGES, [*map(list, zip(*pairs, strict=True)), most]).fetchall()
         columns = [column.name for column in cursor.description or []]
     if output_format == "table":
-        _print_table(rows)
+        _print_changes(rows)
     else:
         print_rows(columns, [list(row.values()) for row in rows], output_format)
     lines = [row for row in rows if row["kind"] == "line"]
@@ -114,7 +116,7 @@ def _summary(lines: Sequence[Record], pairs: Sequence[tuple[int, int]]) -> str:
     return f"{counted(len(lines), 'line')} moved {which}: {' and '.join(totals)}, where plus is a charge."
 
 
-def _print_table(rows: Sequence[Record]) -> None:
+def _print_changes(rows: Sequence[Record]) -> None:
     """Causes are set in under their line, and no line is parted from them. Inputs that moved nothing come last."""
     shown: list[Record] = []
     for row in rows:
@@ -125,29 +127,17 @@ def _print_table(rows: Sequence[Record]) -> None:
     shown += [row for row in rows if row["kind"] != "setting" and not row["charge_code"]][:_MOST_IDLE]
     if not shown:
         return
-    cells = [_cells(row) for row in shown]
-    widths = [max(map(len, column)) for column in zip(_HEADINGS, *cells, strict=True)]
-
-    def start(texts: Sequence[str]) -> str:
-        return "  ".join([*map(str.ljust, texts[:-1], widths), texts[-1].rjust(widths[-1]), ""])
-
-    print(f"{start(_HEADINGS)}what changed\n{start(['-' * width for width in widths])}------------")
-    for texts, row in zip(cells, shown, strict=True):
-        indent = " " * len(start(texts)) + ("  " if _is_cause(row) else "")
-        print(start(texts) + wrapped(_line(row) if row["kind"] == "line" else _input(row), indent)[len(start(texts)) :])
+    print_table(_COLUMNS, [_cells(row) for row in shown])
     if left := len(rows) - len(shown):
         note(f"And {counted(left, 'more row')}: --format csv gives them all.")
 
 
-def _is_cause(row: Record) -> bool:
-    return row["kind"] != "line" and bool(row["charge_code"])
-
-
 def _cells(row: Record) -> list[str]:
     dollars = "" if row["dollars"] is None else f"{row['dollars']:+.2f}"
-    if _is_cause(row):
-        return ["", "", "", dollars]
-    return [str(row["trade_date"]), printable(row["ba_id"]), str(row["charge_code"] or ""), dollars]
+    if row["kind"] != "line" and row["charge_code"]:
+        return ["", "", "", dollars, f"  {_input(row)}"]
+    what = _line(row) if row["kind"] == "line" else _input(row)
+    return [str(row["trade_date"]), row["ba_id"], str(row["charge_code"] or ""), dollars, what]
 
 
 def _line(row: Record) -> str:

@@ -7,28 +7,26 @@ import click
 import psycopg
 from psycopg.rows import dict_row
 
-from caiso_settle.cli.money import print_records, settle_what_is_known, total
 from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.output import print_cursor, print_rows
-from caiso_settle.cli.progress import note
+from caiso_settle.cli.progress import note, say
+from caiso_settle.cli.records import Record, print_records, total
 from caiso_settle.cli.session import connect
-from caiso_settle.cli.tables import Record, say
+from caiso_settle.cli.settled import settle_what_is_known
 from caiso_settle.common.errors import UserError
+from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period
 from caiso_settle.common.wording import counted
 
 _CHOSEN = "trade_date BETWEEN %(first)s AND %(last)s AND (%(bas)s::text[] IS NULL OR ba_id = ANY(%(bas)s))"
-_BRIEF = {
+_BRIEF: dict[str, str | Column] = {
     "dispute_id": "id",
     "trade_date": "trade_date",
     "ba_id": "ba_id",
     "charge_code": "code",
     "statement_label": "statement",
-    "amount": "amount",
-    "recovered": "recovered",
-    "status": "status",
-    "deadline": "deadline",
-    "bill_determinant_name": "determinant",
+    **{name: name for name in ("amount", "recovered", "status", "deadline")},
+    "bill_determinant_name": Column("determinant", "cut_start"),  # the guides' names differ most at their ends
 }
 _FORM = {
     "status": "Status",

@@ -11,6 +11,7 @@ from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.runs import asked_runs, method_option, run_option
 from caiso_settle.cli.session import connect
 from caiso_settle.common.errors import UserError
+from caiso_settle.common.layout import WIDTH
 from caiso_settle.common.period import Period
 from caiso_settle.explain.node import Node
 from caiso_settle.reports.ledger import statement_label
@@ -119,7 +120,7 @@ def explain(
         if output_format != "table":
             print_rows(layout.COLUMNS, layout.as_rows(entries), output_format)
             return
-        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 120
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else WIDTH
         for line in layout.as_lines(entries, width):
             click.echo(line)
         if not all(entry.is_open or entry.is_repeat for entry in outline.flatten(entries)):

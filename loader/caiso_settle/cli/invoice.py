@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import click
 
-from caiso_settle.cli.money import print_records, settle_what_is_known, total
 from caiso_settle.cli.options import ba_option, format_option
 from caiso_settle.cli.progress import note
+from caiso_settle.cli.records import Record, print_records, total
 from caiso_settle.cli.session import connect
-from caiso_settle.cli.settled import DIFFERENCES_FOUND
-from caiso_settle.cli.tables import Record
+from caiso_settle.cli.settled import DIFFERENCES_FOUND, settle_what_is_known
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.wording import counted
 

@@ -7,11 +7,12 @@ import click
 
 from caiso_settle.actions import check
 from caiso_settle.cli.options import PERIOD, ba_option, format_option
-from caiso_settle.cli.output import print_rows
-from caiso_settle.cli.progress import note
+from caiso_settle.cli.output import print_rows, print_table
+from caiso_settle.cli.progress import note, say
+from caiso_settle.cli.records import Record
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import Record, say
+from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period
 from caiso_settle.common.wording import counted
 
@@ -34,7 +35,7 @@ def ledger(period: Period, bas: tuple[str, ...], history: bool, output_format: s
         is_whole = bring_up_to_date(connection, period, tables=None)
         found = check.ledger(connection, period, bas, history=history)
     if output_format == "table":
-        print_table(found.rows)
+        print_ledger(found.rows)
     else:
         print_rows(found.columns, [list(row.values()) for row in found.rows], output_format)
     for sentence in (*_on_trust(found.rows), *found.caveats):
@@ -50,9 +51,10 @@ def ledger(period: Period, bas: tuple[str, ...], history: bool, output_format: s
         raise SystemExit(DIFFERENCES_FOUND if differing else 1)
 
 
-def print_table(rows: Sequence[Record]) -> None:
-    shown = [name for name in _COLUMNS.split() if name != "change" or any(row[name] is not None for row in rows)]
-    print_rows([_HEADINGS.get(name, name) for name in shown], [[row[name] for name in shown] for row in rows], "table")
+def print_ledger(rows: Sequence[Record]) -> None:
+    names = _COLUMNS.split()
+    columns = [Column(_HEADINGS.get(name, name), is_optional=name == "change") for name in names]
+    print_table(columns, [[row[name] for name in names] for row in rows])
 
 
 def _on_trust(rows: Sequence[Record]) -> list[str]:

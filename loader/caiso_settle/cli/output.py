@@ -3,9 +3,10 @@
 import csv
 import json
 import math
-import re
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, TextIO
@@ -13,14 +14,9 @@ from typing import Any, TextIO
 import psycopg
 
 from caiso_settle.common.formula_guard import guard
+from caiso_settle.common.layout import WIDTH, Column, table
 
 Row = Sequence[Any]
-
-# rich lays out about a thousand rows a second; longer tables are padded directly.
-_MOST_RICH_ROWS = 1000
-_PROSE_WIDTH = 40
-_GAP = 2
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def print_cursor(cursor: psycopg.Cursor[Any], output_format: str) -> None:
@@ -28,13 +24,31 @@ def print_cursor(cursor: psycopg.Cursor[Any], output_format: str) -> None:
     print_rows([column.name for column in cursor.description or []], cursor, output_format)
 
 
-def print_rows(columns: Sequence[str], rows: Iterable[Row], output_format: str) -> None:
+def print_rows(columns: Sequence[str | Column], rows: Iterable[Row], output_format: str) -> None:
+    names = [as_column(column).heading for column in columns]
     if output_format == "csv":
-        write_csv(sys.stdout, columns, rows)
+        write_csv(sys.stdout, names, rows)
     elif output_format == "json":
-        _print_json(columns, rows)
+        _print_json(names, rows)
     else:
-        _print_table(columns, list(rows))
+        print_table(columns, list(rows))
+
+
+def print_table(columns: Sequence[str | Column], rows: Sequence[Row], notes: Sequence[str] = ()) -> None:
+    """Numbers are aligned right. On a terminal, a column of sentences is wrapped to the window."""
+    cells = [[as_text(value) for value in row] for row in rows]
+    declared, width = [as_column(column) for column in columns], WIDTH
+    for n, column in enumerate(declared):
+        if any(_is_number(row[n]) for row in rows):
+            declared[n] = replace(column, is_right_aligned=True)
+        elif sys.stdout.isatty() and not column.fit and any(_is_sentence(row[n]) for row in cells):
+            declared[n], width = replace(column, fit="wrap"), shutil.get_terminal_size().columns
+    for line in table(declared, cells, notes, width):
+        print(line)
+
+
+def as_column(column: str | Column) -> Column:
+    return Column(column) if isinstance(column, str) else column
 
 
 def write_csv(file: TextIO, columns: Sequence[str], rows: Iterable[Row]) -> int:
@@ -70,11 +84,6 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
-def printable(text: str) -> str:
-    """Text from a file must not be able to move the cursor or break a row."""
-    return _CONTROL.sub(" ", text)
-
-
 def as_json(value: Any) -> str:
     """JSON in which a decimal is a number with all its digits, which the json module cannot write."""
     match value:
@@ -96,47 +105,13 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Decimal | int | float) and not isinstance(value, bool)
 
 
+def _is_sentence(text: str) -> bool:
+    return len(text) > 40 and text.count(" ") > 4
+
+
 def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
     before = "[\n"
     for row in rows:
         sys.stdout.write(f"{before}  {_json_object(zip(columns, row, strict=True))}")
         before = ",\n"
     sys.stdout.write("[]\n" if before == "[\n" else "\n]\n")
-
-
-def _print_table(columns: Sequence[str], rows: list[Row]) -> None:
-    from rich.cells import cell_len
-
-    cells = [[printable(as_text(value)) for value in row] for row in [columns, *rows]]
-    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
-    numeric = [any(_is_number(row[index]) for row in rows) for index in range(len(columns))]
-    if sys.stdout.isatty() and len(rows) <= _MOST_RICH_ROWS:
-        _print_to_terminal(cells, widths, numeric)
-        return
-    for line in [cells[0], ["-" * width for width in widths], *cells[1:]]:
-        padded = []
-        for text, width, right in zip(line, widths, numeric, strict=True):
-            padding = " " * (width - cell_len(text))
-            padded.append(padding + text if right else text + padding)
-        print((" " * _GAP).join(padded).rstrip())
-
-
-def _print_to_terminal(cells: list[list[str]], widths: list[int], numeric: list[bool]) -> None:
-    """Only sentences are wrapped to fit, and only between words. A table that still does not fit overflows."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Column, Table
-    from rich.text import Text
-
-    excess = sum(widths) + _GAP * len(widths) - Console().width
-    columns = []
-    for (header, *texts), width, right in zip(zip(*cells, strict=True), widths, numeric, strict=True):
-        if excess > 0 and any(len(text) > _PROSE_WIDTH and text.count(" ") > 4 for text in texts):
-            longest_word = max(len(word) for text in (header, *texts) for word in text.split())
-            cut = max(min(excess, width - max(_PROSE_WIDTH, longest_word)), 0)
-            width, excess = width - cut, excess - cut
-        columns.append(Column(Text(header), width=width, justify="right" if right else "left", overflow="fold"))
-    table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
-    for line in cells[1:]:
-        table.add_row(*map(Text, line))
-    Console(width=sum(widths) + _GAP * len(widths)).print(table)

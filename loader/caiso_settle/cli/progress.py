@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from caiso_settle.common.layout import wrap
+
 QUIET_SECONDS = 30
 
 
@@ -12,6 +14,11 @@ def note(message: str) -> None:
     sys.stdout.flush()  # keeps the two streams in order when they go to one file
     # Looked up on each call: while a bar is shown, rich stands in for sys.stderr and prints above the bar.
     print(message, file=sys.stderr, flush=True)
+
+
+def say(sentence: str) -> None:
+    """A note. Only a terminal gets it wrapped, so that a log has each on one line."""
+    note("\n".join(wrap(sentence)) if sys.stderr.isatty() else sentence)
 
 
 @contextmanager

@@ -7,12 +7,14 @@ from decimal import Decimal, InvalidOperation
 import click
 
 from caiso_settle.actions import check
+from caiso_settle.cli.differences import MOST_ROWS, short, source
 from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.output import print_rows, printable
-from caiso_settle.cli.progress import note
+from caiso_settle.cli.output import print_rows, print_table
+from caiso_settle.cli.progress import note, say
+from caiso_settle.cli.records import Record
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import MOST_ROWS, Record, say, short, source, wrapped
+from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period
 from caiso_settle.common.wording import counted
 
@@ -25,7 +27,6 @@ _ROLES = {
     "harmless": "harmless difference",
     "effect": "effect",
 }
-_DETAIL = " " * 12
 
 
 def _dollars(_context: click.Context, _parameter: click.Parameter, text: str) -> Decimal:
@@ -58,7 +59,7 @@ def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_
         is_whole = bring_up_to_date(connection, period)
         found = check.differences(connection, period, tolerance, statement)
     if output_format == "table":
-        print_table(found.rows)
+        print_differences(found.rows)
     else:
         print_rows(found.columns, [list(row.values()) for row in found.rows], output_format)
     for sentence in found.caveats:
@@ -73,30 +74,21 @@ def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_
         raise SystemExit(DIFFERENCES_FOUND if differs else 1)
 
 
-def print_table(differences: Sequence[Record]) -> None:
+def print_differences(differences: Sequence[Record]) -> None:
     """A row for each difference, with its details set in below. Effects are only counted, if anything else is there."""
     rows = sorted(differences, key=lambda row: list(_ROLES).index(row["role"]))
-    rows = [row for row in rows if row["role"] != "effect"] or rows
+    rows = ([row for row in rows if row["role"] != "effect"] or rows)[:MOST_ROWS]
     if not rows:
         return
-    cells = [
-        [str(row["trade_date"]), printable(row["ba_id"]), str(row["charge_code"] or ""), row["role"], _signed(row)]
-        for row in rows[:MOST_ROWS]
-    ]
-    headings = ["trade_date", "ba_id", "code", "role", "overcharge"]
-    widths = [max(map(len, column)) for column in zip(headings, *cells, strict=True)]
-
-    def line(texts: Sequence[str], name: str) -> str:
-        padded = [text.ljust(width) for text, width in zip(texts[:-1], widths, strict=False)]
-        return "  ".join([*padded, texts[-1].rjust(widths[-1]), name])
-
-    print(line(headings, "bill_determinant_name"))
-    print(line(["-" * width for width in widths], "-" * len("bill_determinant_name")))
-    for texts, row in zip(cells, rows, strict=False):
-        print(wrapped(line(texts, row["bill_determinant_name"]), hanging=_DETAIL))
-        print(wrapped(_details(row), _DETAIL, hanging=""))
-    if left := len(differences) - len(cells):
+    columns = Column("overcharge", is_right_aligned=True), Column("bill_determinant_name", "wrap")
+    print_table(["trade_date", "ba_id", "code", "role", *columns], [*map(_cells, rows)], [*map(_details, rows)])
+    if left := len(differences) - len(rows):
         note(f"And {counted(left, 'more row')}, effects among them: --format csv gives them all.")
+
+
+def _cells(row: Record) -> list[object]:
+    code = str(row["charge_code"] or "")
+    return [row["trade_date"], row["ba_id"], code, row["role"], _signed(row), row["bill_determinant_name"]]
 
 
 def _signed(row: Record) -> str:

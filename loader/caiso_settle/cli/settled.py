@@ -1,6 +1,7 @@
 """Settling what is due before a command shows a check."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from caiso_settle.actions.catch_up import catch_up
 from caiso_settle.cli.progress import note, progress
@@ -19,3 +20,12 @@ def bring_up_to_date(
     for sentence in (*result.done, *result.left):
         note(sentence)
     return result.is_whole
+
+
+def settle_what_is_known(connection: Connection, period: Period | None, since: date = date.min) -> bool:
+    """Bring `period` up to date, or else every day from `since` that has inputs. False if one could not be."""
+    if not period:
+        query = "SELECT min(trade_date), max(trade_date) FROM settlement.status WHERE trade_date >= %s"
+        [(first, last)] = connection.execute(query, [since])
+        period = Period(first, last) if first else None
+    return not period or bring_up_to_date(connection, period)

@@ -9,13 +9,15 @@ from typing import cast
 import click
 from psycopg.rows import dict_row
 
+from caiso_settle.cli.differences import MOST_ROWS, short
 from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.output import as_text, print_rows, printable
+from caiso_settle.cli.output import print_rows, print_table
 from caiso_settle.cli.progress import note, progress
+from caiso_settle.cli.records import Record
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import MOST_ROWS, Record, short, wrapped
 from caiso_settle.common.errors import UserError
+from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period, spans
 from caiso_settle.common.wording import counted
 from caiso_settle.server import Connection
@@ -82,7 +84,7 @@ def validate(period: Period, show_all: bool, output_format: str) -> None:
         note(f"Nothing to validate on {spans(others)}.")
 
     if output_format == "table":
-        _print_table([totals[step] for step in _STEPS], [row for row in rows if show_all or row["status"] == "break"])
+        _print_steps([totals[step] for step in _STEPS], [row for row in rows if show_all or row["status"] == "break"])
     else:
         print_rows(columns, [[row[name] for name in columns] for row in rows], output_format)
     broken = [step for step in _STEPS if totals[step]["total_breaks"]]
@@ -106,7 +108,7 @@ def _check_in_parts(connection: Connection, period: Period) -> list[str | None]:
     return list(spread(check, parts, connection, connect, len(parts)))
 
 
-def _print_table(totals: Sequence[Record], rows: Sequence[Record]) -> None:
+def _print_steps(totals: Sequence[Record], rows: Sequence[Record]) -> None:
     summary = [
         [
             *(step, compares, "break" if total["total_breaks"] else "ok" if total["total_checked"] else "no_data"),
@@ -124,16 +126,12 @@ def _print_table(totals: Sequence[Record], rows: Sequence[Record]) -> None:
 
 def _print_rows(rows: Sequence[Record]) -> None:
     """A row's constraint and note are set in below it."""
-    cells = [[as_text(short(row[name.replace("hour", "trade_hour")])) for name in _HEADINGS] for row in rows]
-    widths = [max(map(len, column)) for column in zip(_HEADINGS, *cells, strict=True)]
+    cells = [[short(row[name.replace("hour", "trade_hour")]) for name in _HEADINGS] for row in rows]
     details = [
         ": ".join(filter(None, [", ".join(filter(None, (row["constraint_id"], row["contingency_id"]))), row["note"]]))
         for row in rows
     ]
-    for texts, detail in zip([_HEADINGS, ["-" * width for width in widths], *cells], ["", "", *details], strict=True):
-        print(printable("  ".join(map(str.rjust, texts, widths))).rstrip())
-        if detail:
-            print(wrapped(detail, " " * 12, hanging=""))
+    print_table([Column(name, is_right_aligned=True) for name in _HEADINGS], cells, details)
 
 
 def _tell_lacks(rows: Sequence[Record]) -> None:

@@ -1,1 +1,1 @@
-"""What every layer shares: periods, errors, files and wording."""
+"""What every layer shares: periods, errors, files, wording and layout."""

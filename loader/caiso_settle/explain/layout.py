@@ -1,10 +1,10 @@
 """An outline as lines of text, or as rows."""
 
 import itertools
-import textwrap
 from collections.abc import Iterator
 from typing import Any
 
+from caiso_settle.common.layout import WIDTH, wrap
 from caiso_settle.explain.node import Node
 from caiso_settle.explain.outline import Entry
 from caiso_settle.explain.phrasing import shown
@@ -38,7 +38,7 @@ def as_rows(entries: list[Entry]) -> Iterator[list[Any]]:
         yield from rows(entry, None)
 
 
-def as_lines(entries: list[Entry], width: int = 120) -> Iterator[str]:
+def as_lines(entries: list[Entry], width: int = WIDTH) -> Iterator[str]:
     for entry in entries:
         yield from _lines(entry, {}, "", "", width)
 
@@ -68,9 +68,7 @@ def _lines(entry: Entry, known: dict[str, str], first: str, indent: str, width: 
 
     under = indent + ("| " if entry.entries else "  ")
     for place, text in enumerate(texts):
-        wrapper = textwrap.TextWrapper(max(width, len(indent) + _NARROWEST), under if place else first, under + "    ")
-        wrapper.break_long_words = wrapper.break_on_hyphens = False
-        for line in wrapper.wrap(text):
+        for line in wrap(text, under if place else first, under + "    ", max(width, len(indent) + _NARROWEST)):
             # Text from a file must not be able to move the cursor.
             yield "".join(character if character.isprintable() else " " for character in line)
     for child in entry.entries:
