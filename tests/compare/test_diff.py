@@ -74,7 +74,7 @@ def test_a_later_statement_moves_a_line_and_its_history(cli, db, load):
     table = cli("diff", DAY)
     assert "first.csv:2 -> later.csv:3" in " ".join(table.stdout.split())
     assert "T+" not in table.stdout, "neither statement says what was billed"
-    assert table.stderr == "2 lines moved from run 1 to run 2: our amounts by -25.00, where plus is a charge.\n"
+    assert table.stderr == "2 lines moved from run 1 to run 2: our amounts by -$25.00, where plus is a charge.\n"
     assert changes(cli, DAY, 2, 1, columns=["change"])[0] == ("30.00",)
     assert "has no run 9" in cli.error("diff", DAY, 1, 9)
     history = """
@@ -107,10 +107,10 @@ def test_a_mended_amount_shows_though_no_input_moved(cli, db, order):
         ("output", "", "", "", "650", "400", "-250.00"),
     ]
     table = cli("diff", "2024-03-06")
-    assert "CAISO billed 650.00 on T+9B, then 400.00 on T+70B." in " ".join(table.stdout.split())
+    assert "CAISO billed $650.00 on T+9B, then $400.00 on T+70B." in " ".join(table.stdout.split())
     assert "BAHourlyDACongestionRegUpAmount" in table.stdout
     assert max(map(len, table.stdout.splitlines())) <= 120
-    assert "CAISO's bill by -250.00" in table.stderr
+    assert "CAISO's bill by -$250.00" in table.stderr
     history = """
         SELECT statement_label, amount, change, billed, earlier_billed, billed_change
         FROM settlement.statement_history ORDER BY billed DESC

@@ -69,7 +69,7 @@ def test_a_wrong_cmri_row_breaks_step_two_alone(validate):
     result = validate(*prices(), CMRI[0], cmri("51.17", "L2"), STATEMENT[0], stated("51.17", "L2"))
     assert result.exit_code == 3
     assert breaks(result, "crr_id", "trade_hour", "reported") == [("2", "1031", "8", "201.42")]
-    assert "Step 2 (CMRI against step 1) breaks in 1 place, by -0.05" in result.stderr
+    assert "Step 2 (CMRI against step 1) breaks in 1 place, by -$0.05" in result.stderr
 
 
 def test_a_wrong_statement_row_breaks_step_three_alone(validate):

@@ -181,7 +181,7 @@ def test_an_error_in_our_favour_is_listed_and_never_claimed(desk, cli):
         "100.00 100.00 0.00 corrected",
         "-20.00 0.00 0.00 open",
     ]
-    said = "100.00 in all, 100.00 recovered. Apart from that, 20.00 stands in your favour. Waiting for you: No. 2."
+    said = "$100.00 in all, $100.00 recovered. Apart from that, $20.00 stands in your favour. Waiting for you: No. 2."
     assert said in cli.ok("dispute", "list").stderr
     assert desk.table("in_dispute in_favour", "accrual", "2024-03") == ["0.00 20.00"]
 

@@ -6,11 +6,11 @@ import click
 
 from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.progress import note
-from caiso_settle.cli.records import print_records, total
+from caiso_settle.cli.records import print_records, summed
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import bring_up_to_date
 from caiso_settle.common.period import Period
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, dollars
 
 _ROWS = """
     SELECT * FROM settlement.accrual
@@ -37,7 +37,7 @@ def accrual(month: Period, bas: Sequence[str], output_format: str) -> None:
     else:
         unsettled = rows[0]["unsettled_days"]
         advice = f"It leaves out {counted(unsettled, 'unsettled day')}: see `caiso-settle status {month}`."
-        sums = f"Total {total(rows, 'total')}, with {total(rows, 'to_come')} still to be invoiced."
+        sums = f"Total {dollars(summed(rows, 'total'))}, with {dollars(summed(rows, 'to_come'))} still to be invoiced."
         note(f"{sums} {advice if unsettled else 'Book the total; a payment by CAISO is negative.'}")
     if not is_whole:
         raise SystemExit(1)

@@ -13,6 +13,7 @@ from caiso_settle.actions.demo import cycle, steps
 from caiso_settle.cli import ledger, reconcile
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import progress
+from caiso_settle.common.wording import dollars
 from caiso_settle.demo import database as demo_database
 from caiso_settle.demo import sample, scheduling_files, statement
 from caiso_settle.demo.folder import Folder
@@ -103,7 +104,7 @@ def _show_example(connection: Connection) -> None:
     [(source, sink, mw, sink_mcc, source_mcc, value)] = connection.execute(_EXAMPLE, [EXAMPLE_DAY, EXAMPLE_HOUR])
     _heading("CAISO's published example, as the SQL computed it:")
     click.echo(f"CRR 1031, {source} to {sink}, hour ending {EXAMPLE_HOUR} on {EXAMPLE_DAY}")
-    click.echo(f"{mw} MW x ({sink_mcc} - ({source_mcc})) $/MWh = ${value}")
+    click.echo(f"{mw} MW x ({sink_mcc} - ({source_mcc})) $/MWh = {dollars(value)}")
 
 
 def _show_next_steps(dsn: str) -> None:

@@ -6,17 +6,16 @@ from decimal import Decimal
 import click
 from psycopg.rows import dict_row
 
-from caiso_settle.cli.differences import MOST_ROWS, short, source
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_rows, print_table
 from caiso_settle.cli.progress import note, progress, say
-from caiso_settle.cli.records import Record
+from caiso_settle.cli.records import FIVE_PLACES, MOST_ROWS, Record, source
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period, spans
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, dollars, number
 from caiso_settle.server import Connection
 
 _LAST_TWO = """
@@ -111,8 +110,8 @@ def _summary(lines: Sequence[Record], pairs: Sequence[tuple[int, int]]) -> str:
         return f"No line moved {which}."
     totals = []
     for whose, is_billed in (("CAISO's bill", True), ("our amounts", False)):
-        if dollars := [line["dollars"] for line in lines if (line["book"] == "billed") == is_billed]:
-            totals.append(f"{whose} by {sum(dollars, Decimal(0)):+,.2f}")
+        if moves := [line["dollars"] for line in lines if (line["book"] == "billed") == is_billed]:
+            totals.append(f"{whose} by {dollars(sum(moves, Decimal(0)), plus='+')}")
     return f"{counted(len(lines), 'line')} moved {which}: {' and '.join(totals)}, where plus is a charge."
 
 
@@ -133,29 +132,30 @@ def _print_changes(rows: Sequence[Record]) -> None:
 
 
 def _cells(row: Record) -> list[str]:
-    dollars = "" if row["dollars"] is None else f"{row['dollars']:+.2f}"
+    moved = "" if row["dollars"] is None else f"{row['dollars']:+.2f}"
     if row["kind"] != "line" and row["charge_code"]:
-        return ["", "", "", dollars, f"  {_input(row)}"]
+        return ["", "", "", moved, f"  {_input(row)}"]
     what = _line(row) if row["kind"] == "line" else _input(row)
-    return [str(row["trade_date"]), row["ba_id"], str(row["charge_code"] or ""), dollars, what]
+    return [str(row["trade_date"]), row["ba_id"], str(row["charge_code"] or ""), moved, what]
 
 
 def _line(row: Record) -> str:
     """A label stands only beside what CAISO billed."""
     bills = [
-        f"{row[f'{side}_billed']}{f' on {label}' if (label := row[f'{side}_label']) else ''}"
+        f"{dollars(row[f'{side}_billed'])}{f' on {label}' if (label := row[f'{side}_label']) else ''}"
         for side in ("earlier", "later")
         if row[f"{side}_billed"] is not None
     ]
     billed = f"CAISO billed {', then '.join(dict.fromkeys(bills))}." if bills else ""
-    ours = "" if row["book"] == "billed" else f"Ours was {row['earlier_value']}, and is {row['later_value']}."
+    values = (dollars(row[f"{side}_value"]) for side in ("earlier", "later"))
+    ours = "" if row["book"] == "billed" else "Ours was {}, and is {}.".format(*values)
     return " ".join(filter(None, [f"{row['name']}.", ours, billed, row["note"]]))
 
 
 def _input(row: Record) -> str:
     keys = ", ".join(key for key in row["keys"].split(", ") if key != f"ba_id={row['ba_id']}")
     values = [row["earlier_value"], row["later_value"]]
-    change = " to ".join("none" if value is None else f"{short(value):f}" for value in values)
+    change = " to ".join(number(value, "none", FIVE_PLACES) for value in values)
     places = " -> ".join(filter(None, (source(row[f"{s}_file"], row[f"{s}_line"]) for s in ("earlier", "later"))))
     detail = " ".join(filter(None, [change if values != [None, None] else "", places and f"({places})"]))
     subject = " ".join(filter(None, [row["name"], keys]))

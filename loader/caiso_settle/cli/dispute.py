@@ -10,13 +10,13 @@ from psycopg.rows import dict_row
 from caiso_settle.cli.options import PERIOD, ba_option, format_option
 from caiso_settle.cli.output import print_cursor, print_rows
 from caiso_settle.cli.progress import note, say
-from caiso_settle.cli.records import Record, print_records, total
+from caiso_settle.cli.records import Record, print_records, summed
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import settle_what_is_known
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, dollars
 
 _CHOSEN = "trade_date BETWEEN %(first)s AND %(last)s AND (%(bas)s::text[] IS NULL OR ba_id = ANY(%(bas)s))"
 _BRIEF: dict[str, str | Column] = {
@@ -82,11 +82,10 @@ def _summary(rows: Sequence[Record]) -> str:
     if not rows:
         return "No disputes. To see how much of each statement was checked, run `caiso-settle ledger PERIOD`."
     claims, in_favour = [row for row in rows if row["amount"] >= 0], [row for row in rows if row["amount"] < 0]
-    money = (
-        f"{counted(len(rows), 'dispute')}: {total(claims, 'amount')} in all, {total(claims, 'recovered')} recovered."
-    )
+    claimed, recovered = (dollars(summed(claims, name)) for name in ("amount", "recovered"))
+    money = f"{counted(len(rows), 'dispute')}: {claimed} in all, {recovered} recovered."
     if in_favour:
-        money += f" Apart from that, {total(in_favour, 'outstanding').removeprefix('-')} stands in your favour."
+        money += f" Apart from that, {dollars(abs(summed(in_favour, 'outstanding')))} stands in your favour."
     waiting = [row for row in rows if row["needs_attention"]]
     if not waiting:
         return f"{money} None needs attention."
@@ -188,7 +187,7 @@ def _decide(ids: Sequence[int], decision: str, remark: str | None, case_number: 
         query = "SELECT * FROM settlement.dispute WHERE dispute_id = ANY(%s) ORDER BY dispute_id"
         rows: list[Record] = list(connection.cursor(row_factory=dict_row).execute(query, [list(ids)]))
     for row in rows:
-        note(f"Dispute {row['dispute_id']} is {row['status']}, with {row['outstanding']:,} outstanding.")
+        note(f"Dispute {row['dispute_id']} is {row['status']}, with {dollars(row['outstanding'])} outstanding.")
     return rows
 
 

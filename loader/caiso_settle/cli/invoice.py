@@ -6,11 +6,11 @@ import click
 
 from caiso_settle.cli.options import ba_option, format_option
 from caiso_settle.cli.progress import note
-from caiso_settle.cli.records import Record, print_records, total
+from caiso_settle.cli.records import Record, print_records, summed
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, settle_what_is_known
 from caiso_settle.common.errors import UserError
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, dollars
 
 _CHOSEN = """
     FROM settlement.invoice_line
@@ -65,9 +65,8 @@ def _summarise(rows: Sequence[Record], wrong: Sequence[Record]) -> None:
     unchecked = [row for row in rows if row["expected"] is None]
     for reason in sorted({row["reason"] for row in unchecked}):
         lines = [row for row in unchecked if row["reason"] == reason]
-        note(f"Not verified: {counted(len(lines), 'line')}, for {total(lines, 'amount')}. {reason}")
-    sums = (
-        f"Invoiced {total(rows, 'amount')}: expected {total(rows, 'expected')}, "
-        f"difference {total(rows, 'difference')}, not verified {total(unchecked, 'amount')}."
-    )
+        note(f"Not verified: {counted(len(lines), 'line')}, for {dollars(summed(lines, 'amount'))}. {reason}")
+    amount, expected, difference = (dollars(summed(rows, name)) for name in ("amount", "expected", "difference"))
+    unverified = dollars(summed(unchecked, "amount"))
+    sums = f"Invoiced {amount}: expected {expected}, difference {difference}, not verified {unverified}."
     note(f"{sums} {'Raise the differences with CAISO.' if wrong else 'Nothing that was checked differs.'}")

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from caiso_settle.actions.runs import select_lines, total_of_one_ba
-from caiso_settle.cli.output import as_text, print_cursor, print_rows
+from caiso_settle.cli.output import print_cursor, print_rows
 from caiso_settle.cli.progress import note
+from caiso_settle.common.wording import dollars
 from caiso_settle.server import Connection
 
 # A table leaves these columns out while every line has the usual value.
@@ -22,4 +23,4 @@ def print_lines(connection: Connection, run_ids: Sequence[int], output_format: s
         shown = [n for n, name in enumerate(names) if name not in _USUAL or any(r[n] != _USUAL[name] for r in rows)]
         print_rows([names[n] for n in shown], [[row[n] for n in shown] for row in rows], output_format)
         if (total := total_of_one_ba(connection, run_ids, bas)) is not None:
-            note(f"Total: {as_text(total)}. A payment by CAISO is negative.")
+            note(f"Total: {dollars(total)}. A payment by CAISO is negative.")

@@ -7,16 +7,15 @@ from decimal import Decimal, InvalidOperation
 import click
 
 from caiso_settle.actions import check
-from caiso_settle.cli.differences import MOST_ROWS, short, source
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_rows, print_table
 from caiso_settle.cli.progress import note, say
-from caiso_settle.cli.records import Record
+from caiso_settle.cli.records import FIVE_PLACES, MOST_ROWS, Record, source
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, number
 
 # In the order of the table, each with its name in the count.
 _ROLES = {
@@ -100,9 +99,7 @@ def _signed(row: Record) -> str:
 
 def _details(row: Record) -> str:
     keys = ", ".join(key for key in row["keys"].split(", ") if key != f"ba_id={row['ba_id']}")
-    ours, theirs = (
-        "none" if row[name] is None else f"{short(row[name]):f}" for name in ("computed_value", "published_value")
-    )
+    ours, theirs = (number(row[name], "none", FIVE_PLACES) for name in ("computed_value", "published_value"))
     place = source(row["file"], row["line"])
     values = f"CAISO {theirs}{f' ({place})' if place else ''}, ours {ours}."
     return " ".join(filter(None, [keys and f"{keys}:", values, row["note"]]))

@@ -1,9 +1,10 @@
-"""Printing and adding up rows whose values are reached by name."""
+"""Showing a query's rows to a person. CSV and JSON keep every row, column and digit."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from pathlib import PurePath
 from typing import Any
 
 from psycopg.rows import dict_row
@@ -12,6 +13,9 @@ from caiso_settle.cli.output import as_column, print_rows, print_table
 from caiso_settle.common.layout import Column
 from caiso_settle.common.period import PACIFIC
 from caiso_settle.server import Connection
+
+MOST_ROWS = 100
+FIVE_PLACES = ".5f"  # enough for a value of any unit, as prices are published to five
 
 Record = Mapping[str, Any]
 
@@ -31,8 +35,12 @@ def print_records(
     return rows
 
 
-def total(rows: Sequence[Record], column: str) -> str:
-    return f"{sum((row[column] or 0 for row in rows), Decimal('0.00')):,}"
+def summed(rows: Sequence[Record], column: str) -> Decimal:
+    return sum((row[column] for row in rows if row[column]), Decimal(0))
+
+
+def source(file: str | None, line: int | None) -> str:
+    return f"{PurePath(file).name}:{line}" if file else ""
 
 
 def _in_pacific(value: Any) -> Any:

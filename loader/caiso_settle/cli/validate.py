@@ -9,17 +9,16 @@ from typing import cast
 import click
 from psycopg.rows import dict_row
 
-from caiso_settle.cli.differences import MOST_ROWS, short
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_rows, print_table
 from caiso_settle.cli.progress import note, progress
-from caiso_settle.cli.records import Record
+from caiso_settle.cli.records import FIVE_PLACES, MOST_ROWS, Record
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period, spans
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, dollars, number
 from caiso_settle.server import Connection
 from caiso_settle.server.parallel import default_jobs, spread
 
@@ -52,7 +51,8 @@ _IN_BRIEF = _CHECKS.format(
     rows="SELECT v.* FROM unnest(%s::jsonb[]) AS days, "
     "jsonb_populate_recordset(NULL::settlement.validation_brief, days) AS v"
 )
-_HEADINGS = ("trade_date", "step", "status", "ba_id", "crr_id", "hour", "mw", "expected", "reported", "difference")
+_KEYS = ("trade_date", "step", "status", "ba_id", "crr_id", "trade_hour")
+_VALUES = ("mw", "expected", "reported", "difference")
 
 
 @click.command()
@@ -90,7 +90,8 @@ def validate(period: Period, show_all: bool, output_format: str) -> None:
     broken = [step for step in _STEPS if totals[step]["total_breaks"]]
     for step in broken:
         places, amount = counted(totals[step]["total_breaks"], "place"), totals[step]["total_broken_by"]
-        note(f"Step {step} ({_STEPS[step]}) breaks in {places}{'' if amount is None else f', by {amount} in all'}.")
+        by = "" if amount is None else f", by {dollars(amount)} in all"
+        note(f"Step {step} ({_STEPS[step]}) breaks in {places}{by}.")
     if broken or not is_whole:
         raise SystemExit(DIFFERENCES_FOUND if broken else 1)
 
@@ -126,12 +127,13 @@ def _print_steps(totals: Sequence[Record], rows: Sequence[Record]) -> None:
 
 def _print_rows(rows: Sequence[Record]) -> None:
     """A row's constraint and note are set in below it."""
-    cells = [[short(row[name.replace("hour", "trade_hour")]) for name in _HEADINGS] for row in rows]
+    cells = [[row[key] for key in _KEYS] + [number(row[name], spec=FIVE_PLACES) for name in _VALUES] for row in rows]
     details = [
         ": ".join(filter(None, [", ".join(filter(None, (row["constraint_id"], row["contingency_id"]))), row["note"]]))
         for row in rows
     ]
-    print_table([Column(name, is_right_aligned=True) for name in _HEADINGS], cells, details)
+    columns = [Column(name.replace("trade_hour", "hour"), is_right_aligned=True) for name in (*_KEYS, *_VALUES)]
+    print_table(columns, cells, details)
 
 
 def _tell_lacks(rows: Sequence[Record]) -> None:

@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 from caiso_settle.common.period import spans
 from caiso_settle.common.version import __version__
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, dollars, number
 from caiso_settle.reports import charts, profit, sections, wording
 from caiso_settle.reports.figures import Figures, Row
 
@@ -40,8 +40,8 @@ def _templates() -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters |= {
-        "number": wording.number,
-        "dollars": wording.dollars,
+        "number": number,
+        "dollars": dollars,
         "subject": wording.subject,
         "file_name": wording.file_name,
         "finding": wording.finding,

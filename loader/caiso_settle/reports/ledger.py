@@ -9,6 +9,7 @@ from psycopg.rows import dict_row
 
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.period import Period, spans
+from caiso_settle.common.wording import dollars
 from caiso_settle.server import Connection
 
 Record = Mapping[str, Any]
@@ -51,10 +52,6 @@ def total(connection: Connection, period: Period, bas: Sequence[str] = (), label
             f"{claim} to claim, {in_favour} in your favour."
         )
     return "\n".join(said)
-
-
-def dollars(amount: Decimal) -> str:
-    return f"{'-' if amount < 0 else ''}${abs(amount):,.2f}"
 
 
 def fetch(connection: Connection, source: str, given: Record) -> tuple[list[str], list[dict[str, Any]]]:

@@ -13,7 +13,7 @@ from psycopg.rows import namedtuple_row
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.period import spans
 from caiso_settle.common.version import __version__
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, dollars
 from caiso_settle.reports import sections, wording
 from caiso_settle.reports.disputes import evidence, workings
 from caiso_settle.reports.figures import Figures, Row
@@ -99,9 +99,9 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
         sheets.table("Not claimed", _UNCLAIMED, map(_unclaimed, unclaimed))
         sheets.table("Files", _FILES, map(_file, figures.rows("files", run_ids)))
     file.write_bytes(content.getvalue())
-    said = counted(len(disputes), "dispute") + (f", claiming {wording.dollars(totals.claim)}" if disputes else "")
+    said = counted(len(disputes), "dispute") + (f", claiming {dollars(totals.claim)}" if disputes else "")
     if totals.repaid:
-        said += f", of which later statements have already paid back {wording.dollars(totals.repaid)}"
+        said += f", of which later statements have already paid back {dollars(totals.repaid)}"
     if not dispute_ids and (unverified := sum(row.verdict == "unverified" for row in ledger["line"])):
         said += f"; {counted(unverified, 'line')} could not be verified"
     return said + (f"; {counted(len(unclaimed), 'difference')} not claimed" if unclaimed else "")

@@ -4,11 +4,11 @@ from decimal import Decimal
 from typing import Any
 
 from caiso_settle.common.errors import UserError
+from caiso_settle.common.wording import dollars
 from caiso_settle.reports import charts, profit, wording
 from caiso_settle.reports.disputes import evidence, workings
 from caiso_settle.reports.figures import Figures, Row, grouped
 from caiso_settle.reports.ledger import total, unverified_lines
-from caiso_settle.reports.wording import dollars
 
 MOST_DISPUTES, MOST_WORKINGS, MOST_VALUES, MOST_UNCLAIMED = 500, 10, 25, 200
 MOST_CRRS, RANKED_PATHS = 10_000, 50

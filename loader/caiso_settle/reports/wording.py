@@ -1,9 +1,8 @@
-"""Numbers and names as a report shows them."""
+"""Verdicts, days and names as a report shows them."""
 
 import re
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
-from decimal import Decimal
 from typing import NamedTuple
 
 from psycopg.types.multirange import Multirange
@@ -32,18 +31,6 @@ VERDICTS = {
     "agrees": Verdict("Agrees", "good", "agrees", "agree"),
     "no_statement": Verdict("No statement", "soft", "has no statement", "have no statement"),
 }
-
-
-def number(value: Decimal | None, if_missing: str = "") -> str:
-    """With thousands marked, and at least two decimals. Nothing is rounded here."""
-    if value is None:
-        return if_missing
-    whole, _, fraction = f"{value:,f}".partition(".")
-    return f"{whole}.{fraction.rstrip('0'):0<2}"
-
-
-def dollars(value: Decimal) -> str:
-    return f"{'-' if value < 0 else ''}${number(value.copy_abs())}"
 
 
 def tally(verdicts: Sequence[str]) -> str:
