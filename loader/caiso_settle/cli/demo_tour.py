@@ -13,6 +13,7 @@ from caiso_settle.actions.demo import cycle, steps
 from caiso_settle.cli import ledger, reconcile
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import progress
+from caiso_settle.common.wording import dollars
 from caiso_settle.demo import database as demo_database
 from caiso_settle.demo import sample, scheduling_files, statement
 from caiso_settle.demo.folder import Folder
@@ -68,7 +69,7 @@ def _check_a_statement(connection: Connection, dsn: str, folder: Folder) -> None
         steps.settle(connection, dsn, statement.DAYS.days, advance)
     lines = check.ledger(connection, statement.DAYS, [TRADER])
     _heading(f"The ledger of BA {TRADER}, a CRR holder. Negative amounts are paid by CAISO.")
-    ledger.print_table(lines.rows)
+    ledger.print_ledger(lines.rows)
     _heading("Its statement has two planted errors, and these are the causes that were found:")
     _show_causes(check.differences(connection, statement.DAYS), TRADER)
 
@@ -83,7 +84,7 @@ def _recover_an_error(connection: Connection, folder: Folder) -> None:
 
 
 def _show_causes(found: check.Rows, ba_id: str) -> None:
-    reconcile.print_table([row for row in found.rows if row["ba_id"] == ba_id and row["role"] != "effect"])
+    reconcile.print_differences([row for row in found.rows if row["ba_id"] == ba_id and row["role"] != "effect"])
     click.echo(found.total)
 
 
@@ -103,7 +104,7 @@ def _show_example(connection: Connection) -> None:
     [(source, sink, mw, sink_mcc, source_mcc, value)] = connection.execute(_EXAMPLE, [EXAMPLE_DAY, EXAMPLE_HOUR])
     _heading("CAISO's published example, as the SQL computed it:")
     click.echo(f"CRR 1031, {source} to {sink}, hour ending {EXAMPLE_HOUR} on {EXAMPLE_DAY}")
-    click.echo(f"{mw} MW x ({sink_mcc} - ({source_mcc})) $/MWh = ${value}")
+    click.echo(f"{mw} MW x ({sink_mcc} - ({source_mcc})) $/MWh = {dollars(value)}")
 
 
 def _show_next_steps(dsn: str) -> None:

@@ -7,14 +7,15 @@ import click
 from psycopg.rows import dict_row
 
 from caiso_settle.cli.options import PERIOD, format_option
-from caiso_settle.cli.output import print_rows, printable
-from caiso_settle.cli.progress import note, progress
+from caiso_settle.cli.output import print_rows, print_table
+from caiso_settle.cli.progress import note, progress, say
+from caiso_settle.cli.records import FIVE_PLACES, MOST_ROWS, Record, source
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND, bring_up_to_date
-from caiso_settle.cli.tables import MOST_ROWS, Record, say, short, source, wrapped
 from caiso_settle.common.errors import UserError
+from caiso_settle.common.layout import Column
 from caiso_settle.common.period import Period, spans
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, dollars, number
 from caiso_settle.server import Connection
 
 _LAST_TWO = """
@@ -40,7 +41,7 @@ _CHANGES = """
         trade_date, later_run_id, earlier_run_id, kind <> 'setting', charge_code IS NULL, length(ba_id), ba_id,
         charge_code, place, name
 """
-_HEADINGS = ("trade_date", "ba_id", "code", "dollars")
+_COLUMNS = ("trade_date", "ba_id", "code", Column("dollars", is_right_aligned=True), Column("what changed", "wrap"))
 _MOST_IDLE = 10
 _MOST = click.IntRange(1, 2**31 - 2)
 
@@ -69,7 +70,7 @@ def diff(period: Period, runs: tuple[int, ...], statement: str | None, most: int
             rows = cursor.execute(_CHANGES, [*map(list, zip(*pairs, strict=True)), most]).fetchall()
         columns = [column.name for column in cursor.description or []]
     if output_format == "table":
-        _print_table(rows)
+        _print_changes(rows)
     else:
         print_rows(columns, [list(row.values()) for row in rows], output_format)
     lines = [row for row in rows if row["kind"] == "line"]
@@ -109,12 +110,12 @@ def _summary(lines: Sequence[Record], pairs: Sequence[tuple[int, int]]) -> str:
         return f"No line moved {which}."
     totals = []
     for whose, is_billed in (("CAISO's bill", True), ("our amounts", False)):
-        if dollars := [line["dollars"] for line in lines if (line["book"] == "billed") == is_billed]:
-            totals.append(f"{whose} by {sum(dollars, Decimal(0)):+,.2f}")
+        if moves := [line["dollars"] for line in lines if (line["book"] == "billed") == is_billed]:
+            totals.append(f"{whose} by {dollars(sum(moves, Decimal(0)), plus='+')}")
     return f"{counted(len(lines), 'line')} moved {which}: {' and '.join(totals)}, where plus is a charge."
 
 
-def _print_table(rows: Sequence[Record]) -> None:
+def _print_changes(rows: Sequence[Record]) -> None:
     """Causes are set in under their line, and no line is parted from them. Inputs that moved nothing come last."""
     shown: list[Record] = []
     for row in rows:
@@ -125,47 +126,36 @@ def _print_table(rows: Sequence[Record]) -> None:
     shown += [row for row in rows if row["kind"] != "setting" and not row["charge_code"]][:_MOST_IDLE]
     if not shown:
         return
-    cells = [_cells(row) for row in shown]
-    widths = [max(map(len, column)) for column in zip(_HEADINGS, *cells, strict=True)]
-
-    def start(texts: Sequence[str]) -> str:
-        return "  ".join([*map(str.ljust, texts[:-1], widths), texts[-1].rjust(widths[-1]), ""])
-
-    print(f"{start(_HEADINGS)}what changed\n{start(['-' * width for width in widths])}------------")
-    for texts, row in zip(cells, shown, strict=True):
-        indent = " " * len(start(texts)) + ("  " if _is_cause(row) else "")
-        print(start(texts) + wrapped(_line(row) if row["kind"] == "line" else _input(row), indent)[len(start(texts)) :])
+    print_table(_COLUMNS, [_cells(row) for row in shown])
     if left := len(rows) - len(shown):
         note(f"And {counted(left, 'more row')}: --format csv gives them all.")
 
 
-def _is_cause(row: Record) -> bool:
-    return row["kind"] != "line" and bool(row["charge_code"])
-
-
 def _cells(row: Record) -> list[str]:
-    dollars = "" if row["dollars"] is None else f"{row['dollars']:+.2f}"
-    if _is_cause(row):
-        return ["", "", "", dollars]
-    return [str(row["trade_date"]), printable(row["ba_id"]), str(row["charge_code"] or ""), dollars]
+    moved = "" if row["dollars"] is None else f"{row['dollars']:+.2f}"
+    if row["kind"] != "line" and row["charge_code"]:
+        return ["", "", "", moved, f"  {_input(row)}"]
+    what = _line(row) if row["kind"] == "line" else _input(row)
+    return [str(row["trade_date"]), row["ba_id"], str(row["charge_code"] or ""), moved, what]
 
 
 def _line(row: Record) -> str:
     """A label stands only beside what CAISO billed."""
     bills = [
-        f"{row[f'{side}_billed']}{f' on {label}' if (label := row[f'{side}_label']) else ''}"
+        f"{dollars(row[f'{side}_billed'])}{f' on {label}' if (label := row[f'{side}_label']) else ''}"
         for side in ("earlier", "later")
         if row[f"{side}_billed"] is not None
     ]
     billed = f"CAISO billed {', then '.join(dict.fromkeys(bills))}." if bills else ""
-    ours = "" if row["book"] == "billed" else f"Ours was {row['earlier_value']}, and is {row['later_value']}."
+    values = (dollars(row[f"{side}_value"]) for side in ("earlier", "later"))
+    ours = "" if row["book"] == "billed" else "Ours was {}, and is {}.".format(*values)
     return " ".join(filter(None, [f"{row['name']}.", ours, billed, row["note"]]))
 
 
 def _input(row: Record) -> str:
     keys = ", ".join(key for key in row["keys"].split(", ") if key != f"ba_id={row['ba_id']}")
     values = [row["earlier_value"], row["later_value"]]
-    change = " to ".join("none" if value is None else f"{short(value):f}" for value in values)
+    change = " to ".join(number(value, "none", FIVE_PLACES) for value in values)
     places = " -> ".join(filter(None, (source(row[f"{s}_file"], row[f"{s}_line"]) for s in ("earlier", "later"))))
     detail = " ".join(filter(None, [change if values != [None, None] else "", places and f"({places})"]))
     subject = " ".join(filter(None, [row["name"], keys]))
