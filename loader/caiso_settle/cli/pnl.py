@@ -22,7 +22,7 @@ def pnl(period: Period, by: str, bas: tuple[str, ...], output_format: str) -> No
     """Print profit by CRR, path, book or constraint. A positive margin is a gain.
 
     Each CRR counts as it is held, before netting, and bears its auction price over its term's hours.
-    The total ties to the statement lines of CC 6700, 6701 and 6798.
+    The total ties to the statement lines of CC 6700, 6701 and 6798, and of any code added with `in_profit`.
     """
     with connect() as connection, progress("Sharing out"):
         shown, shortfalls = profit_by(connection, period, by, bas, note)
@@ -44,9 +44,8 @@ def _print_profit(by: str, rows: list[Row]) -> None:
     first, *others = profit.KEYS[by]
     keys = [Column(key, "cut_end", is_optional=True) for key in profit.KEYS[by]]
     has_several_bas = len({row.ba_id for row in rows[:-1]}) > 1
-    named = {**profit.ITEMS, "total": "Total"}
     cells = [
-        [row.ba_id if has_several_bas else None, named.get(row.item, getattr(row, first) or "(none)")]
+        [row.ba_id if has_several_bas else None, profit.item_name(row.item) or getattr(row, first) or "(none)"]
         + [getattr(row, name) for name in (*others, *profit.AMOUNTS)]
         for row in rows
     ]

@@ -56,7 +56,7 @@ def _templates() -> jinja2.Template:
         "charts": charts,
         "share": charts.share,
         "verdicts": wording.VERDICTS,
-        "items": profit.ITEMS,
+        "item_name": profit.item_name,
         "zero": Decimal(0),
     }
     for name in environment.list_templates(extensions=["html"]):  # now, while the server is still at work

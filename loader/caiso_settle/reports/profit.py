@@ -13,14 +13,15 @@ KEYS = {
     "book": ("book",),
     "constraint": ("constraint_id", "contingency_id"),
 }
-# The rows that belong to no CRR or constraint.
-ITEMS = {
+# The rows that belong to no CRR or constraint. That of a code which a user has added goes by its item, as CC 6760.
+_ITEMS = {
     "unassigned": "Unassigned",
     "option_floor": "Option floors",
     "cost": "Auction cost",
     "pass_through": "Pass-through bills",
     "held": "Payments held",
     "rounding": "Rounding",
+    "total": "Total",
 }
 _SHORTFALLS = {
     "cost unknown": "No auction price is loaded for {}, so the margin leaves that cost out.",
@@ -41,6 +42,11 @@ class Profit:
 
 def columns(by: str) -> list[str]:
     return ["ba_id", *KEYS[by], *AMOUNTS, "item", "note"]
+
+
+def item_name(item: str) -> str | None:
+    """None for the row of a CRR or a constraint."""
+    return None if item in ("crr", "constraint") else _ITEMS.get(item, item)
 
 
 def profits(figures: Figures, grains: Sequence[str]) -> dict[str, Profit]:
