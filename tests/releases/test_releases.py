@@ -59,7 +59,7 @@ def test_database_opens_and_takes_a_trial_migration(dump, new_database, upgrade_
         assert cli.ok(*EXPLAIN).stdout == explanation
         assert ("settle --stale" in cli.ok("statement", DAY).stderr) == (dump.stem == "0.1.0")
         assert cli.rows("settle", "--stale") == []
-        assert "settle --stale" not in cli.ok("db", "upgrade").stderr
+        assert "Rules have changed" not in cli.ok("db", "upgrade").stderr
         assert amounts(cli.rows("settle", DAY)) == [(DAY, "5001", "-120.51")]
 
 

@@ -43,7 +43,7 @@ def stale(cli):
 
 def test_an_edited_step_is_named_and_one_command_brings_amounts_and_verdicts_up_to_date(cli, use):
     use(edited(read_sources(), (STEP, "sum(-1 * q.da_reg", "sum(-2 * q.da_reg")))
-    said = f"(cc6750.resource_hour) since these days were settled: {DAY}. Run `caiso-settle settle --stale`."
+    said = f"(cc6750.resource_hour) since these days were settled: {DAY}.\n`caiso-settle settle --stale` brings"
 
     assert said in cli.ok("db", "upgrade").stderr
     assert said in cli.ok("statement", DAY).stderr
@@ -55,6 +55,17 @@ def test_an_edited_step_is_named_and_one_command_brings_amounts_and_verdicts_up_
     assert stale(cli) == []
     assert cli.rows("sql", f"SELECT verdict FROM ledger WHERE trade_date = '{DAY}'") == [{"verdict": "agrees"}]
     assert cli.ok("settle", "--stale").stderr == "Nothing that is settled is out of date.\n"
+
+
+def test_an_old_verdict_is_marked_when_its_day_cannot_be_settled_again(cli, use):
+    use(edited(read_sources(), (STEP, "sum(-1 * q.da_reg", "sum(-1 / (q.trade_hour - 18) * q.da_reg")))
+
+    ledger, disputes = cli("ledger", DAY), cli("dispute", "list", DAY)
+
+    assert "differs (stale)" in ledger.stdout
+    for result in (ledger, disputes):
+        assert f"What is shown for {DAY} is stale" in result.stderr
+    assert cli("settle", "--stale").exit_code == 1
 
 
 def test_comments_layout_and_descriptions_make_nothing_stale(cli, use):

@@ -205,8 +205,8 @@ def test_no_fault_in_the_sql_keeps_a_user_from_backing_up(cli, new_database, tmp
 
     cli.ok("db", "backup", tmp_path / "kept.dump")
 
-    use(read_sources())
     with new_database(empty=True) as dsn:
         restored = Cli(dsn, tmp_path)
-        restored.ok("db", "restore", tmp_path / "kept.dump")
+        assert "kept.dump, but could not upgrade it" in restored("db", "restore", tmp_path / "kept.dump").stderr
+        use(read_sources())
         assert [line["amount"] for line in restored.rows("settle", BEFORE)] == ["-500.00"]

@@ -7,6 +7,7 @@ import pytest
 
 from caiso_settle.common.errors import UserError
 from caiso_settle.schema.installer import install
+from caiso_settle.schema.sources import read_sources
 from caiso_settle.server.connection import open_connection
 from support.commands import Cli
 from support.rule_folders import edited, sources_with
@@ -40,9 +41,8 @@ CALL catalog.add_input('fee_day', 'MW.', ARRAY[['mw', 'FeeMW', 'MW', 'Made up', 
 CREATE VIEW fee.ba AS
 SELECT *, share * weight * mw * rule.value_of('fee_rate', trade_date) AS amount
 FROM (SELECT run_id, trade_date, ba_id, mw, 1 AS share, 1 AS weight FROM used.fee_day) AS given;
-CALL catalog.add_step('fee.ba', 4560, 'The fee.', ARRAY[
-    ['share', 'FeeShare', 'factor', 'Made up', 'Share.'], ['amount', 'FeeAmount', '$', 'Made up', 'Fee.']
-]);
+CALL catalog.add_step('fee.ba', 4560, 'The fee.', ARRAY[['amount', 'FeeAmount', '$', 'Made up', 'Fee.']],
+    workings => ARRAY[['share', 'FeeShare', 'factor', 'Made up', 'Share.']]);
 """
     + LINE.format(schema="fee", code=4560, period="day", name="FeeAmount"),
     "rules/rebate/code.sql": """
@@ -92,7 +92,7 @@ def amounts(rows):
     return {row["charge_code"]: row["amount"] for row in rows}
 
 
-def test_a_determinant_that_was_a_whole_number_may_become_a_fraction(cli, use, sources):
+def test_a_named_value_that_was_a_whole_number_may_become_a_fraction(cli, use, sources):
     use(edited(sources, (FEE, "1 AS share", "0.70 AS share")))
 
     assert amounts(cli.rows("settle", DAY)) == {"4560": "70.00"}
@@ -193,12 +193,58 @@ def test_a_threshold_bears_only_on_the_days_and_steps_that_read_it(cli, use, sou
     ]
 
 
-def test_commands_go_on_when_the_codes_are_deleted(cli, use, tmp_path):
+def test_the_codes_may_be_deleted_and_put_back(cli, use, sources, tmp_path):
     use(sources_with(tmp_path / "next", {}))
 
     assert {row["is_stale"] for row in cli.rows("status")} == {"true"}
     assert amounts(cli.rows("statement", "2025-03")) == {"4560": "100.00", "4561": "-10.00"}
-    cli.ok("unload", "1")
+    assert [line["amount"] for line in cli("settle", "--stale", "--format", "csv").rows] == ["0.00"]
+
+    use(sources)
+    assert amounts(cli.rows("settle", "--stale")) == {"4560": "100.00"}
+
+
+def test_a_monthly_line_is_complete_only_when_all_its_days_are(cli, use, sources, tmp_path):
+    def is_complete():
+        cli.ok("settle", "2025-03", "--allow-missing")
+        return cli.rows("sql", "SELECT is_complete FROM statement_line WHERE charge_code = 4561")[0]["is_complete"]
+
+    assert is_complete() == "false"
+    (tmp_path / "all.csv").write_text(HEADER + "".join(f"FeeMW,2025-03-{day:02},5001,50\n" for day in range(1, 32)))
+    cli.ok("load", tmp_path / "all.csv")
+    assert is_complete() == "true"
+
+    gap = f"""
+CREATE VIEW fee.gap AS
+SELECT run_id, trade_date, ba_id, 4560 AS charge_code, 'gap' AS severity, 'odd' AS kind, 'Odd.' AS message
+FROM used.fee_day WHERE trade_date = '{DAY}';
+CALL catalog.add_check('fee.gap', 4560, 'Made up.');
+CALL catalog.add_reliance(4561, relies_on => 4560);
+"""
+    use(edited(sources, (FEE, "CREATE VIEW fee.line", f"{gap}CREATE VIEW fee.line")))
+    assert is_complete() == "false"
+
+
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (("fee/code.sql", "'cost'", "'fee'"), "in_profit is one of earning, make_whole, cost, and not fee"),
+        (("fee/inputs.sql", "'FeeMW', 'MW'", "'FeeMW', 'kW'"), "The unit of FeeMW is one of $, MW,"),
+        (("rules/rebate/code.sql", "'month'", "'monthly'"), "period is one of day, month, and not monthly"),
+    ],
+)
+def test_a_wrong_word_in_a_declaration_is_told_the_right_ones(settled, sources, edit, words):
+    with open_connection(settled) as db, pytest.raises(UserError, match=re.escape(words)):
+        install(db, edited(sources, edit))
+
+
+def test_a_file_is_read_with_a_byte_order_mark_and_named_if_it_is_not_utf8(tmp_path):
+    marked = sources_with(tmp_path, FILES | {FEE: "\ufeff" + FILES[FEE]})
+    assert marked.code[FEE] == FILES[FEE]
+
+    (tmp_path / "sql" / FEE).write_bytes(b"-- caf\xe9")
+    with pytest.raises(UserError, match=r"day\.sql is not UTF-8"):
+        read_sources(tmp_path)
 
 
 def test_a_rule_that_nothing_would_apply_is_refused(tmp_path):

@@ -14,7 +14,7 @@ def sources_with(folder, files):
         shutil.copytree(ROOT / name, folder / name)
     for path, text in files.items():
         (folder / "sql" / path).parent.mkdir(parents=True, exist_ok=True)
-        with (folder / "sql" / path).open("x") as file:
+        with (folder / "sql" / path).open("x", encoding="utf-8") as file:
             file.write(text)
     return read_sources(folder)
 

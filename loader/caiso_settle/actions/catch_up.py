@@ -17,6 +17,7 @@ Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]
 Due = Sequence[tuple[date, bool]]  # each day, or a month's last, and whether it may go on without what is missing
 
 _CURRENT = "SELECT trade_date, is_stale FROM settlement.run WHERE is_current AND trade_date BETWEEN %s AND %s"
+_STILL_STALE = "SELECT trade_date FROM settlement.run WHERE is_current AND trade_date = ANY(%s) AND is_stale"
 
 
 @dataclass
@@ -62,6 +63,9 @@ def catch_up(
         return _as_reader(connection, period)
     result.left = [f"Not compared: {outcome.reason}" for outcome in outcomes if not outcome.run_id]
     result.is_whole = not result.left
+    failed = [outcome.day for outcome in outcomes if not outcome.run_id]
+    if failed and (kept := [day for (day,) in connection.execute(_STILL_STALE, [failed])]):
+        result.left.append(f"What is shown for {spans(kept)} is stale: it rests on earlier inputs or rules.")
     return result
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from psycopg import Cursor
+from psycopg.rows import namedtuple_row
 
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.period import Period, spans
@@ -12,7 +13,7 @@ from caiso_settle.server import Connection
 
 # A what-if has no pointer: the one to show is up to date if any is, and then the latest.
 _RUNS = """
-    SELECT DISTINCT ON (trade_date, period) run_id, trade_date, period, is_stale
+    SELECT DISTINCT ON (trade_date, period) run_id, trade_date, period
     FROM settlement.run
     WHERE trade_date BETWEEN %(first)s AND %(last)s AND CASE
         WHEN %(run)s::integer IS NOT NULL THEN run_id = %(run)s
@@ -21,9 +22,9 @@ _RUNS = """
     END
     ORDER BY trade_date, period, is_stale, run_id DESC
 """
-_CHANGED_RULES = """
-    SELECT trade_date, changed_rules FROM settlement.run
-    WHERE is_current AND coalesce(run_id = ANY(%s::integer[]), TRUE) AND changed_rules IS NOT NULL
+_OUT_OF_DATE = """
+    SELECT trade_date, period, is_current, is_stale, changed_rules FROM settlement.run
+    WHERE coalesce(run_id = ANY(%s::integer[]), is_current) ORDER BY trade_date
 """
 _MOST_RULES = 3
 _CHOSEN = "FROM settlement.run_line WHERE run_id = ANY(%s) AND (%s::text[] = '{}' OR ba_id = ANY(%s))"
@@ -58,29 +59,32 @@ def choose_runs(
         tell(pruned)
         return [run]
     if not run:
-        if unsettled := set(period.days) - {day for _, day, kind, _ in rows if kind == "day"}:
+        if unsettled := set(period.days) - {day for _, day, kind in rows if kind == "day"}:
             tell(f"Not settled: {spans(unsettled)}.")
-        if period.is_month and all(kind == "day" for _, _, kind, _ in rows):
+        if period.is_month and all(kind == "day" for _, _, kind in rows):
             tell(f"{period} is not closed.")
-    stale = [spans(day for _, day, kind, is_stale in rows if is_stale and kind == "day")]
-    stale += [f"the close of {day:%Y-%m}" for _, day, kind, is_stale in rows if is_stale and kind == "month"]
-    if any(stale):
-        tell(f"Stale, as inputs, rules or the scope have changed since: {', '.join(filter(None, stale))}.")
     run_ids = [run_id for run_id, *_ in rows]
-    for sentence in changed_rules(connection, run_ids):
+    for sentence in out_of_date(connection, run_ids):
         tell(sentence)
     return run_ids
 
 
-def changed_rules(connection: Connection, run_ids: Sequence[int] | None = None) -> Iterator[str]:
-    """Say which of these current runs, or of all, were worked out by rules that have been edited since."""
-    if rows := connection.execute(_CHANGED_RULES, [run_ids]).fetchall():
-        names = sorted({name for _, listed in rows for name in listed.split(", ")})
+def out_of_date(connection: Connection, run_ids: Sequence[int] | None = None) -> Iterator[str]:
+    """Say which of these runs, or of all the current ones, are stale, and which rules have changed under them."""
+    runs: list[Any] = list(connection.cursor(row_factory=namedtuple_row).execute(_OUT_OF_DATE, [run_ids]))
+    stale = [spans(run.trade_date for run in runs if run.is_stale and run.period == "day")]
+    stale += [f"the close of {run.trade_date:%Y-%m}" for run in runs if run.is_stale and run.period == "month"]
+    if any(stale):
+        yield f"Stale, as inputs, rules or the scope have changed since: {', '.join(filter(None, stale))}."
+    if changed := [run for run in runs if run.changed_rules]:
+        names = sorted({name for run in changed for name in run.changed_rules.split(", ")})
         more = " and others" if len(names) > _MOST_RULES else ""
         yield (
             f"Rules have changed ({', '.join(names[:_MOST_RULES])}{more}) since these days were settled: "
-            f"{spans(day for day, _ in rows)}. Run `caiso-settle settle --stale`."
+            f"{spans(run.trade_date for run in changed)}."
         )
+    if any(run.is_current and (run.is_stale or run.changed_rules) for run in runs):
+        yield "`caiso-settle settle --stale` brings them up to date."
 
 
 def select_lines(connection: Connection, run_ids: Sequence[int], bas: Sequence[str] = ()) -> Cursor[Any]:

@@ -7,7 +7,7 @@ import click
 import psycopg
 
 from caiso_settle import schema
-from caiso_settle.actions.runs import changed_rules
+from caiso_settle.actions.runs import out_of_date
 from caiso_settle.cli.db_grant import grant
 from caiso_settle.cli.db_prune import prune
 from caiso_settle.cli.progress import note, progress
@@ -73,7 +73,7 @@ def upgrade() -> None:
     with open_connection(current_dsn()) as connection:
         done = install(connection)
         [(code_version,)] = connection.execute("SELECT meta.current_code_version()")
-        outdated = list(changed_rules(connection))
+        outdated = list(out_of_date(connection))
     for migration in done.migrations:
         note(f"Applied migrations/{migration.name}.")
     note(f"{'Applied sql/' if done.code else 'The schema is up to date'}: code version {code_version}.")
@@ -101,7 +101,11 @@ def restore(file: Path, replace: bool) -> None:
     """Fill a new database from a backup, wholly or not at all."""
     with open_connection(current_dsn()) as connection, progress("Restoring"):
         missing_roles = restoring.restore(connection, file, _downloads(), read_sources(), replace=replace)
-        install(connection)
+        try:
+            install(connection)
+        except UserError as error:
+            then = "Mend that, and run `db upgrade`."
+            raise UserError(f"Restored {file}, but could not upgrade it. {error}\n{then}") from error
         connection.execute("CALL access.put_settlement_on_path()")
         psycopg.Cursor(connection).execute("ANALYZE")  # never in a transaction, which would lock every table at once
     note(f"Restored {file}.")

@@ -54,7 +54,8 @@ def ledger(period: Period, bas: tuple[str, ...], history: bool, output_format: s
 def print_ledger(rows: Sequence[Record]) -> None:
     names = _COLUMNS.split()
     columns = [Column(_HEADINGS.get(name, name), is_optional=name == "change") for name in names]
-    print_table(columns, [[row[name] for name in names] for row in rows])
+    marked = ({**row, "verdict": f"{row['verdict']} (stale)"} if row["is_stale"] else row for row in rows)
+    print_table(columns, [[row[name] for name in names] for row in marked])
 
 
 def _on_trust(rows: Sequence[Record]) -> list[str]:

@@ -77,7 +77,7 @@ def _settle_stale(period: Period | None, jobs: int, output_format: str) -> None:
     if settled.run_ids:
         note(
             f"Brought {counted(len(settled.run_ids), 'run')} up to date, and {counted(moved.rowcount, 'line')} moved. "
-            "`caiso-settle ledger` has the verdicts."
+            "`ledger` and `dispute list` show what that did to verdicts and disputes."
         )
     elif not settled.reasons:
         note("Nothing that is settled is out of date.")

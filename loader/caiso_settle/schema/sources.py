@@ -78,13 +78,12 @@ def _read_migrations(folder: Path) -> list[Migration]:
         version = int(match[1])
         if version in migrations:
             raise UserError(f"migrations/{path.name} and migrations/{migrations[version].name} have the same number.")
-        migrations[version] = Migration(version, path.name, path.read_text(encoding="utf-8"))
+        migrations[version] = Migration(version, path.name, _text(path))
     return [migrations[version] for version in sorted(migrations)]
 
 
 def _read_code(folder: Path) -> dict[str, str]:
-    manifest = folder / "manifest"
-    lines = manifest.read_text(encoding="utf-8").splitlines() if manifest.exists() else []
+    lines = _text(folder / "manifest").splitlines()
     code: dict[str, str] = {}
     names = {path.parent.name for root in _RULE_ROOTS for path in folder.glob(f"{root}*/{_CODE_FILE}")}
     rule_folders = [root + name for root in _RULE_ROOTS for name in names]
@@ -93,8 +92,7 @@ def _read_code(folder: Path) -> dict[str, str]:
         paths = [path.relative_to(folder) for pattern in patterns for path in folder.glob(pattern)]
         for name in sorted(path.as_posix() for path in paths):
             if name not in code and name.endswith(".sql"):
-                # Reading as text turns CRLF into LF, so a Windows checkout has the same hash.
-                code[name] = (folder / name).read_text(encoding="utf-8")
+                code[name] = _text(folder / name)
     _refuse_strays(folder, code)
     return code
 
@@ -108,6 +106,14 @@ def _refuse_strays(folder: Path, code: dict[str, str]) -> None:
                 f"sql/{name} would never be applied. A charge code is a folder of sql/rules/ that has a {_CODE_FILE}, "
                 "and a version is a folder inside that."
             )
+
+
+def _text(file: Path) -> str:
+    """Reading as text turns CRLF into LF, so a Windows checkout has the same hash."""
+    try:
+        return file.read_text(encoding="utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise UserError(f"{file} is not UTF-8 text. Save it as that.") from error
 
 
 def _sha256(text: str) -> str:

@@ -1,13 +1,26 @@
 -- Charge codes, with their versions and thresholds by trade date, and their ties to other codes.
 
+-- For an argument of a declaration. Left to a constraint, a slip would not be told what it may be.
+CREATE OR REPLACE PROCEDURE catalog.require_one_of(what text, given text, allowed text[]) LANGUAGE plpgsql AS $$
+BEGIN
+    IF given <> ALL(allowed) THEN
+        RAISE EXCEPTION '% is one of %, and not %', what, array_to_string(allowed, ', '), given;
+    END IF;
+END
+$$;
+
 -- With `has_private_findings`, a finding that names no BA is still somebody's own: only a login for all BAs sees it.
 -- `in_profit` says what its line is to the profit of CRRs: their `earning`, their `make_whole` or their `cost`.
 CREATE OR REPLACE PROCEDURE catalog.add_code(
     charge_code integer, name text, period text DEFAULT 'day', has_private_findings boolean DEFAULT FALSE,
     in_profit text DEFAULT NULL
-) LANGUAGE sql AS $$
+) LANGUAGE plpgsql AS $$
+BEGIN
+    CALL catalog.require_one_of('A code''s period', period, '{day,month}');
+    CALL catalog.require_one_of('in_profit', in_profit, '{earning,make_whole,cost}');
     INSERT INTO rule.charge_code (charge_code, period, name, has_private_findings, in_profit)
-    VALUES (charge_code, period, name, has_private_findings, in_profit)
+    VALUES (charge_code, period, name, has_private_findings, in_profit);
+END
 $$;
 
 -- A version is in force from its first date until the next version's.
@@ -59,6 +72,7 @@ CREATE OR REPLACE FUNCTION rule.value_of(parameter text, day date) RETURNS numer
 $$;
 
 -- A gap in the other code, for any BA, leaves every line of this one incomplete.
+-- A monthly code may rely on a daily one.
 CREATE OR REPLACE PROCEDURE catalog.add_reliance(code integer, relies_on integer, scope text DEFAULT NULL)
 LANGUAGE sql AS $$
     INSERT INTO rule.reliance VALUES (code, relies_on, scope)

@@ -28,6 +28,7 @@ CREATE OR REPLACE PROCEDURE catalog.add_determinants(
 #variable_conflict use_variable
 DECLARE
     given text[];
+    units text[] := ARRAY(SELECT u.unit FROM catalog.unit AS u);
     holder text;
 BEGIN
     IF determinants = '{}' THEN
@@ -37,6 +38,7 @@ BEGIN
             relation;
     END IF;
     FOREACH given SLICE 1 IN ARRAY determinants LOOP
+        CALL catalog.require_one_of('The unit of ' || given[2], given[3], units);
         holder := (SELECT d.relation FROM catalog.determinant AS d WHERE (d.name, d.origin) = (given[2], origin));
         IF holder IS NOT NULL THEN
             RAISE EXCEPTION '% already has a determinant named %, so the one in % needs another name',

@@ -36,6 +36,8 @@ CREATE OR REPLACE PROCEDURE catalog.add_input(
     read_by text DEFAULT 'day', keys text[] DEFAULT '{}'
 ) LANGUAGE plpgsql AS $$
 BEGIN
+    CALL catalog.require_one_of('An input''s period', period, '{day,month,quarter,term}');
+    CALL catalog.require_one_of('read_by', read_by, '{day,month}');
     INSERT INTO catalog.input_table
     VALUES (name, period, read_by, charge_code, '{}', '{}', required, intervals, description);
     CALL catalog.fit_input(name, keys, determinants);

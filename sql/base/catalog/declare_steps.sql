@@ -38,6 +38,7 @@ CREATE OR REPLACE PROCEDURE catalog.add_step(
     keys text[] DEFAULT NULL, target text DEFAULT NULL, version text DEFAULT NULL
 ) LANGUAGE plpgsql AS $$
 BEGIN
+    CALL catalog.require_one_of('A step''s period', period, '{day,month}');
     target := coalesce(target, catalog.table_of(name));
     keys := coalesce(keys, catalog.keys_of(name));
     CALL catalog.fit_step(target, name, determinants, workings);

@@ -58,7 +58,8 @@ BEGIN
 END
 $$;
 
--- What `settle --stale` settles again: the days, or closes, whose current run or check would not come out the same now.
+-- What `settle --stale` settles again: the days, or closes, whose current run or check would not come out the same now,
+-- and the days that were taken off the statement for lack of inputs, but have some again.
 CREATE OR REPLACE FUNCTION books.out_of_date(first_day date, last_day date, run_period text)
 RETURNS TABLE (day date, allow_missing boolean) LANGUAGE sql STABLE AS $$
     SELECT trade_date, r.allow_missing
@@ -66,5 +67,14 @@ RETURNS TABLE (day date, allow_missing boolean) LANGUAGE sql STABLE AS $$
     WHERE CASE WHEN period = run_period AND trade_date BETWEEN first_day AND last_day THEN
         engine.changed_rules(run_id) <> '{}' OR engine.is_stale(run_id) OR books.is_behind(trade_date, period)
     END
+    UNION ALL
+    SELECT trade_date, FALSE
+    FROM (
+        SELECT trade_date FROM state.current_history WHERE period = 'day'
+        EXCEPT SELECT trade_date FROM state.current_run WHERE period = 'day'
+    ) AS withdrawn
+    WHERE
+        run_period = 'day' AND trade_date BETWEEN first_day AND last_day
+        AND engine.codes_with_inputs(trade_date) IS NOT NULL
     ORDER BY 1
 $$;
