@@ -3,7 +3,9 @@
 import itertools
 import os
 import secrets
+import time
 from contextlib import contextmanager
+from fnmatch import fnmatchcase
 
 import psycopg
 import pytest
@@ -15,8 +17,40 @@ from caiso_settle.server.connection import open_connection
 from support.commands import ROOT, Cli
 from support.servers import scratch_root
 
-# No test may reach CAISO, nor may a command that one starts. Tests of `fetch` put their stand-in's address here.
-os.environ["CAISO_SETTLE_OASIS_URL"] = "http://127.0.0.1:1/oasisapi"
+# Of the user's variables only these reach a test, or a command that it starts.
+INHERITED = [
+    *("CAISO_SETTLE_PG_BIN", "OASIS_SAMPLES", "FUZZ_EXAMPLES", "STATEMENT_SEEDS"),  # meant for the tests
+    *("CI", "PYTEST_*", "HYPOTHESIS_*", "COVERAGE_*", "PLAYWRIGHT_*"),  # or for their tools
+    *("PATH", "TMPDIR", "LD_LIBRARY_PATH", "DYLD_*"),
+    # How this machine installs packages.
+    *("PIP_*", "CONDA_*", "RATTLER_*", "GIT_CONFIG_*", "HOME", "NETRC", "XDG_CACHE_HOME", "XDG_CONFIG_*"),
+    *("SSL_CERT_*", "*_CA_BUNDLE", "*_proxy", "*_PROXY"),
+]
+NOWHERE = f"{os.devnull}/nowhere"  # a folder that cannot be made
+
+
+def _isolate_environment():
+    for name in list(os.environ):
+        if not any(fnmatchcase(name, pattern) for pattern in INHERITED):
+            del os.environ[name]
+    direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "localhost"
+    if direct != "*" and "127.0.0.1" not in direct.split(","):
+        direct += ",127.0.0.1"
+    os.environ.update(
+        # A test that names no home or no server fails, where it would have used the user's.
+        CAISO_SETTLE_HOME=NOWHERE,
+        PGHOST=NOWHERE,
+        # No test may reach CAISO. Tests of `fetch` put their stand-in's address here.
+        CAISO_SETTLE_OASIS_URL="http://127.0.0.1:1/oasisapi",
+        no_proxy=direct,
+        NO_PROXY=direct,
+        LANG="C.UTF-8",
+        TZ="UTC",
+    )
+    time.tzset()
+
+
+_isolate_environment()
 
 THROW_AWAY = {
     "fsync": "off",

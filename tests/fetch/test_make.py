@@ -35,7 +35,7 @@ def test_make_goes_from_holdings_to_yesterday_s_line_and_a_silent_morning(server
     def make(*words):
         """With this environment as the one that is already installed."""
         settings = [f"VENV={sys.prefix}", f"--old-file={sys.prefix}/.installed", f"DATA={tmp_path / 'my data'}"]
-        environment = os.environ | cli.environment | {"PYTHONPATH": str(ROOT / "loader"), "MAKEFLAGS": ""}
+        environment = os.environ | cli.environment | {"PYTHONPATH": str(ROOT / "loader")}
         command = ["make", "--no-print-directory", *settings, *words]
         done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
         return Result(done.returncode, done.stdout, done.stderr)

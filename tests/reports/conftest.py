@@ -1,3 +1,4 @@
+import os
 import shutil
 from contextlib import contextmanager
 
@@ -16,12 +17,13 @@ FORMULA = "=1+1"
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(tmp_path_factory):
     program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if program is None:
         pytest.skip("there is no Chromium on PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+        home = {"PATH": os.environ["PATH"], "HOME": str(tmp_path_factory.mktemp("browser"))}
+        yield playwright.chromium.launch(executable_path=program, args=QUIET, env=home)
 
 
 @pytest.fixture
