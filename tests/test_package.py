@@ -24,22 +24,12 @@ def run(*command, **options):
     return done
 
 
-def run_demo(program, folder, *arguments, **variables):
-    """From a folder outside the checkout, with nothing of the checkout on the path."""
-    environment = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "CAISO_SETTLE_DSN")}
-    with open_folder() as scratch, own_cluster(scratch / "home") as cluster:
-        return run(
-            program,
-            *arguments,
-            "demo",
-            cwd=folder,
-            env=environment | {"CAISO_SETTLE_HOME": str(cluster.home)} | variables,
-        )
+def requirements():
+    return tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
 
 
 def test_every_library_that_the_product_imports_is_declared():
-    requirements = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    declared = {re.match(r"[\w-]+", requirement)[0].lower() for requirement in requirements}
+    declared = {re.match(r"[\w-]+", requirement)[0].lower() for requirement in requirements()}
     imported = set()
     for path in (ROOT / "loader").rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
@@ -52,50 +42,45 @@ def test_every_library_that_the_product_imports_is_declared():
     assert {distributions[name][0].lower().replace("_", "-") for name in libraries} <= declared
 
 
-@pytest.mark.network
-def test_demo_and_notebook_from_a_wheel_on_a_machine_without_postgresql(tmp_path, dsn):
-    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # the wheel is made from the sdist
-    (wheel,) = tmp_path.glob("*.whl")
-    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
-    programs = tmp_path / "venv" / "bin"
-    run(sys.executable, "-m", "pip", "--python", programs / "python", "install", "--no-compile", wheel)
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    """The `bin` of an environment that has the wheel, the oldest libraries that it declares, and nothing else.
 
-    demo = run_demo(programs / "caiso-settle", tmp_path, CAISO_SETTLE_PG_BIN="conda-forge")
+    Every other test has the newest libraries.
+    """
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "build", "--outdir", folder, ROOT)  # the wheel is made from the sdist
+    (wheel,) = folder.glob("*.whl")
+    run(sys.executable, "-m", "venv", "--without-pip", folder / "venv")
+    assert all(">=" in requirement for requirement in requirements())
+    # As constraints, they install nothing that the wheel does not ask for. A constraint may name no extra.
+    oldest = [re.sub(r"(\[\w+\])?>=", "==", requirement, count=1) for requirement in requirements()]
+    (folder / "oldest.txt").write_text("\n".join(oldest))
+    install = ["install", "--no-compile", "--only-binary=:all:", "--constraint", folder / "oldest.txt", wheel]
+    run(sys.executable, "-m", "pip", "--python", folder / "venv" / "bin" / "python", *install)
+    return folder / "venv" / "bin"
+
+
+@pytest.mark.network
+def test_demo_from_a_wheel_on_a_machine_without_postgresql(programs, tmp_path):
+    with open_folder() as scratch, own_cluster(scratch / "home") as cluster:
+        variables = {"CAISO_SETTLE_HOME": str(cluster.home), "CAISO_SETTLE_PG_BIN": "conda-forge"}
+        demo = run(programs / "caiso-settle", "demo", cwd=tmp_path, env=os.environ | variables)
     assert "from conda-forge" in demo.stderr
     assert "$201.47" in demo.stdout
 
+
+@pytest.mark.network
+def test_notebook_from_a_wheel(programs, tmp_path, dsn):
     code, output = example()
     environment = {"CAISO_SETTLE_DSN": dsn, "CAISO_SETTLE_HOME": str(tmp_path / "home")}
     assert run(programs / "python", "-I", "-c", code, cwd=tmp_path, env=os.environ | environment).stdout == output
-    assert list(tmp_path.glob("venv/lib/*/site-packages/caiso_settle/py.typed"))
+    assert list(programs.parent.glob("lib/*/site-packages/caiso_settle/py.typed"))
 
 
 @pytest.mark.network
-@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
-def test_settling_from_a_git_url(tmp_path, new_database):
-    # The libraries are this environment's; the test above installs them afresh.
-    site = tmp_path / "site"
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, f"git+{ROOT.as_uri()}")
-    with new_database(empty=True) as dsn:
-        options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site), "CAISO_SETTLE_DSN": dsn}}
-        files = [ROOT / "docs" / "walkthrough" / name for name in ("holdings.csv", "prices.csv")]
-        run(site / "bin" / "caiso-settle", "load", *files, "--ba", "5001", **options)
-        assert "-450.00" in run(site / "bin" / "caiso-settle", "settle", "2025-03-04", **options).stdout
-
-
-@pytest.mark.network
-def test_the_oldest_libraries_that_are_declared(dsn, tmp_path):
-    requirements = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    assert all(">=" in requirement for requirement in requirements)
-    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
-    python = tmp_path / "venv" / "bin" / "python"
-    oldest = [requirement.replace(">=", "==", 1) for requirement in requirements]
-    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-compile", "--only-binary=:all:", *oldest)
-
-    variables = {"PYTHONPATH": str(ROOT / "loader")}
-    assert "$201.47" in run_demo(python, tmp_path, "-m", "caiso_settle", **variables).stdout
-
-    # What the demo does not reach: each format of workbook, DataFrames, and the libraries that it has no need of.
+def test_the_oldest_libraries_do_what_the_demo_does_not_reach(programs, tmp_path, dsn):
+    """Each format of workbook, DataFrames, and the libraries that it has no need of."""
     (tmp_path / "books").mkdir()
     for number, write in enumerate(WRITERS):
         header, row, _ = cells(HOLDINGS)
@@ -105,5 +90,18 @@ def test_the_oldest_libraries_that_are_declared(dsn, tmp_path):
         "import caiso_settle, rattler, urllib3; db = caiso_settle.connect(); db.load('books');"
         "print(*db.query('select sum(mw), min(start_date)::text, max(end_date)::text from input.holding').iloc[0])"
     )
-    done = run(python, "-c", script, cwd=tmp_path, env=os.environ | variables | {"CAISO_SETTLE_DSN": dsn})
+    done = run(programs / "python", "-c", script, cwd=tmp_path, env=os.environ | {"CAISO_SETTLE_DSN": dsn})
     assert done.stdout.splitlines()[-1] == "90.632 2019-03-01 2019-03-31"
+
+
+@pytest.mark.network
+@pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git checkout")
+def test_settling_from_a_git_url(tmp_path, new_database):
+    # The libraries are this environment's; the tests above install them afresh.
+    site = tmp_path / "site"
+    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, f"git+{ROOT.as_uri()}")
+    with new_database(empty=True) as dsn:
+        options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site), "CAISO_SETTLE_DSN": dsn}}
+        files = [ROOT / "docs" / "walkthrough" / name for name in ("holdings.csv", "prices.csv")]
+        run(site / "bin" / "caiso-settle", "load", *files, "--ba", "5001", **options)
+        assert "-450.00" in run(site / "bin" / "caiso-settle", "settle", "2025-03-04", **options).stdout
