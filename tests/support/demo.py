@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import psycopg
 import pytest
 
 from caiso_settle.demo.database import NAME
+from caiso_settle.server.cluster import SUPERUSER
 from support.commands import Cli
 
 
@@ -29,5 +31,7 @@ def demo(cluster, tmp_path_factory):
         cluster.connect("beside_the_demo").close()
         beside, dsn = cluster.url("beside_the_demo"), cluster.url(NAME)
         result = Cli(beside, folder / "home").ok("demo", "--dir", folder / "files")
+        with psycopg.connect(cluster.url(NAME, SUPERUSER), autocommit=True) as admin:
+            admin.execute("VACUUM (ANALYZE)")  # as autovacuum would, which this cluster has turned off
         _done.append(Demo(result.stdout, folder / "files", dsn, Cli(dsn, folder / "home"), beside))
     return _done[0]
