@@ -9,10 +9,25 @@ WRONG = "x * 0.75 - 0.125"
 CASES = {("regulation", DAY): 2, ("contract", DAY): 4, ("crr", DAY): 4, ("crr", MONTH_END): 4}
 # Spoiling one of these does not carry it into the next column, which with errors above it too would truly be wrong.
 # And the wrong flag takes away the rows below it.
-ALONE = [
-    *("NotionalCRRValue", "HourlyCRRClawbackRevenue", "HourlyCRRCircularScheduleRevenue", "HourlyCRRDueAmount"),
-    *("HourlyCRRCongestionFund", "SignificantFlowImpactFlag"),
-]
+APART = {
+    "notional": ["NotionalCRRValue"],
+    "side by side": ["HourlyCRRCircularScheduleRevenue", "HourlyCRRClawbackRevenue", "HourlyCRRCongestionFund"],
+    "due": ["HourlyCRRDueAmount"],
+    "flag": ["SignificantFlowImpactFlag"],
+}
+# A determinant, and one that is worked out from it.
+BELOW = {
+    DAY: {
+        "CRRPeriodClawbackAmount": "BAHourlyCRRClawbackAmount",
+        "BADailyCRRTotalSettlementValue": "BADailyCRRHeldAmount",
+        "BAHourlySourceCRR_NONMT_TORQuantity": "BAHourlySourceCRRTotalsQuantity",
+        "BACRRAuctionAmount": "CAISODailyCRRAuctionRevenueAmount",
+    },
+    MONTH_END: {
+        "BAMonthlyCRRMakeWholeAmount": "BAMonthlyCRRHeldAmount",
+        "BANetMeasuredDemand": "BAMonthlyCRRBAInterestAmount",
+    },
+}
 
 
 def reconciled(cli, tmp_path, statement, day):
@@ -47,12 +62,12 @@ def test_the_markets_have_a_value_for_every_step(market):
 
 @pytest.mark.parametrize(
     ("name", "day", "share"),
-    [(*case, share) for case in CASES for share in range(CASES[case])] + [("crr", DAY, each) for each in ALONE],
+    [(*case, share) for case in CASES for share in range(CASES[case])] + [("crr", DAY, each) for each in APART],
 )
 def test_errors_in_any_steps_are_the_only_causes(market, tmp_path, name, day, share):
     cli, db = market(name)
-    others = [each for each in outputs(db, day) if each not in ALONE]
-    planted = [share] if share in ALONE else others[share :: CASES[name, day]]
+    others = [each for each in outputs(db, day) if not any(each in names for names in APART.values())]
+    planted = APART[share] if share in APART else others[share :: CASES[name, day]]
     shown = publishable(db)
     faults = {each: "1 - x" if each.endswith("Flag") else WRONG for each in planted}
     statement = faulty_statement(db, faults, [DAY] if day == DAY else [], close=day == MONTH_END)
@@ -62,30 +77,23 @@ def test_errors_in_any_steps_are_the_only_causes(market, tmp_path, name, day, sh
     assert {role for _, role in found} <= {"cause", "harmless", "unverified" if day == MONTH_END else "cause"}
 
 
-@pytest.mark.parametrize("name", ["BADailyCRRDeficitAmount", "BADailyCRRSurplusAmount", "BANetMeasuredDemand"])
-def test_an_error_in_the_days_is_found_there_and_on_the_month(market, tmp_path, name):
+def test_errors_in_the_days_are_found_there_and_on_the_month(market, tmp_path):
     cli, db = market("crr")
-    statement = faulty_statement(db, {name: "x * abs(x) / 9999"}, [DAY, NEXT_DAY, MONTH_END], close=True)
-    found = reconciled(cli, tmp_path, statement, "2026-05")
-    assert {blame for blame, role in found if role == "cause"} == {name}
-    assert any(blame.startswith("BAMonthly") and role == "unverified" for blame, role in found)
+    on_the_month = {
+        "BADailyCRRDeficitAmount": "BAMonthlyCRRDeficitAmount",
+        "BADailyCRRSurplusAmount": "BAMonthlyCRRSurplusAmount",
+        "BANetMeasuredDemand": "BAMonthlyCRRBAInterestAmount",
+    }
+    faults = dict.fromkeys(on_the_month, "x * abs(x) / 9999")
+    found = reconciled(cli, tmp_path, faulty_statement(db, faults, [DAY, NEXT_DAY, MONTH_END], close=True), "2026-05")
+    assert {blame for blame, role in found if role == "cause"} == set(faults)
+    assert {blame for blame, role in found if role == "unverified"} >= set(on_the_month.values())
 
 
-@pytest.mark.parametrize(
-    ("above", "below", "day"),
-    [
-        ("CRRPeriodClawbackAmount", "BAHourlyCRRClawbackAmount", DAY),
-        ("BADailyCRRTotalSettlementValue", "BADailyCRRHeldAmount", DAY),
-        ("BAHourlySourceCRR_NONMT_TORQuantity", "BAHourlySourceCRRTotalsQuantity", DAY),
-        ("BACRRAuctionAmount", "CAISODailyCRRAuctionRevenueAmount", DAY),
-        ("BAMonthlyCRRMakeWholeAmount", "BAMonthlyCRRHeldAmount", MONTH_END),
-        ("BANetMeasuredDemand", "BAMonthlyCRRBAInterestAmount", MONTH_END),
-    ],
-    ids=["clawback", "held", "GMC", "auction", "held make-whole", "interest"],
-)
-def test_an_error_below_another_is_a_second_cause(market, tmp_path, above, below, day):
+@pytest.mark.parametrize("day", BELOW)
+def test_an_error_below_another_is_a_second_cause(market, tmp_path, day):
     cli, db = market("crr")
-    faults = {above: "x * abs(x) / (abs(x) + 400)", below: "x * 0.5"}
+    faults = dict.fromkeys(BELOW[day], "x * abs(x) / (abs(x) + 400)") | dict.fromkeys(BELOW[day].values(), "x * 0.5")
     days = [DAY] if day == DAY else [DAY, NEXT_DAY, MONTH_END]
     statement = faulty_statement(db, faults, days, close=day == MONTH_END)
     found = blamed(reconciled(cli, tmp_path, statement, DAY if day == DAY else "2026-05"))
