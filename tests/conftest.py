@@ -117,6 +117,14 @@ def new_database(cluster, request):
     return make
 
 
+@pytest.fixture(scope="session")
+def first_release(new_database, tmp_path_factory):
+    """The DSN of release 0.1.0's database, restored and so upgraded. Take a copy of it."""
+    with new_database(empty=True) as dsn:
+        Cli(dsn, tmp_path_factory.mktemp("home")).ok("db", "restore", ROOT / "tests" / "releases" / "0.1.0.dump")
+        yield dsn
+
+
 @pytest.fixture
 def dsn(new_database):
     with new_database() as dsn:

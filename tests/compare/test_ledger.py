@@ -1,7 +1,6 @@
 """The ledger's verdicts, and the causes behind them, on model-worked days."""
 
 from decimal import Decimal
-from pathlib import Path
 
 import pytest
 
@@ -101,12 +100,10 @@ def test_a_statement_that_is_not_settled_yet_is_never_taken_to_agree(cli, db, tm
     assert db.execute("SELECT role FROM settlement.reconciliation").fetchall() == [("unverified",)]
 
 
-def test_a_database_of_the_first_release_gains_the_three_amounts(new_database, tmp_path):
+def test_a_database_of_the_first_release_gains_the_three_amounts(first_release, new_database, tmp_path):
     """Its two statements have a notional of 100 and of 120.505, and no billed amount."""
-    with new_database(empty=True) as dsn:
-        cli = Cli(dsn, tmp_path)
-        cli.ok("db", "restore", Path(__file__).parents[1] / "releases" / "0.1.0.dump")
-        lines = cli.rows("ledger", "2019-03-25", "--history")
+    with new_database(copy_of=first_release) as dsn:
+        lines = Cli(dsn, tmp_path).rows("ledger", "2019-03-25", "--history")
     columns = "statement_label", "billed", "recomputed", "shadow", "verdict"
     assert [tuple(map(line.get, columns)) for line in lines] == [
         ("T+9B", "", "-100.00", "-100.00", "unverified"),

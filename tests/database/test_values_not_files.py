@@ -3,7 +3,7 @@
 import psycopg
 import pytest
 
-from support.commands import ROOT, Cli
+from support.commands import Cli
 from support.notional import amounts, notional_file
 from support.small_market import HOLDINGS, prices, write
 
@@ -168,11 +168,10 @@ def test_date_in_a_key_has_one_digest_under_any_date_style(cli, db, dsn, tmp_pat
 
 
 def test_run_of_the_first_release_stays_current_through_the_upgrade_and_a_load_of_the_same_values(
-    new_database, tmp_path
+    first_release, new_database, tmp_path
 ):
-    with new_database(empty=True) as dsn, psycopg.connect(dsn, autocommit=True) as db:
+    with new_database(copy_of=first_release) as dsn, psycopg.connect(dsn, autocommit=True) as db:
         cli = Cli(dsn, tmp_path)
-        cli.ok("db", "restore", ROOT / "tests" / "releases" / "0.1.0.dump")
         assert stale_days(db) == []
         cli.ok("load", write(tmp_path / "again.csv", prices(DAY, [SOUTH, NORTH])))
         cli.ok("load", write(tmp_path / "held.csv", HOLDINGS.replace(",10,", ",10.0,")))
