@@ -61,9 +61,31 @@ THROW_AWAY = {
     "max_locks_per_transaction": "64",  # the default, as on a user's own server
 }
 
+# Each has a test of over 15 seconds.
+LONG_FILES = [
+    "faults/test_backup.py",
+    "fetch/test_daily.py",
+    "explain/test_every_value.py",
+    "rules/test_new_version.py",
+    "releases/test_releases.py",
+    "compare/test_oracle_statements.py",
+]
+
 # Not under pytest's own temporary folder: as root the server runs as another user, who cannot enter that one.
 _cluster = Cluster(scratch_root() / f"caiso-test-{secrets.token_hex(4)}", THROW_AWAY)
 _numbers = itertools.count(1)
+
+
+def pytest_collection_modifyitems(items):
+    """Long files go first, so that no worker is left alone with one at the end.
+
+    A worker that runs out takes tests from the end of another's list. So the first stay together, and the wheel is
+    installed and the demo is run by one worker only.
+    """
+    with_demo = {item.path for item in items if "demo" in item.fixturenames}
+    first = [ROOT / "tests" / "test_package.py", *sorted(with_demo), *(ROOT / "tests" / name for name in LONG_FILES)]
+    places = {path: place for place, path in enumerate(first)}
+    items.sort(key=lambda item: places.get(item.path, len(first)))
 
 
 def _as_superuser(*statements):
