@@ -1,5 +1,6 @@
 """Each test process has a throw-away cluster. The schema is installed once, in a template that tests copy."""
 
+import gc
 import itertools
 import os
 import secrets
@@ -46,6 +47,8 @@ def _isolate_environment():
         NO_PROXY=direct,
         LANG="C.UTF-8",
         TZ="UTC",
+        # Each connection is a new server process, which would take its memory from the kernel 4 kB at a time.
+        GLIBC_TUNABLES=f"glibc.malloc.hugetlb=1:glibc.malloc.top_pad={2**23}:glibc.malloc.trim_threshold={2**28}",
     )
     time.tzset()
 
@@ -86,6 +89,12 @@ def pytest_collection_modifyitems(items):
     first = [ROOT / "tests" / "test_package.py", *sorted(with_demo), *(ROOT / "tests" / name for name in LONG_FILES)]
     places = {path: place for place, path in enumerate(first)}
     items.sort(key=lambda item: places.get(item.path, len(first)))
+
+
+def pytest_collection_finish():
+    """The collector would go through every library and every test again and again, as sqlglot builds its trees."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def _as_superuser(*statements):
