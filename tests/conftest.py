@@ -1,9 +1,12 @@
 """Each test process has a throw-away cluster. The schema is installed once, in a template that tests copy."""
 
+import gc
 import itertools
 import os
 import secrets
+import time
 from contextlib import contextmanager
+from fnmatch import fnmatchcase
 
 import psycopg
 import pytest
@@ -15,8 +18,42 @@ from caiso_settle.server.connection import open_connection
 from support.commands import ROOT, Cli
 from support.servers import scratch_root
 
-# No test may reach CAISO, nor may a command that one starts. Tests of `fetch` put their stand-in's address here.
-os.environ["CAISO_SETTLE_OASIS_URL"] = "http://127.0.0.1:1/oasisapi"
+# Of the user's variables only these reach a test, or a command that it starts.
+INHERITED = [
+    *("CAISO_SETTLE_PG_BIN", "OASIS_SAMPLES", "FUZZ_EXAMPLES", "STATEMENT_SEEDS"),  # meant for the tests
+    *("CI", "PYTEST_*", "HYPOTHESIS_*", "COVERAGE_*", "PLAYWRIGHT_*"),  # or for their tools
+    *("PATH", "TMPDIR", "LD_LIBRARY_PATH", "DYLD_*"),
+    # How this machine installs packages.
+    *("PIP_*", "CONDA_*", "RATTLER_*", "GIT_CONFIG_*", "HOME", "NETRC", "XDG_CACHE_HOME", "XDG_CONFIG_*"),
+    *("SSL_CERT_*", "*_CA_BUNDLE", "*_proxy", "*_PROXY"),
+]
+NOWHERE = f"{os.devnull}/nowhere"  # a folder that cannot be made
+
+
+def _isolate_environment():
+    for name in list(os.environ):
+        if not any(fnmatchcase(name, pattern) for pattern in INHERITED):
+            del os.environ[name]
+    direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or "localhost"
+    if direct != "*" and "127.0.0.1" not in direct.split(","):
+        direct += ",127.0.0.1"
+    os.environ.update(
+        # A test that names no home or no server fails, where it would have used the user's.
+        CAISO_SETTLE_HOME=NOWHERE,
+        PGHOST=NOWHERE,
+        # No test may reach CAISO. Tests of `fetch` put their stand-in's address here.
+        CAISO_SETTLE_OASIS_URL="http://127.0.0.1:1/oasisapi",
+        no_proxy=direct,
+        NO_PROXY=direct,
+        LANG="C.UTF-8",
+        TZ="UTC",
+        # Each connection is a new server process, which would take its memory from the kernel 4 kB at a time.
+        GLIBC_TUNABLES=f"glibc.malloc.hugetlb=1:glibc.malloc.top_pad={2**23}:glibc.malloc.trim_threshold={2**28}",
+    )
+    time.tzset()
+
+
+_isolate_environment()
 
 THROW_AWAY = {
     "fsync": "off",
@@ -27,9 +64,37 @@ THROW_AWAY = {
     "max_locks_per_transaction": "64",  # the default, as on a user's own server
 }
 
+# Each has a test of over 15 seconds.
+LONG_FILES = [
+    "faults/test_backup.py",
+    "fetch/test_daily.py",
+    "explain/test_every_value.py",
+    "rules/test_new_version.py",
+    "releases/test_releases.py",
+    "compare/test_oracle_statements.py",
+]
+
 # Not under pytest's own temporary folder: as root the server runs as another user, who cannot enter that one.
 _cluster = Cluster(scratch_root() / f"caiso-test-{secrets.token_hex(4)}", THROW_AWAY)
 _numbers = itertools.count(1)
+
+
+def pytest_collection_modifyitems(items):
+    """Long files go first, so that no worker is left alone with one at the end.
+
+    A worker that runs out takes tests from the end of another's list. So the first stay together, and the wheel is
+    installed and the demo is run by one worker only.
+    """
+    with_demo = {item.path for item in items if "demo" in item.fixturenames}
+    first = [ROOT / "tests" / "test_package.py", *sorted(with_demo), *(ROOT / "tests" / name for name in LONG_FILES)]
+    places = {path: place for place, path in enumerate(first)}
+    items.sort(key=lambda item: places.get(item.path, len(first)))
+
+
+def pytest_collection_finish():
+    """The collector would go through every library and every test again and again, as sqlglot builds its trees."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def _as_superuser(*statements):
@@ -81,6 +146,14 @@ def new_database(cluster, request):
             _as_superuser(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")
 
     return make
+
+
+@pytest.fixture(scope="session")
+def first_release(new_database, tmp_path_factory):
+    """The DSN of release 0.1.0's database, restored and so upgraded. Take a copy of it."""
+    with new_database(empty=True) as dsn:
+        Cli(dsn, tmp_path_factory.mktemp("home")).ok("db", "restore", ROOT / "tests" / "releases" / "0.1.0.dump")
+        yield dsn
 
 
 @pytest.fixture
