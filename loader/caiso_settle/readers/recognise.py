@@ -31,7 +31,7 @@ from caiso_settle.readers.statement.labels import by_statement
 from caiso_settle.readers.statement.xml_file import StatementSheet
 from caiso_settle.readers.table.block import NO_ROWS, Table
 from caiso_settle.readers.table.delimited import DelimitedSheet
-from caiso_settle.readers.table.encoding import narrowed
+from caiso_settle.readers.table.encoding import as_utf8
 from caiso_settle.readers.table.layout import Layout
 from caiso_settle.readers.table.sheet import Sheet
 from caiso_settle.readers.table.workbook import worksheets
@@ -79,7 +79,7 @@ def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator
         for start, kind in _OTHER_FILES.items():
             if first.startswith(start):
                 raise refusal(source.name, f"this is {kind}; load CSV, a workbook, XML or a zip of them")
-        sheet = _text_sheet(source.name, narrowed(source.name, chain([first], raw)), catalogue, options.map)
+        sheet = _text_sheet(source.name, as_utf8(source.name, chain([first], raw)), catalogue, options.map)
         reading = _read_table(_table(sheet, layouts, catalogue, options))
         reading.published_at = sheet.published_at if isinstance(sheet, XmlSheet) else _downloaded_at(source)
         yield from by_statement(reading)

@@ -13,7 +13,7 @@ import pyarrow.csv
 from caiso_settle.readers import limits
 from caiso_settle.readers.problems import refusal
 from caiso_settle.readers.table.column import matching, strings
-from caiso_settle.readers.table.encoding import line_chunks
+from caiso_settle.readers.table.lines import line_chunks
 from caiso_settle.readers.table.sheet import Cells, Heading, Log, Row, data_rows, gathered
 
 _SEPARATORS = ",;\t|"

@@ -1,95 +1,64 @@
-"""Turn a text file's bytes, in any usual encoding, into whole lines of UTF-8."""
+"""Turn a text file's bytes into UTF-8. chardet says which encoding they are in."""
 
 import codecs
+import re
 from collections.abc import Iterator
-from itertools import chain
-
-import numpy as np
+from itertools import chain, islice
 
 from caiso_settle.readers import limits
-from caiso_settle.readers.problems import refusal
+from caiso_settle.readers.problems import InputError, refusal, shown
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_END_OF_FILE = b"\x1a"  # what the Windows command `copy a+b` appends
+_WINDOWS = "cp1252"
+# A few accented letters cannot tell one code page from another, so only one is a candidate.
+_CANDIDATES = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", _WINDOWS)
+_PLAIN_LINES = re.compile(rb"[\x01-\x7f]+\n")
 
 
-def narrowed(name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """Drop a byte-order mark, and convert UTF-16 or UTF-32 to UTF-8. Other bytes pass unchanged."""
-    first = next(pieces, b"")
-    encoding = _wide_encoding(first)
-    if encoding is None:
-        yield first.removeprefix(codecs.BOM_UTF8)
-        yield from pieces
-        return
+def as_utf8(name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Plain ASCII shows no encoding and needs none, so chardet is asked once, from the line where it ends."""
+    for piece in pieces:
+        if piece.isascii() and b"\0" not in piece:
+            yield piece
+            continue
+        plain = found[0] if (found := _PLAIN_LINES.match(piece)) else b""
+        sample = [piece[len(plain) :], *islice(pieces, 1)]  # a piece may end inside a character
+        rest = _decoded(name, chain(sample, pieces), _encoding(b"".join(sample)))
+        yield plain + next(rest, b"")
+        yield from rest
+
+
+def _encoding(sample: bytes) -> str:
+    """What chardet takes for binary is passed on, to be refused at the line that is damaged."""
+    import chardet  # slow to import, and most files are plain ASCII
+
+    found = chardet.detect(sample, max_bytes=len(sample), include_encodings=_CANDIDATES, compat_names=False)
+    return found["encoding"] or _WINDOWS
+
+
+def _decoded(name: str, pieces: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+    if encoding == _WINDOWS:  # a byte that it lacks refuses the file only in a cell that is read
+        texts = codecs.iterdecode(_unmixed(name, pieces), encoding, "replace")
+    else:
+        texts = codecs.iterdecode(pieces, encoding)
     try:
-        for text in codecs.iterdecode(chain([first], pieces), encoding):
-            yield text.encode()
-    except UnicodeError as error:
-        raise refusal(name, f"the file starts as {encoding.upper()} text but is damaged or cut short") from error
+        for text in texts:
+            yield text.replace("\ufeff", "").encode()  # joined files each bring a byte-order mark
+    except UnicodeDecodeError as error:
+        near = error.object[max(error.start - 20, 0) : error.end + 20].decode(error.encoding, "replace")
+        cause = f"starts as {encoding.removesuffix('-sig').upper()} text but is damaged, cut short or mixes encodings"
+        raise _refusal(name, cause, near) from error
 
 
-def _wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    even, odd = start[:200:2].count(0), start[1:200:2].count(0)
-    half = len(start[:200]) // 4
-    if half and min(even, odd) == 0 and max(even, odd) > half:
-        return "utf-16-be" if even else "utf-16-le"
-    return None
+def _unmixed(name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Refuse a line of UTF-8, which Windows-1252 would read as other letters without an error."""
+    last = b""
+    for piece in pieces:
+        for line in (last[-limits.LINE_BYTES :] + piece).splitlines(keepends=True):
+            text, last = line.decode(errors="replace"), line
+            if not text.isascii() and ("\ufffd" not in text or text.startswith("\ufeff")):
+                raise _refusal(name, "mixes UTF-8 with another encoding, or is damaged", text.strip("\ufeff\r\n"))
+        yield piece
 
 
-def line_chunks(name: str, pieces: Iterator[bytes]) -> Iterator[tuple[int, int, bytes]]:
-    """Yield (first line's number, count of lines, text). The text is UTF-8, and each line ends in LF."""
-    line, rest = 1, b""
-    for piece in chain(filter(None, pieces), [None]):
-        if piece is None:
-            text, rest = rest.removesuffix(_END_OF_FILE), b""
-            text += b"\n" if text else b""
-        else:
-            # A CR at the very end waits for the next piece, which may start with its LF.
-            end = piece.rfind(b"\n") + 1 or piece.rfind(b"\r", 0, -1) + 1
-            text, rest = (b"".join([rest, memoryview(piece)[:end]]), piece[end:]) if end else (b"", rest + piece)
-        if b"\r" in text:
-            text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if b"\0" in text:
-            cause = "holds a zero byte, so the file is damaged or is not text"
-            raise refusal(name, cause, line + text.count(b"\n", 0, text.index(b"\0")))
-        count = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))  # far quicker than bytes.count
-        too_long = _long_line(text + rest if len(rest) > limits.LINE_BYTES else text)
-        if too_long is not None:
-            cause = f"is longer than the limit of {limits.LINE_BYTES // 2**20} MB for a line"
-            raise refusal(name, cause, line + text.count(b"\n", 0, too_long))
-        if text:
-            yield line, count, _as_utf8(text)
-            line += count
-
-
-def _long_line(text: bytes) -> int | None:
-    """Find where a line over the limit starts, leaping a limit's length at a time."""
-    start = 0
-    while len(text) - start > limits.LINE_BYTES:
-        end = text.rfind(b"\n", start, start + limits.LINE_BYTES + 1)
-        if end < 0:
-            return start
-        start = end + 1
-    return None
-
-
-def _as_utf8(text: bytes) -> bytes:
-    """Read each line as UTF-8 if it is that, and otherwise as Windows-1252."""
-    if text.isascii():
-        return text
-    return "\n".join(map(_decoded, text.split(b"\n"))).replace("\ufeff", "").encode()
-
-
-def _decoded(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252", errors="replace")
+def _refusal(name: str, cause: str, near: str) -> InputError:
+    return refusal(name, f"the file {cause}, near {shown(near)}; save it again, all in UTF-8")

@@ -1,0 +1,94 @@
+"""A file in a usual encoding gives the letters that were saved, and one that mixes encodings is refused."""
+
+import codecs
+import subprocess
+import sys
+
+import pytest
+
+from caiso_settle.readers import sources
+from support.commands import ROOT
+from support.statement_shape import statement_xml
+
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+NAMES = ["PEÑA", "Café", "É", "Müller Straße", "A \u2013 B", "€5", "“CAFÉ”", "O\u2019Neil", "A\xa0B"]
+HEADER = "trade_date,MeasuredDemand,remark,ba_id\r\n"
+
+
+def row(ba="5001", value="1", remark=""):
+    return f"2019-03-25,{value},{remark},{ba}\r\n"
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_a_tiny_file_that_ends_in_the_name(read, encoding):
+    for name in NAMES:
+        assert read((HEADER + row(name)).rstrip().encode(encoding)).pick("ba_id") == [name.replace("\xa0", " ")]
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_a_number_with_a_dash_and_a_no_break_space(read, encoding):
+    assert read((HEADER + row(value="\u20131\xa0234.5")).encode(encoding)).pick("value") == ["-1234.5"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+@pytest.mark.parametrize("megabytes", [3, 9])
+def test_the_first_accent_comes_megabytes_in(read, encoding, megabytes):
+    text = HEADER + row(remark="1" * 2**12) * 2**8 * megabytes + row("PEÑA")
+    assert read(text.encode(encoding)).pick("ba_id")[-1] == "PEÑA"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_a_piece_may_end_anywhere(read, monkeypatch, encoding):
+    content = (HEADER + row() + row("A\u2013É") + row("PEÑA")).encode(encoding)
+    for size in range(len(HEADER), len(content)):
+        monkeypatch.setattr(sources, "PIECE_BYTES", size)
+        assert read(content).pick("ba_id") == ["5001", "A\u2013É", "PEÑA"]
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_xml_is_decoded_like_any_other_text(read, encoding):
+    element = '<BillDeterminant name="MeasuredDemand" tradeDateBegin="2019-03-25"><Data val="1"/></BillDeterminant>'
+    text = statement_xml(element, "<BANumber>PEÑA</BANumber>")
+    assert read(text.encode(encoding)).pick("ba_id") == ["PEÑA"]
+
+
+@pytest.mark.parametrize("encodings", [("utf-8", "cp1252"), ("cp1252", "utf-8")])
+def test_mixed_lines_are_refused_wherever_the_pieces_end(read, monkeypatch, encodings):
+    first, second = (row("PEÑA").encode(encoding) for encoding in encodings)
+    content = HEADER.encode() + first + row().encode() * 5 + second
+    for size in range(len(HEADER), len(content) + 1):
+        monkeypatch.setattr(sources, "PIECE_BYTES", size)
+        message = read.refusal(content)
+        assert message.startswith("file.csv: the file ")
+        assert "mixes" in message
+        assert "near" in message
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le"])
+@pytest.mark.parametrize("first", ["1", "11"])
+def test_no_row_is_lost_where_powershell_appended_to_plain_ascii(read, encoding, first):
+    content = (HEADER + row(first)).encode() + ("\r\n" + HEADER + row("PEÑA") * 9).encode(encoding)
+    assert read(content).pick("ba_id") == [first] + ["PEÑA"] * 9
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_an_empty_first_line(read, encoding):
+    assert read(("\n" + HEADER + row("PEÑA")).encode(encoding)).pick("line", "ba_id") == ["3 PEÑA"]
+
+
+@pytest.mark.parametrize("header", [HEADER, HEADER.replace("remark", "é")])
+def test_a_mark_of_utf_8_before_windows_1252_is_refused(read, header):
+    assert "mixes UTF-8" in read.refusal(codecs.BOM_UTF8 + (header + row("PEÑA")).encode("cp1252"))
+
+
+def test_a_byte_that_windows_1252_lacks_matters_only_in_a_cell_that_is_read(read):
+    assert read((HEADER + row(remark="crème")).encode("mac-roman")).pick("ba_id") == ["5001"]
+    assert "line 2, column ba_id" in read.refusal((HEADER + row("crème")).encode("mac-roman"))
+
+
+def test_plain_ascii_does_not_wait_for_chardet():
+    script = (
+        "import sys; from caiso_settle.readers.table.encoding import as_utf8;"
+        "list(as_utf8('a', iter([b'a,b']))); sys.exit('chardet' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT / "loader", check=True)
