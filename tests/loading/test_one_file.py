@@ -76,7 +76,7 @@ def test_names_that_differ_in_runs_of_spaces_are_one_constraint_as_first_spelled
 @pytest.mark.parametrize("room", [1, 10**6])
 def test_a_key_is_one_key_across_batches(loads, monkeypatch, room):
     monkeypatch.setattr(staging, "BYTES_IN_MEMORY", room)
-    monkeypatch.setattr(staging, "VALUES_AT_ONCE", (room, room))
+    monkeypatch.setattr(staging, "VALUES_AT_ONCE", room)
     monkeypatch.setattr("caiso_settle.readers.sources.PIECE_BYTES", 4096)
     rows = [
         f"{name},{DAY},{node % 5 + 1},N{node},{node}" for name in ("DAMCC", "DALMP", "DAMCC") for node in range(600)

@@ -18,8 +18,8 @@ from caiso_settle.readers.table.column import integers
 
 # The keys whose text the database may change: sql/loading/storing.sql says how.
 SPELLED_KEYS = ("ba_id", "constraint_id", "contingency_id")
-BYTES_IN_MEMORY = 12 * 2**20
-VALUES_AT_ONCE = (500_000, 1_000_000)  # the least and the most. More at once means fewer passes over the spool
+BYTES_IN_MEMORY = 12 * 2**20  # so that a small file needs no room in TMPDIR
+VALUES_AT_ONCE = 500_000  # that are folded in memory
 _HOURS = 26  # 0 stands for none
 
 
@@ -97,7 +97,7 @@ class Staged:
 
     def fold_early(self, table: InputTable) -> None:
         """Fold a small file while the server is busy with another. Its names are seldom spelled anew."""
-        if self._counts.total() <= VALUES_AT_ONCE[0]:
+        if self._counts.total() <= VALUES_AT_ONCE:
             [self._folded] = self.folded(table, {})
 
     def folded(self, table: InputTable, spellings: Spellings) -> Iterator[Folded]:
@@ -107,13 +107,11 @@ class Staged:
 
     def _shares(self) -> Iterator[list[Batch]]:
         """The dated rows, some hours at a time. All the rows of a key are in one share."""
-        least, most = VALUES_AT_ONCE
-        size = min(most, max(least, self._counts.total() // 16))
         moments, count = sorted(self._counts), 0
         first = moments[0]
         for moment in moments:
             count += self._counts[moment]
-            if count >= size or moment == moments[-1]:
+            if count >= VALUES_AT_ONCE or moment == moments[-1]:
                 yield list(self._between(first, moment))
                 first, count = moment + 1, 0
 
@@ -121,8 +119,7 @@ class Staged:
         for piece in self._pieces:
             if piece.first <= last and first <= piece.last:
                 rows = self.spool.get(piece.place)
-                if piece.first < first or last < piece.last:
-                    moments = np.from_dlpack(rows["moment"].combine_chunks())
-                    rows = rows.take(integers(np.flatnonzero((first <= moments) & (moments <= last))))
+                moments = np.from_dlpack(rows["moment"].combine_chunks())
+                rows = rows.take(integers(np.flatnonzero((first <= moments) & (moments <= last))))
                 if rows.num_rows:
                     yield Batch(self.table, rows, spread=piece.spread)

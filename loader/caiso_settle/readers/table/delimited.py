@@ -93,8 +93,7 @@ class DelimitedSheet:
         try:
             for cells in reader:
                 # A stray quote swallows the rows below it, up to the next quote.
-                wrapped = [cell for cell in cells if "\n" in cell] if reader.line_num > done + 1 else []
-                if any(cell.count(separator) >= width - 1 for cell in wrapped):
+                if any("\n" in cell and cell.count(separator) >= width - 1 for cell in cells):
                     raise refusal(self.name, _UNCLOSED, first + done)
                 yield first + done, cells
                 done = reader.line_num
@@ -115,9 +114,7 @@ def _split_plain(
             pa.py_buffer(text),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
             pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(kept, pa.string()), include_columns=kept, check_utf8=False
-            ),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(kept, pa.string()), include_columns=kept),
         )
     except pa.ArrowInvalid:
         return None
@@ -126,13 +123,9 @@ def _split_plain(
     if any(matching(table[names[place]].unique(), ".").any() for place in empty):
         return None
     # The header may end in separators that the rows lack.
-    columns = [_joined(table[names[place]]) if place < width else strings([""] * count) for place in wanted]
+    columns = [table[names[place]].combine_chunks() if place < width else strings([""] * count) for place in wanted]
     # A row of bare separators, a total, a remark or a repeated header has no date or number here.
     return columns if matching(columns[0].unique(), r"^ *\d[^ ]*( +[^a-z ]+)* *$").all() else None
-
-
-def _joined(column: pa.ChunkedArray) -> pa.Array:
-    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _plainly_quoted(text: bytes, separator: str) -> bool:

@@ -68,7 +68,7 @@ def disagreement(
 
 
 def may_mark_rows(match: Match[Any], place: int, cells: pa.Array) -> bool:
-    """A quick test, which spares `objection` the columns of figures and times."""
+    """Figures and times mark no rows, though `objection` would take 0.00 for the unit $000."""
     return row_markers.is_marker_heading(match.heading.cells[place]) or bool(
         matching(cells, r"(?i)[a-su-y]|^-1$").any()
     )

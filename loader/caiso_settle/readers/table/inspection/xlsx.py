@@ -103,7 +103,7 @@ def _scan(xml: bytes, facts: SheetFacts, styles: Sequence[Style], has_placeholde
                 facts.add(row, column, style)
                 if cell_type == "e" and (value := _VALUE.search(inside)):
                     facts.errors[row, column] = value[1].decode()
-                elif b"f" in inside and _FORMULA.search(inside):
+                elif _FORMULA.search(inside):
                     facts.add_formula(row, column, _has_result(inside, cell_type, has_placeholders))
 
 
