@@ -27,7 +27,7 @@ PAGE = "<!DOCTYPE html>\n<html><head><title>Too Many Requests</title></head></ht
         (workbook({"A": []}), "file.csv, sheet 'A': the file is empty"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "file.csv: the workbook is damaged"),
         (HOLDINGS.encode("utf-16")[:-1], "file.csv: the file starts as UTF-16 text but is damaged"),
-        (HEADER + ROW + "\0" * 9, "file.csv, line 3: holds a zero byte"),
+        (HEADER + ROW + "\0" * 9, "file.csv: the file is damaged, or is not text"),
         (PRICES[:-12], "file.csv, line 4: the row is cut short: it has 7 of 10 cells"),
         (DETERMINANTS + "BADailyCRRNot", "file.csv, line 5: the row is cut short"),
         (HEADER + ROW + "2019-03-25,5001,,1,234.50\n", "file.csv, line 3: the row has 5 cells, and the header 4"),

@@ -87,11 +87,11 @@ def test_a_title_that_says_what_no_column_says_is_doubted(read):
     header, first, second = sheet("Book", "", "").splitlines()
 
     def doubts(*lines):
-        return "".join(read("\n".join(lines)).readings[0].doubts)
+        return "".join(read("\n".join(lines)).readings[0].warnings)
 
     assert "under the title 'CRRs sold'" in doubts(header, first, "CRRs sold,,,,,,,,,,", second)
     assert "under the title 'Cancelled trades'" in doubts("Cancelled trades", header, first)
-    assert "under the title 'Sales'" in read(workbook({"Sales": cells(sheet("Book", ""))})).readings[0].doubts[0]
+    assert "under the title 'Sales'" in read(workbook({"Sales": cells(sheet("Book", ""))})).readings[0].warnings[0]
     assert not doubts(header, first, "CRRs sold,,,,,,,,,,", second.replace(",10,", ",-10,"))
     assert not doubts("Purchases and sales", header, first)
 
@@ -197,7 +197,7 @@ def test_the_ways_of_ending_with_march(read, start, end):
 def test_a_plain_date_is_a_day_of_the_term_but_the_first_of_a_month_is_doubted(read):
     result = read(f"{HEADER}\n5001,1,A,B,10,ON,OBL,LSE,2019-03-01,2019-04-01\n")
     assert result.rows[0]["end_date"] == "2019-04-01"
-    assert "2019-04-01" in result.readings[0].doubts[0]
+    assert "2019-04-01" in result.readings[0].warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ def statement(*rows, more="", day="2019-03-25", run="T+9B"):
 
 
 def doubts(result):
-    return "\n".join(result.readings[0].doubts)
+    return "\n".join(result.readings[0].warnings)
 
 
 @pytest.mark.parametrize(

@@ -175,7 +175,7 @@ def test_a_line_for_every_determinant_does_not_explain_one_that_has_no_such_key(
 def test_a_map_that_contradicts_an_attributes_name_raises_a_doubt(read):
     result = read(f"name,date,attr1,attr1_name,interval,value\nDAMCC,{DAY},A,TIE,8,1\n", map=MAP)
     assert result.pick("node") == ["A"]
-    assert "calls attribute 1 of DAMCC 'TIE', but the map makes it node" in result.readings[0].doubts[0]
+    assert "calls attribute 1 of DAMCC 'TIE', but the map makes it node" in result.readings[0].warnings[0]
 
 
 def test_a_statement_with_no_label_is_told_so(read):

@@ -73,7 +73,7 @@ def test_every_name_that_is_not_read_is_told(read):
     result = read(statement_xml(PRICE + last + empty + "<Count>2</Count>", header))
     for name in ("TimeDate", "MessageHeader.Name", "Attribute.kind", "quality", "Remark.value", "uom", "Count"):
         assert name in result.notes
-    assert result.readings[0].doubts == ["determinants with no value: 1, the first on line 14"]
+    assert result.readings[0].warnings == ["determinants with no value: 1, the first on line 14"]
 
 
 def test_groups_keep_their_own_attributes(read):

@@ -25,7 +25,7 @@ def write(request):
 def test_a_plain_sheet_loads_without_a_word(read, write):
     result = read(write(rows()))
     assert result.pick("line", "crr_id", "mw", "price") == ["2 1 10.5 7", "3 2 10.5 7"]
-    assert (result.notes, result.readings[0].doubts) == ("", [])
+    assert (result.notes, result.readings[0].warnings) == ("", [])
 
 
 @pytest.mark.parametrize(("column", "place"), [("price", "L3"), ("auction", "K3"), ("end_date", "J3")])
@@ -59,7 +59,7 @@ def test_bare_serials_count_from_the_workbooks_own_first_day(read, write):
 def test_hidden_and_struck_rows_count_and_are_named(read, write):
     result = read(write(rows(source=Struck("A")), hidden_row=1, hidden_column=4))
     assert result.pick("crr_id") == ["1", "2"]
-    hidden, struck = result.readings[0].doubts
+    hidden, struck = result.readings[0].warnings
     assert hidden.startswith("hidden or filtered out, but counted like the others: row 2.")
     assert struck.startswith("struck through, but counted like the others: row 3.")
     assert result.notes == "hidden, but read like the others: column mw"
@@ -77,7 +77,7 @@ def test_manual_calculation_is_doubted(read):
         book.calculation.calcMode = "manual"
         book["A"]["N2"] = "=E2*2"
 
-    assert "calculation is set to manual" in read(workbook({"A": rows()}, by_hand)).readings[0].doubts[0]
+    assert "calculation is set to manual" in read(workbook({"A": rows()}, by_hand)).readings[0].warnings[0]
 
 
 @pytest.mark.parametrize(

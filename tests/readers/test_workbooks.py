@@ -70,4 +70,4 @@ def test_a_workbook_with_no_known_table_explains_its_nearest_sheet(read):
 
 def test_a_sheet_that_is_nearly_holdings_is_not_passed_over_quietly(read):
     result = read(workbook({"March": cells(HOLDINGS), "April": cells(HOLDINGS.replace("sink", "far end"))}))
-    assert result.readings[0].doubts[0].startswith("sheet 'April' was passed over: this looks like holdings")
+    assert result.readings[0].warnings[0].startswith("sheet 'April' was passed over: this looks like holdings")

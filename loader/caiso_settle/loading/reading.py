@@ -31,7 +31,7 @@ class Sheet:
 
     @property
     def notes(self) -> list[str]:
-        said = [*self.reading.notes, *map(messages.warning, self.reading.doubts)]
+        said = [*self.reading.notes, *map(messages.warning, self.reading.warnings)]
         unknown = self.reading.unknown
         if not unknown:
             return said

@@ -44,8 +44,8 @@ class Store:
         else:
             changes, overruled = self._store_values(load, sheet.parts, label)
         connection.execute("SELECT loading.supersede(%s::integer [], %s)", [overruled, load_id])
-        if reading.doubts:
-            connection.execute("SELECT loading.warn_of_reading(%s, %s)", [load_id, reading.doubts])
+        if reading.warnings:
+            connection.execute("SELECT loading.warn_of_reading(%s, %s)", [load_id, reading.warnings])
         warnings = connection.execute("SELECT * FROM loading.warnings(%s, %s)", [load_id, messages.EXAMPLES])
         notes = [*load.notes, *(messages.warning(said) for (said,) in warnings)]
         outcome = Outcome(sheet.name, "loaded", load_id, reading.kind, label, changes=changes, notes=notes)

@@ -103,7 +103,7 @@ class _Holdings:
             if len(block := self._cleared(sides.standing(sides.without_totals(every)))):
                 last_purchase = int(block.lines[~self._known_sales(block)].max(initial=last_purchase))
                 yield block.batch("holding", self._content(block))
-        sides.doubt_titles(self._table, last_purchase, has_awards=self._mw == "awarded_mw" or self._is_results)
+        sides.warn_of_titles(self._table, last_purchase, has_awards=self._mw == "awarded_mw" or self._is_results)
         if self._uncleared:
             self._table.log.note(f"bids that did not clear were passed over: {self._uncleared:,}")
 

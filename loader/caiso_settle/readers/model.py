@@ -60,7 +60,7 @@ class Batch:
 class Reading:
     """One recognised file or zip member, which becomes one load.
 
-    `batches` raises InputError for a bad file, at the latest when it is exhausted. `notes`, `doubts` and
+    `batches` raises InputError for a bad file, at the latest when it is exhausted. `notes`, `warnings` and
     `unknown` are complete only then.
     """
 
@@ -69,7 +69,7 @@ class Reading:
     published_at: datetime | None = None  # the file's own publication time, where it has one
     notes: list[str] = field(default_factory=list)
     # Guesses that could change a result. `load` warns of each, and it stays a finding for as long as the load stands.
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     unknown: Counter[str] = field(default_factory=Counter)  # rows skipped, by determinant name
     sheet: str | None = None  # of a workbook
     # Of a determinant file, by the options, its map and its own columns. Each statement in a file is a reading.

@@ -126,7 +126,7 @@ def _read_workbook(
 ) -> Iterator[Reading]:
     """A sheet with no table of ours is passed over with a note, unless no sheet has one."""
     notes: list[str] = []
-    doubts: list[str] = []
+    warnings: list[str] = []
     refusals: list[InputError] = []
     tables: dict[str, Table] = {}
     for sheet in worksheets(name, content, notes.append):
@@ -140,14 +140,14 @@ def _read_workbook(
                 raise
             refusals.append(error)
             if any(sheet.headings()):
-                said = doubts if getattr(error, "likeness", 0) > _NEARLY_OURS else notes
+                said = warnings if getattr(error, "likeness", 0) > _NEARLY_OURS else notes
                 said.append(f"sheet {sheet.title!r} was passed over: {cause.splitlines()[0]}")
     if not tables:
         closest = max(refusals, key=lambda error: getattr(error, "likeness", 100), default=None)
         raise closest or refusal(name, "the workbook has no visible sheet")
     log = next(iter(tables.values())).log
     log.notes.extend(notes)
-    log.doubts.extend(doubts)
+    log.warnings.extend(warnings)
     for title, table in tables.items():
         yield from by_statement(replace(_read_table(table), sheet=title))
 

@@ -97,7 +97,7 @@ def without_totals(block: Block) -> Block:
     ids, log = block.raw("crr_id"), block.table.log
     totals = ids.where(lambda text: _TOTAL.fullmatch(text[:100].strip()))
     likely = ids.where(lambda text: squash(text) in ("net", "all", "sum"))
-    for rows, say in ((totals, log.note), (likely, log.doubt)):
+    for rows, say in ((totals, log.note), (likely, log.warn)):
         if rows.any():
             lines = listed("line", block.lines[rows].tolist())
             say(f"passed over as a total, by column {block.table.heading_of('crr_id')}: {lines}")
@@ -115,7 +115,7 @@ def standing(block: Block) -> Block:
     return block.take(~cancelled)
 
 
-def doubt_titles(table: Table, last_purchase: int, has_awards: bool) -> None:
+def warn_of_titles(table: Table, last_purchase: int, has_awards: bool) -> None:
     """A sheet's name, or a title over some rows, may say what no column says. Call this when all rows are read."""
     above = takewhile(lambda row: row.line < table.match.heading.line, table.sheet.headings())
     titles = {getattr(table.sheet, "title", ""): 0, **{" ".join(row.cells).strip(): row.line for row in above}}
@@ -123,7 +123,7 @@ def doubt_titles(table: Table, last_purchase: int, has_awards: bool) -> None:
         words = title[:200].replace("_", " ")
         names_a_side = _SIDE_WORDS.search(words) or (not has_awards and _BIDS.search(words))
         if line < last_purchase and len(words.split()) <= _TITLE_WORDS and names_a_side and not _MIXED.search(words):
-            table.log.doubt(
+            table.log.warn(
                 f"the rows under the title {shown(title)} were counted as CRRs held; "
                 "if they are not, say so in a Side or Status column"
             )

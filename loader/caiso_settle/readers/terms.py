@@ -47,7 +47,7 @@ def of_crrs(block: Block) -> dict[str, Column[str]]:
             return last
         day = table.dates.day(text)
         if day.day == first.day == 1 and day > first:
-            table.log.doubt(f"the end date {day} was counted as a day of its term; if it is not, write the day before")
+            table.log.warn(f"the end date {day} was counted as a day of its term; if it is not, write the day before")
         return day
 
     return checked(block, start, block.combine("end_date", last_day, start, block.clean("end_date", str)))

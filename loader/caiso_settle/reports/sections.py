@@ -120,7 +120,7 @@ def profits(figures: Figures) -> Content:
     headings = {"crr_id": "CRR", "ba_id": "BA", "book": "Book", "source": "Source", "sink": "Sink", "mw": "MW"}
     return {
         "profit": summed,
-        "profit_doubts": list(profit.shortfalls(summed["crr"])),
+        "profit_shortfalls": list(profit.shortfalls(summed["crr"])),
         "paths": _both_ends(paths, RANKED_PATHS),
         "path_count": len(paths),
         "crr_count": len(crrs),

@@ -93,7 +93,7 @@ class Attributes:
             # A line for every determinant says nothing of one that has no such key.
             if key is not None and (section != ANY or key in ("", *determinant.keys)):
                 if by_title in determinant.keys and by_title != key:
-                    self._table.log.doubt(
+                    self._table.log.warn(
                         f"the file calls attribute {position} of {name} {shown(title)}, "
                         f"but the map makes it {key or 'no key'}; the map was followed"
                     )

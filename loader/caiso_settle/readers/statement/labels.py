@@ -82,7 +82,7 @@ class Statements:
         statements = said.map(self._as_first_spelled)
         for statement in statements.distinct():
             if self._expects_label and not statement.label:
-                say = self._table.log.doubt if self._has_told_of_run else self._table.log.note
+                say = self._table.log.warn if self._has_told_of_run else self._table.log.note
                 say(
                     "it is shaped like a statement, but has no label, so it counts as your own records; "
                     "--statement or a map gives one"
@@ -161,5 +161,5 @@ def by_statement(reading: Reading) -> Iterator[Reading]:
         batches = map(spool.get, places[statement])
         yield replace(reading, batches=batches, statement_label=statement.label, published_date=statement.published)
         reading = Reading(
-            reading.kind, iter(()), doubts=reading.doubts, sheet=reading.sheet
+            reading.kind, iter(()), warnings=reading.warnings, sheet=reading.sheet
         )  # the file's notes are told once

@@ -42,7 +42,7 @@ def days(block: Block, shape: Determinant, published: date | None) -> Column[dat
     else:
         found = block.clean("trade_date", day)
     if published and shape.period == "day" and (late := [each for each in found.distinct() if each > published]):
-        table.log.doubt(f"the statement's publication date, {published}, is before its trade date, {min(late)}")
+        table.log.warn(f"the statement's publication date, {published}, is before its trade date, {min(late)}")
     if shape.period == "day" and DATE_END in table:
         return block.combine(DATE_END, single, found, block.raw(DATE_END))
     return found
@@ -65,7 +65,7 @@ def _hour(block: Block, day: date, number: int) -> int:
     sequential = block.table.options.sequential_hours
     found = trading_day.hour_of(day, number, sequential)
     if number == trading_day.REPEATED_HOUR and not sequential:
-        block.table.log.doubt(
+        block.table.log.warn(
             f"hour 25 of {day} was read as the second 01:00-02:00, as OASIS numbers it; "
             "for a file that counts 1 to 25 in order, use --hours sequential"
         )
@@ -124,7 +124,7 @@ def _check_length(block: Block, days: Column[date], per_hour: int) -> None:
                 "under [columns] in a map"
             )
         if text.strip() and keys.whole_number(text) == 24 * per_hour and len(trading_day.hours(day)) != 24:
-            block.table.log.doubt(
+            block.table.log.warn(
                 f"{day} has {len(trading_day.hours(day))} hours, but the file counts the intervals of 24. They were "
                 "taken in time order; if they go by the clock, those after 02:00 are an hour out"
             )

@@ -58,7 +58,7 @@ class StatementSheet:
         if unused := [spelled for column, spelled in parser.spellings.items() if column not in parser.used]:
             log.note(f"not read, as they belong to no value: {', '.join(unused)}")
         if parser.empty:
-            log.doubt(f"determinants with no value: {len(parser.empty):,}, the first on line {parser.empty[0]}")
+            log.warn(f"determinants with no value: {len(parser.empty):,}, the first on line {parser.empty[0]}")
         columns = [self._columns[place] for place in wanted]
         for rows in map(self._spool.get, self._places):
             cells = [(line, [fields.get(column, "") for column in columns]) for line, fields in rows]

@@ -107,7 +107,7 @@ class Table:
             if empty and not self.unknown:
                 raise refusal(self.name, if_empty)
 
-        return Reading(kind, checked(), notes=self.log.notes, doubts=self.log.doubts, unknown=self.unknown)
+        return Reading(kind, checked(), notes=self.log.notes, warnings=self.log.warnings, unknown=self.unknown)
 
     def _read(self, sheet: Sheet) -> Iterator["Block"]:
         layout = self.match.layout

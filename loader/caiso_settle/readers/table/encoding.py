@@ -5,12 +5,10 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from caiso_settle.readers import limits
-from caiso_settle.readers.problems import InputError, refusal, shown
+from caiso_settle.readers.problems import refusal, shown
 
-_WINDOWS = "cp1252"
 # A few accented letters cannot tell one code page from another, so only one is a candidate.
-_CANDIDATES = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", _WINDOWS)
+_CANDIDATES = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 _PLAIN_LINES = re.compile(rb"[\x01-\x7f]+\n")
 
 
@@ -21,44 +19,23 @@ def as_utf8(name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
             yield piece
             continue
         plain = found[0] if (found := _PLAIN_LINES.match(piece)) else b""
-        sample = [piece[len(plain) :], *islice(pieces, 1)]  # a piece may end inside a character
-        rest = _decoded(name, chain(sample, pieces), _encoding(b"".join(sample)))
+        start = b"".join([piece[len(plain) :], *islice(pieces, 1)])  # a piece may end inside a character
+        rest = _decoded(name, start, pieces)
         yield plain + next(rest, b"")
         yield from rest
 
 
-def _encoding(sample: bytes) -> str:
-    """What chardet takes for binary is passed on, to be refused at the line that is damaged."""
+def _decoded(name: str, start: bytes, rest: Iterator[bytes]) -> Iterator[bytes]:
     import chardet  # slow to import, and most files are plain ASCII
 
-    found = chardet.detect(sample, max_bytes=len(sample), include_encodings=_CANDIDATES, compat_names=False)
-    return found["encoding"] or _WINDOWS
-
-
-def _decoded(name: str, pieces: Iterator[bytes], encoding: str) -> Iterator[bytes]:
-    if encoding == _WINDOWS:  # a byte that it lacks refuses the file only in a cell that is read
-        texts = codecs.iterdecode(_unmixed(name, pieces), encoding, "replace")
-    else:
-        texts = codecs.iterdecode(pieces, encoding)
+    found = chardet.detect(start, max_bytes=len(start), include_encodings=_CANDIDATES, compat_names=False)
+    if not (encoding := found["encoding"]):
+        raise refusal(name, "the file is damaged, or is not text in UTF-8, UTF-16 or Windows-1252")
+    errors = "replace" if encoding == "cp1252" else "strict"  # a byte that it lacks matters only in a cell that is read
     try:
-        for text in texts:
+        for text in codecs.iterdecode(chain([start], rest), encoding, errors):
             yield text.replace("\ufeff", "").encode()  # joined files each bring a byte-order mark
     except UnicodeDecodeError as error:
-        near = error.object[max(error.start - 20, 0) : error.end + 20].decode(error.encoding, "replace")
+        near = shown(error.object[max(error.start - 20, 0) : error.end + 20].decode(encoding, "replace"))
         cause = f"starts as {encoding.removesuffix('-sig').upper()} text but is damaged, cut short or mixes encodings"
-        raise _refusal(name, cause, near) from error
-
-
-def _unmixed(name: str, pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """Refuse a line of UTF-8, which Windows-1252 would read as other letters without an error."""
-    last = b""
-    for piece in pieces:
-        for line in (last[-limits.LINE_BYTES :] + piece).splitlines(keepends=True):
-            text, last = line.decode(errors="replace"), line
-            if not text.isascii() and ("\ufffd" not in text or text.startswith("\ufeff")):
-                raise _refusal(name, "mixes UTF-8 with another encoding, or is damaged", text.strip("\ufeff\r\n"))
-        yield piece
-
-
-def _refusal(name: str, cause: str, near: str) -> InputError:
-    return refusal(name, f"the file {cause}, near {shown(near)}; save it again, all in UTF-8")
+        raise refusal(name, f"the file {cause}, near {near}; save it again, all in UTF-8") from error

@@ -60,7 +60,7 @@ class Log:
 
     problems: Problems
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     passed_over: int = 0
     remarks: dict[str, int] = field(default_factory=dict)  # the first texts passed over, with their lines
     idle: range = range(0)  # the latest run of lines with no data
@@ -69,10 +69,10 @@ class Log:
         if text not in self.notes:
             self.notes.append(text)
 
-    def doubt(self, text: str) -> None:
+    def warn(self, text: str) -> None:
         """Record a guess that could change a result."""
-        if text not in self.doubts:
-            self.doubts.append(text)
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def count_idle(self, line: int) -> None:
         self.idle = range(self.idle.start if line == self.idle.stop else line, line + 1)

@@ -50,18 +50,18 @@ class Worksheet:
         struck = {row + 1 for row, column in facts.struck if column in read}
         for look, found in (("hidden or filtered out", hidden & lines), ("struck through", struck & lines)):
             if found:
-                log.doubt(
+                log.warn(
                     f"{look}, but counted like the others: {listed('row', sorted(found))}. Delete a row to leave it out"
                 )
         for place, text in facts.comments.items():
             if place[0] + 1 in lines and is_marker_remark(text):
-                log.doubt(f"the comment on cell {_reference(place)} was not acted on: {shown(text)}")
+                log.warn(f"the comment on cell {_reference(place)} was not acted on: {shown(text)}")
         if unseen := [
             heading.cells[place] for place in sorted(read) if any(place in span for span in facts.hidden_columns)
         ]:
             log.note(f"hidden, but read like the others: {listed('column', unseen)}")
         if self._book.is_calculated_by_hand and facts.has_formulas:
-            log.doubt("the workbook's calculation is set to manual, so its formulas' results may be out of date")
+            log.warn("the workbook's calculation is set to manual, so its formulas' results may be out of date")
 
     def _rows(self, heading: Heading) -> Iterator[Row]:
         if self._sheet.start is None:

@@ -33,7 +33,9 @@ def guessing(monkeypatch):
 
     def doubting(source, *arguments):
         for each in read(source, *arguments):
-            each.doubts.extend(["row 3 is hidden"] * ("guess" in source.name and "sure" not in source.file.read_text()))
+            each.warnings.extend(
+                ["row 3 is hidden"] * ("guess" in source.name and "sure" not in source.file.read_text())
+            )
             yield each
 
     monkeypatch.setattr(reading, "read", doubting)
@@ -60,7 +62,7 @@ def test_a_doubt_goes_when_its_load_is_replaced(loads, doubts, guessing, name, f
     assert bool(doubts("doubtful_reading")) == stays
 
 
-def test_a_value_that_may_count_twice_is_a_finding_where_it_does_until_either_load_goes(loads, doubts):
+def test_a_value_that_may_count_twice_is_a_finding_where_it_does_until_either_load_goes(loads, warnings):
     loads.load(loads.write("a.csv", KEYS, f"{DAY},5001,0,OBL,L1,9", f"{DAY},5002,0,OBL,L1,9"))
     loads.load(loads.write("b.csv", KEYS, f"{DAY},5001,0,OBL,,9", f"{NEXT},5001,0,OBL,,9", f"{DAY},5003,0,OBL,,9"))
     assert doubts("counted_twice") == [(DAY, "5001")]
@@ -68,7 +70,7 @@ def test_a_value_that_may_count_twice_is_a_finding_where_it_does_until_either_lo
     assert doubts("counted_twice") == []
 
 
-def test_a_doubtful_sum_is_a_finding_for_its_own_day_and_ba(loads, doubts):
+def test_a_doubtful_sum_is_a_finding_for_its_own_day_and_ba(loads, warnings):
     rows = [
         notional(1, 5) + ",R1",
         notional(1, 5) + ",R2",
@@ -81,7 +83,7 @@ def test_a_doubtful_sum_is_a_finding_for_its_own_day_and_ba(loads, doubts):
     assert doubts("summed_rows") == [(DAY, "5001")]
 
 
-def test_a_crr_that_a_newer_list_lacks_is_a_finding_on_each_day_that_it_stands(loads, doubts):
+def test_a_crr_that_a_newer_list_lacks_is_a_finding_on_each_day_that_it_stands(loads, warnings):
     loads.load(loads.holdings("march.csv", *LIST, crr(4, 7, sink="E")))
     loads.load(loads.holdings("march_v2.csv", *LIST[:2]))
     assert "WARNING" in loads.said and "lacks CRR 3, 4 of BA 5001, which load 1 keeps in force" in loads.said
@@ -126,7 +128,7 @@ def test_a_file_that_is_no_full_list_gets_no_warning(loads, rows):
     assert "WARNING" not in loads.said
 
 
-def test_a_twin_is_a_finding_while_both_stand(loads, doubts):
+def test_a_twin_is_a_finding_while_both_stand(loads, warnings):
     loads.load(loads.holdings("h.csv", *LIST))
     loads.load(loads.holdings("more.csv", crr(11, start="03-26")))
     assert doubts("twin_crr") == [(NEXT, "5001")]
