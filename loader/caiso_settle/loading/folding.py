@@ -28,6 +28,8 @@ class Values:
 
     def crowded(self) -> Numbers:
         """The places of the texts that are not alone in their row."""
+        if len(self.rows) == self.count:
+            return self.rows[:0]
         return np.flatnonzero(np.bincount(self.rows)[self.rows] > 1)
 
     @property
@@ -101,7 +103,7 @@ def _from_day(key: str, first_day: str, rows: Column[tuple[str, ...]]) -> tuple[
 def _distinct_rows(keys: Sequence[Column[str]]) -> tuple[Numbers, Numbers]:
     """Return one row of each distinct key, and for every row the number of its key."""
     codes, bound = np.zeros(len(keys[0].codes), np.int64), 1
-    for column in keys:
+    for column in (column for column in keys if len(column.values) > 1):
         if bound * len(column.values) >= 2**63:
             used, codes = np.unique(codes, return_inverse=True)
             bound = len(used)
@@ -115,8 +117,9 @@ def _values_in(table: InputTable, batch: Batch) -> Iterator[tuple[int, Numbers, 
     """For each value column that the batch fills: its place, the rows that fill it, and their texts."""
     every = np.arange(batch.rows.num_rows, dtype=np.int32)
     for name in batch.spread:
-        texts = plain(batch.rows[name])
-        rows = every[np.from_dlpack(texts.is_valid().cast(pa.uint8())).astype(np.bool_)]
+        texts, rows = plain(batch.rows[name]), every
+        if texts.null_count:
+            rows = every[np.from_dlpack(texts.is_valid().cast(pa.uint8())).astype(np.bool_)]
         yield table.determinants.index(name), rows, texts.drop_null()
     if batch.spread:
         return

@@ -119,7 +119,8 @@ class Staged:
         for piece in self._pieces:
             if piece.first <= last and first <= piece.last:
                 rows = self.spool.get(piece.place)
-                moments = np.from_dlpack(rows["moment"].combine_chunks())
-                rows = rows.take(integers(np.flatnonzero((first <= moments) & (moments <= last))))
+                if piece.first < first or last < piece.last:
+                    moments = np.from_dlpack(rows["moment"].combine_chunks())
+                    rows = rows.take(integers(np.flatnonzero((first <= moments) & (moments <= last))))
                 if rows.num_rows:
                     yield Batch(self.table, rows, spread=piece.spread)

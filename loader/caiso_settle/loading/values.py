@@ -61,7 +61,7 @@ class ValueWriter:
         def columns_of(rows: slice) -> dict[str, pa.Array | pa.Scalar]:
             columns = {"load_id": scalar(str(self.load_id))}
             for key, column in folded.keys.items():
-                columns[key] = texts[key].take(integers(column.codes[rows]))
+                columns[key] = texts[key][0] if len(texts[key]) == 1 else texts[key].take(integers(column.codes[rows]))
             lines = [scalar("NULL")] * len(table.value_columns)
             for place, values in folded.values.items():
                 chosen = values.chosen[rows]
@@ -123,6 +123,6 @@ class ValueWriter:
 
 def _line_texts(lines: Numbers) -> pa.Array:
     """Line 0 is a null."""
-    valid = pa.py_buffer(np.packbits(lines != 0, bitorder="little"))
+    valid = None if lines.all() else pa.py_buffer(np.packbits(lines != 0, bitorder="little"))
     data = pa.py_buffer(np.ascontiguousarray(lines, np.int32))
     return pa.Array.from_buffers(pa.int32(), len(lines), [valid, data]).cast(pa.string())

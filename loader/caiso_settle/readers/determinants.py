@@ -260,4 +260,5 @@ def _extra(block: Block, names: Sequence[str]) -> Column[str] | None:
         return text and f"{block.table.heading_of(name)}={text}"
 
     parts = [block.raw(name).map(partial(labelled, name)) for name in names]
+    parts = [part for part in parts if any(part.values)]
     return zipped(*parts).map(lambda row: "; ".join(filter(None, row))) if parts else None

@@ -1,6 +1,7 @@
 """The hours of a Pacific trading day, numbered as OASIS numbers them."""
 
 from datetime import UTC, date, datetime, time, timedelta
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from caiso_settle.readers.problems import CellError
@@ -24,6 +25,7 @@ def locate(start: datetime) -> tuple[date, int, int]:
     return local.date(), REPEATED_HOUR if local.fold else local.hour + 1, local.minute
 
 
+@cache
 def hours(day: date) -> tuple[int, ...]:
     """The day's hours in time order: no 3 on the short day, and 1, 2, 25, 3 on the long one."""
     start, end = (datetime.combine(each, time(0), PACIFIC).astimezone(UTC) for each in (day, day + timedelta(days=1)))

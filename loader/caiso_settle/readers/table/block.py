@@ -247,6 +247,8 @@ class Block:
         style, cells = self.table.numbers, self.cells(name)
         odd = ~columns.matching(cells, style.plain)
         plain = pc.replace_substring(cells, ",", ".") if style.mark == "," else cells
+        if not odd.any():
+            return plain
         texts = columns.from_arrow(cells.take(columns.integers(np.flatnonzero(odd))))
         cleaned = self.take(odd)._apply(
             name, texts, lambda text: None if optional and not text.strip() else style.read(_within_limit(text))

@@ -31,7 +31,8 @@ class Column(Generic[T]):
     def map(self, change: Callable[[T], U | None]) -> "Column[U]":
         places: dict[U | None, int] = {}
         codes = [places.setdefault(None if value is None else change(value), len(places)) for value in self.values]
-        return Column(list(places), np.array(codes, np.int32)[self.codes])
+        same = len(places) == len(codes)
+        return Column(list(places), self.codes if same else np.array(codes, np.int32)[self.codes])
 
     def where(self, test: Callable[[T], object]) -> Mask:
         """Mark the rows whose value passes the test."""
@@ -74,9 +75,11 @@ def zipped(*columns: Column[Any]) -> Column[tuple[Any, ...]]:
     """Join columns into one of tuples. A row that is bad in any of them is bad in the result."""
     codes, count = columns[0].codes, len(columns[0].values)
     for column in columns[1:]:
-        size = len(column.values)
-        used, codes = _renumbered(codes.astype(np.int64) * size + column.codes, count * size)
-        count = len(used)
+        if len(column.values) > 1:
+            used, codes = _renumbered(
+                codes.astype(np.int64) * len(column.values) + column.codes, count * len(column.values)
+            )
+            count = len(used)
     examples = np.zeros(count, np.int64)
     examples[codes] = np.arange(len(codes))
     parts = [[column.values[code] for code in column.codes[examples].tolist()] for column in columns]
@@ -102,7 +105,7 @@ def strings(values: Sequence[str | None]) -> pa.Array:
     encoded = [(value or "").encode() for value in values]
     offsets = np.zeros(len(encoded) + 1, np.int32)
     np.cumsum(np.fromiter(map(len, encoded), np.int32, len(encoded)), out=offsets[1:])
-    valid = _bits(np.array([value is not None for value in values], np.bool_))
+    valid = _bits(np.array([value is not None for value in values])) if None in values else None
     buffers = [valid, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.Array.from_buffers(pa.string(), len(encoded), buffers)
 

@@ -114,7 +114,9 @@ def _split_plain(
             pa.py_buffer(text),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
             pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(kept, pa.string()), include_columns=kept),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(kept, pa.string()), include_columns=kept, check_utf8=False
+            ),
         )
     except pa.ArrowInvalid:
         return None
@@ -123,9 +125,13 @@ def _split_plain(
     if any(matching(table[names[place]].unique(), ".").any() for place in empty):
         return None
     # The header may end in separators that the rows lack.
-    columns = [table[names[place]].combine_chunks() if place < width else strings([""] * count) for place in wanted]
+    columns = [_joined(table[names[place]]) if place < width else strings([""] * count) for place in wanted]
     # A row of bare separators, a total, a remark or a repeated header has no date or number here.
     return columns if matching(columns[0].unique(), r"^ *\d[^ ]*( +[^a-z ]+)* *$").all() else None
+
+
+def _joined(column: pa.ChunkedArray) -> pa.Array:
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
 
 
 def _plainly_quoted(text: bytes, separator: str) -> bool:

@@ -22,6 +22,7 @@ _BODIES = {
 _UNIT = re.compile(r"(US)?\$\s*/\s*MWh?$|/?\s*MWh?$|^USD|USD$|(US)?\$", re.IGNORECASE)
 _SIGNED = re.compile(r"\((?P<bracketed>.*)\)|-(?P<leading>.*)|(?P<trailing>.*)-|\+?(?P<positive>.*)", re.DOTALL)
 _DASHES = str.maketrans(dict.fromkeys("\u2212\u2013\u2014", "-"))
+_SHAPE = str.maketrans("23456789", "11111111")
 _ACCOUNTING_ZERO = re.compile(r"\$\s*-")
 
 
@@ -62,10 +63,11 @@ class NumberStyle:
         """Settle the mark by the cells that can be read in one way only, or in one way below the ceiling."""
         ceiling = ceiling if self._separator == ";" else None
         votes: Counter[str] = Counter()
-        for cell in cells:
+        # Without a ceiling, only a cell's shape counts, and many cells have the same.
+        for cell, count in Counter(cell if ceiling else cell.translate(_SHAPE) for cell in cells).items():
             readings = {mark: parse(cell, mark) for mark in _NAMES if len(cell) <= limits.FIELD_CHARACTERS}
             marks = [m for m, text in readings.items() if text and (not ceiling or abs(Decimal(text)) < ceiling)]
-            votes.update(marks if len(marks) == 1 else [])
+            votes.update({marks[0]: count} if len(marks) == 1 else {})
         if votes:
             self.mark = max(_NAMES, key=votes.__getitem__)
 
