@@ -12,7 +12,7 @@ LIST = [crr(1), crr(2, 3, sink="C"), crr(3, 4, end="03-25", sink="D")]
 
 
 @pytest.fixture
-def doubts(loads):
+def warnings(loads):
     """The findings of one kind, as (day, BA), once both days are settled."""
 
     def found(kind):
@@ -41,33 +41,33 @@ def guessing(monkeypatch):
     monkeypatch.setattr(reading, "read", doubting)
 
 
-def test_a_readers_doubt_is_on_the_loads_days_and_bas_until_it_is_unloaded(loads, doubts, guessing):
+def test_a_readers_warning_is_on_the_loads_days_and_bas_until_it_is_unloaded(loads, warnings, guessing):
     loads.load(loads.notionals("a.csv", notional(1, 5, day=NEXT), notional(2, 5, ba=5002)))
     loads.load(loads.notionals("guess.csv", notional(3, 5)))
     assert "WARNING: row 3 is hidden" in loads.said
-    assert doubts("doubtful_reading") == [(DAY, "5001")]
-    assert doubts.said == "guess.csv (load 2): row 3 is hidden."
+    assert warnings("doubtful_reading") == [(DAY, "5001")]
+    assert warnings.said == "guess.csv (load 2): row 3 is hidden."
     assert "row 3 is hidden" in loads.cli.ok("settle", DAY).stderr
     loads.unload(2)
-    assert doubts("doubtful_reading") == []
+    assert warnings("doubtful_reading") == []
 
 
 @pytest.mark.parametrize(
     ("name", "flags", "stays"),
     [("b.csv", [], True), ("b.csv", ["--replace"], False), ("guess.csv", [], False), ("guess.csv", ["--keep"], True)],
 )
-def test_a_doubt_goes_when_its_load_is_replaced(loads, doubts, guessing, name, flags, stays):
+def test_a_warning_goes_when_its_load_is_replaced(loads, warnings, guessing, name, flags, stays):
     loads.load(loads.notionals("guess.csv", notional(1, 5)))
     loads.load(loads.notionals(name, notional(1, 5), notional("sure", 1)), *flags)
-    assert bool(doubts("doubtful_reading")) == stays
+    assert bool(warnings("doubtful_reading")) == stays
 
 
 def test_a_value_that_may_count_twice_is_a_finding_where_it_does_until_either_load_goes(loads, warnings):
     loads.load(loads.write("a.csv", KEYS, f"{DAY},5001,0,OBL,L1,9", f"{DAY},5002,0,OBL,L1,9"))
     loads.load(loads.write("b.csv", KEYS, f"{DAY},5001,0,OBL,,9", f"{NEXT},5001,0,OBL,,9", f"{DAY},5003,0,OBL,,9"))
-    assert doubts("counted_twice") == [(DAY, "5001")]
+    assert warnings("counted_twice") == [(DAY, "5001")]
     loads.unload(1)
-    assert doubts("counted_twice") == []
+    assert warnings("counted_twice") == []
 
 
 def test_a_doubtful_sum_is_a_finding_for_its_own_day_and_ba(loads, warnings):
@@ -80,7 +80,7 @@ def test_a_doubtful_sum_is_a_finding_for_its_own_day_and_ba(loads, warnings):
     loads.load(
         loads.write("a.csv", "bill_determinant_name,trade_date,ba_id,crr_id,hedge_type,value,resource_id", *rows)
     )
-    assert doubts("summed_rows") == [(DAY, "5001")]
+    assert warnings("summed_rows") == [(DAY, "5001")]
 
 
 def test_a_crr_that_a_newer_list_lacks_is_a_finding_on_each_day_that_it_stands(loads, warnings):
@@ -89,17 +89,17 @@ def test_a_crr_that_a_newer_list_lacks_is_a_finding_on_each_day_that_it_stands(l
     assert "WARNING" in loads.said and "lacks CRR 3, 4 of BA 5001, which load 1 keeps in force" in loads.said
     loads.load(loads.holdings("march_v3.csv", crr(1, 11), LIST[1]))
     assert "lacks CRR 3, 4" in loads.said
-    assert doubts("missing_from_list") == [(DAY, "5001"), (NEXT, "5001")]
-    assert doubts.said.count("CRR 3, 4 of") == doubts.said.count("CRR 4 of") == 1
+    assert warnings("missing_from_list") == [(DAY, "5001"), (NEXT, "5001")]
+    assert warnings.said.count("CRR 3, 4 of") == warnings.said.count("CRR 4 of") == 1
 
 
 @pytest.mark.parametrize(("flags", "held"), [(["--replace"], 2), (["--again", "--keep"], 3)])
-def test_the_user_says_whether_a_missing_crr_is_still_held(loads, doubts, flags, held):
+def test_the_user_says_whether_a_missing_crr_is_still_held(loads, warnings, flags, held):
     loads.load(loads.holdings("march.csv", *LIST))
     path = loads.holdings("march_v2.csv", *LIST[:2])
     loads.load(path)
     loads.load(path, *flags)
-    assert (doubts("missing_from_list"), len(loads.held(DAY))) == ([], held)
+    assert (warnings("missing_from_list"), len(loads.held(DAY))) == ([], held)
     loads.load(loads.holdings("march_v3.csv", crr(1, 11), LIST[1]))
     assert loads.said == ""
 
@@ -131,16 +131,16 @@ def test_a_file_that_is_no_full_list_gets_no_warning(loads, rows):
 def test_a_twin_is_a_finding_while_both_stand(loads, warnings):
     loads.load(loads.holdings("h.csv", *LIST))
     loads.load(loads.holdings("more.csv", crr(11, start="03-26")))
-    assert doubts("twin_crr") == [(NEXT, "5001")]
+    assert warnings("twin_crr") == [(NEXT, "5001")]
     loads.load(loads.holdings("sold.csv", crr(1, end="03-25")))
-    assert doubts("twin_crr") == []
+    assert warnings("twin_crr") == []
 
 
-def test_a_restricted_login_sees_only_doubts_about_its_own_bas(loads, doubts, guessing):
+def test_a_restricted_login_sees_only_doubts_about_its_own_bas(loads, warnings, guessing):
     loads.load(loads.notionals("guess_both.csv", notional(1, 5), notional(2, 5, ba=5002)))
     loads.load(loads.notionals("guess_own.csv", notional(3, 5)))
     loads.load(loads.notionals("guess_other.csv", notional(4, 5, ba=5002)))
-    assert len(doubts("doubtful_reading")) == 4
+    assert len(warnings("doubtful_reading")) == 4
     url = loads.cli.ok("db", "grant", "doubter", "--ba", "5001").stdout.split()[0]
     with open_connection(url) as reader:
         seen = reader.execute("SELECT ba_id, message FROM settlement.finding WHERE kind = 'doubtful_reading'")
