@@ -94,7 +94,7 @@ CROSS JOIN
             FROM engine.run_line AS k
             WHERE k.run_id = r.run_id AND p.comparison_id IS NULL AND k.amount <> 0
         ) AS line
-        OFFSET 0  -- so that staleness is tested once for the run, and not for each line
+        LIMIT ALL OFFSET 0  -- so that staleness is tested once for the run, and not for each line
     ) AS l
 LEFT JOIN (SELECT trade_date, period, ba_id, statement_no FROM books.statement WHERE is_latest) AS s
     USING (trade_date, period, ba_id)

@@ -68,7 +68,10 @@ def test_an_old_verdict_is_marked_when_its_day_cannot_be_settled_again(cli, use)
     assert cli("settle", "--stale").exit_code == 1
 
 
-def test_comments_layout_and_descriptions_make_nothing_stale(cli, use):
+def test_a_function_counts_until_its_edit_is_undone_but_comments_layout_and_descriptions_never_do(cli, use):
+    use(edited(read_sources(), ("base/arithmetic.sql", "12), 2)", "12), 1)")))
+    assert {("run", "2019-03-25"), ("run", str(DAY))} <= set(stale(cli))
+
     edits = [
         (STEP, "WITH priced AS (", "with /* it's; so */ Priced as\n(  -- a comment; isn't it"),
         (STEP, "Charges plus refund.", "The charges, and the refund."),
@@ -78,14 +81,6 @@ def test_comments_layout_and_descriptions_make_nothing_stale(cli, use):
     use(edited(read_sources(), *edits))
 
     assert cli.ok("db", "upgrade").stderr.count("\n") == 1
-    assert stale(cli) == []
-
-
-def test_a_function_that_steps_call_is_a_part_of_them_and_undoing_an_edit_undoes_staleness(cli, use):
-    use(edited(read_sources(), ("base/arithmetic.sql", "12), 2)", "12), 1)")))
-    assert {("run", "2019-03-25"), ("run", str(DAY))} <= set(stale(cli))
-
-    use(read_sources())
     assert stale(cli) == []
 
 

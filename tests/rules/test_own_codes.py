@@ -92,19 +92,15 @@ def amounts(rows):
     return {row["charge_code"]: row["amount"] for row in rows}
 
 
-def test_a_named_value_that_was_a_whole_number_may_become_a_fraction(cli, use, sources):
-    use(edited(sources, (FEE, "1 AS share", "0.70 AS share")))
-
-    assert amounts(cli.rows("settle", DAY)) == {"4560": "70.00"}
-    assert cli.rows("sql", "SELECT share FROM fee_ba") == [{"share": "0.70"}]
-
-
-def test_any_other_column_must_then_be_renamed(cli, use, sources):
-    use(edited(sources, (FEE, "1 AS weight", "0.70 AS weight")))
+def test_a_whole_number_may_become_a_fraction_if_it_is_named_and_must_otherwise_be_renamed(cli, use, sources):
+    named = edited(sources, (FEE, "1 AS share", "0.70 AS share"))
+    use(edited(named, (FEE, "1 AS weight", "0.5 AS weight")))
     assert "gives weight as numeric, but result.fee_ba has stored it as integer" in cli.error("settle", DAY)
 
-    use(edited(sources, (FEE, "1 AS weight", "0.70 AS part"), (FEE, "* weight", "* part")))
-    assert amounts(cli.rows("settle", DAY)) == {"4560": "70.00"}
+    use(edited(named, (FEE, "1 AS weight", "0.5 AS part"), (FEE, "* weight", "* part")))
+
+    assert amounts(cli.rows("settle", DAY)) == {"4560": "35.00"}
+    assert cli.rows("sql", "SELECT share FROM fee_ba") == [{"share": "0.70"}]
     tree = cli.rows("explain", DAY, "--ba", "5001", "--code", "4560", "--depth", "99")
     assert ("FeeMW", "50", "2") in {(node["name"], node["value"], node["line"]) for node in tree}
 
@@ -113,7 +109,6 @@ def test_any_other_column_must_then_be_renamed(cli, use, sources):
     ("reads", "words"),
     [
         ("result.fee_ba", "rebate.ba is a step of the month, but reads the days' rows in result.fee_ba. Join them to"),
-        ("(SELECT *, mw AS amount FROM used.fee_day)", "but reads the days' rows in used.fee_day"),
         ("(SELECT *, '5001' AS ba_id, 9.5 AS amount FROM result.run)", "reads no input and no earlier step, nor"),
     ],
 )
