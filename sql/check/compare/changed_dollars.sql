@@ -1,4 +1,4 @@
--- Prices the inputs that differ between two runs. A replay (sql/replay) starts from the earlier run and takes in the
+-- Prices the inputs that differ between two runs. A replay (engine/replay) starts from the earlier run and takes in the
 -- later one's inputs, table by table. An input's price is how far that moves the lines, so the prices add up.
 -- Each BA keeps its earlier basis throughout. Nothing is written, so that a read-only login can do it.
 
