@@ -22,22 +22,28 @@ SET search_path = pg_catalog, pg_temp SET plan_cache_mode = force_generic_plan S
 DECLARE
     run result.run := (SELECT r FROM result.run AS r WHERE r.run_id = of_run);
     earlier text := coalesce(checked_under, run.code_version);
+    in_force meta.code_rule[];
+    changed text[];
+    filled text[];
 BEGIN
     IF earlier = meta.current_code_version() THEN
         RETURN '{}';
     END IF;
+    in_force := ARRAY(
+        SELECT r FROM meta.code_rule AS r
+        WHERE
+            code_version IN (earlier, meta.current_code_version()) AND trade_dates @> run.trade_date
+            AND coalesce(period, run.period) = run.period AND (checked_under IS NOT NULL OR NOT is_of_check)
+    );
+    changed := ARRAY(SELECT name FROM unnest(in_force) GROUP BY name, digest, needs, is_context HAVING count(*) = 1);
+    IF changed = '{}' THEN
+        RETURN changed;
+    END IF;
+    filled := engine.filled(run);
     RETURN ARRAY(
-        WITH rule AS MATERIALIZED (
-            SELECT * FROM meta.code_rule
-            WHERE
-                code_version IN (earlier, meta.current_code_version()) AND trade_dates @> run.trade_date
-                AND coalesce(period, run.period) = run.period AND (checked_under IS NOT NULL OR NOT is_of_check)
-        )
-
-        SELECT name FROM rule GROUP BY name, digest, needs, is_context HAVING count(*) = 1
+        SELECT unnest(changed)
         INTERSECT
-        SELECT unnest(name || reads) FROM rule, (SELECT engine.filled(run) OFFSET 0) AS f (filled)
-        WHERE (is_context OR reads && filled) AND needs <@ filled
+        SELECT unnest(name || reads) FROM unnest(in_force) WHERE (is_context OR reads && filled) AND needs <@ filled
         ORDER BY 1
     );
 END
