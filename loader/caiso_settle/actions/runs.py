@@ -11,20 +11,16 @@ from caiso_settle.common.errors import UserError
 from caiso_settle.common.period import Period, spans
 from caiso_settle.server import Connection
 
+_STATE = "run_id, trade_date, period, is_current, is_stale, changed_rules FROM settlement.run"
 # A what-if has no pointer: the one to show is up to date if any is, and then the latest.
-_RUNS = """
-    SELECT DISTINCT ON (trade_date, period) run_id, trade_date, period
-    FROM settlement.run
+_RUNS = f"""
+    SELECT DISTINCT ON (trade_date, period) {_STATE}
     WHERE trade_date BETWEEN %(first)s AND %(last)s AND CASE
         WHEN %(run)s::integer IS NOT NULL THEN run_id = %(run)s
         WHEN %(method)s = 'pooled' THEN is_current
         ELSE method = %(method)s AND as_of_statement IS NULL
     END
     ORDER BY trade_date, period, is_stale, run_id DESC
-"""
-_OUT_OF_DATE = """
-    SELECT trade_date, period, is_current, is_stale, changed_rules FROM settlement.run
-    WHERE coalesce(run_id = ANY(%s::integer[]), is_current) ORDER BY trade_date
 """
 _MOST_RULES = 3
 _CHOSEN = "FROM settlement.run_line WHERE run_id = ANY(%s) AND (%s::text[] = '{}' OR ba_id = ANY(%s))"
@@ -47,8 +43,7 @@ def choose_runs(
     lines_only: bool = False,
 ) -> list[int]:
     """Say which days are unsettled or stale, so that a part is never taken for the whole."""
-    runs = connection.execute(_RUNS, {"first": period.first, "last": period.last, "run": run, "method": method})
-    rows = runs.fetchall()
+    rows = _runs(connection, _RUNS, {"first": period.first, "last": period.last, "run": run, "method": method})
     remedy = f"`caiso-settle settle {period}{'' if method == 'pooled' else f' --method {method}'}`"
     if not rows:
         raise UserError(f"{period} has no run {run}." if run else f"{period} is not settled. Run {remedy}.")
@@ -59,19 +54,25 @@ def choose_runs(
         tell(pruned)
         return [run]
     if not run:
-        if unsettled := set(period.days) - {day for _, day, kind in rows if kind == "day"}:
+        if unsettled := set(period.days) - {row.trade_date for row in rows if row.period == "day"}:
             tell(f"Not settled: {spans(unsettled)}.")
-        if period.is_month and all(kind == "day" for _, _, kind in rows):
+        if period.is_month and all(row.period == "day" for row in rows):
             tell(f"{period} is not closed.")
-    run_ids = [run_id for run_id, *_ in rows]
-    for sentence in out_of_date(connection, run_ids):
+    for sentence in _staleness(rows):
         tell(sentence)
-    return run_ids
+    return [row.run_id for row in rows]
 
 
-def out_of_date(connection: Connection, run_ids: Sequence[int] | None = None) -> Iterator[str]:
-    """Say which of these runs, or of all the current ones, are stale, and which rules have changed under them."""
-    runs: list[Any] = list(connection.cursor(row_factory=namedtuple_row).execute(_OUT_OF_DATE, [run_ids]))
+def out_of_date(connection: Connection) -> Iterator[str]:
+    """Say which of the current runs are stale, and which rules have changed under them."""
+    return _staleness(_runs(connection, f"SELECT {_STATE} WHERE is_current ORDER BY trade_date", {}))
+
+
+def _runs(connection: Connection, query: str, given: dict[str, object]) -> list[Any]:
+    return list(connection.cursor(row_factory=namedtuple_row).execute(query, given))
+
+
+def _staleness(runs: Sequence[Any]) -> Iterator[str]:
     stale = [spans(run.trade_date for run in runs if run.is_stale and run.period == "day")]
     stale += [f"the close of {run.trade_date:%Y-%m}" for run in runs if run.is_stale and run.period == "month"]
     if any(stale):
