@@ -80,3 +80,8 @@ def test_plain_ascii_does_not_wait_for_chardet():
         "list(as_utf8('a', iter([b'a,b']))); sys.exit('chardet' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], cwd=ROOT / "loader", check=True)
+
+
+def test_a_zero_in_text_whose_encoding_is_plain_to_see_is_refused_at_its_line(read):
+    content = (HEADER + row() + row("5\x00A")).encode("utf-16")
+    assert read.refusal(content).startswith("file.csv, line 3: holds a zero byte")
