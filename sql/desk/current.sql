@@ -8,7 +8,7 @@ BEGIN
     IF NOT run.is_what_if THEN
         PERFORM engine.make_current(run);
         PERFORM books.compare_statements(run);
-        PERFORM dispute.register(run.trade_date);
+        PERFORM dispute.register(run.trade_date, run.period);
     END IF;
 END
 $$;
@@ -22,7 +22,7 @@ BEGIN
         RETURN FALSE;
     END IF;
     DELETE FROM state.current_comparison WHERE trade_date = day AND period = 'day';
-    PERFORM dispute.register(day);
+    PERFORM dispute.register(day, 'day');
     RETURN TRUE;
 END
 $$;

@@ -18,11 +18,11 @@ $$;
 -- Returns a run of the inputs now in force: an earlier one if there is one, else a new one with no steps yet.
 -- The inputs are fixed by one statement, so a load that commits meanwhile is wholly in or wholly out.
 -- The caller stores the rows of the tables that both sides have: for a shadow run those named in `merged`, and for a
--- recomputed one from `to_merge`.
+-- recomputed one from `to_merge`. A shadow run reads `parts`, which may leave out some that are in force.
 CREATE OR REPLACE FUNCTION engine.begin_run(
     day date, run_period text, allow_missing boolean, method text, as_of text, day_runs integer[] DEFAULT '{}',
-    book text DEFAULT 'recomputed', merged text[] DEFAULT '{}', OUT run result.run, OUT is_new boolean,
-    OUT to_merge books.load_part[]
+    book text DEFAULT 'recomputed', merged text[] DEFAULT '{}', parts books.load_part[] DEFAULT NULL,
+    OUT run result.run, OUT is_new boolean, OUT to_merge books.load_part[]
 ) LANGUAGE plpgsql SET jit = off AS $$
 #variable_conflict use_variable
 DECLARE
@@ -71,7 +71,7 @@ BEGIN
             r.run_id, s.*, count(*) OVER same_ba > 1 AS is_contested,
             s.table_name = ANY(merged) OR book = 'recomputed' AND NOT coalesce(t.is_output, TRUE)
             AND count(s.statement_label) OVER same_ba NOT IN (0, count(*) OVER same_ba) AS is_merged
-        FROM started AS r, books.load_parts(day, run_period, as_of) AS s
+        FROM started AS r, unnest(coalesce(parts, ARRAY(SELECT books.load_parts(day, run_period, as_of)))) AS s
         LEFT JOIN books.input_table AS t ON s.table_name = t.name
         -- Outputs that were loaded with no label give way to a statement's in both books.
         WHERE s.is_recomputed OR book = 'shadow' AND NOT t.is_output
@@ -128,13 +128,13 @@ BEGIN
         r.run_id, r.is_new, ARRAY(
             SELECT s FROM books.load_parts(day, run_period, as_of) AS s
             WHERE book = 'recomputed' AND EXISTS (SELECT FROM part WHERE is_merged)
-        ) AS parts
+        ) AS to_merge
     INTO begun
     FROM (SELECT e.run_id, FALSE FROM earlier AS e UNION ALL SELECT s.run_id, TRUE FROM started AS s)
         AS r (run_id, is_new);
 
     run := (SELECT r FROM result.run AS r WHERE r.run_id = begun.run_id);
     is_new := begun.is_new;
-    to_merge := begun.parts;
+    to_merge := begun.to_merge;
 END
 $$;

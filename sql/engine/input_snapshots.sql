@@ -11,12 +11,12 @@ END
 $$;
 
 -- The text that is hashed is the same as in release 0.1.0, whose runs would otherwise all be stale.
-CREATE OR REPLACE FUNCTION engine.fingerprint_of_loads(load_parts books.load_part[], day_runs integer[]) RETURNS text
-LANGUAGE plpgsql STABLE SET datestyle = 'ISO' AS $$
+CREATE OR REPLACE FUNCTION engine.fingerprint_of_loads(load_parts books.load_part[], day_runs integer[], settings text)
+RETURNS text LANGUAGE plpgsql STABLE SET datestyle = 'ISO' AS $$
 BEGIN
     RETURN (
         SELECT encode(sha256(convert_to(concat(
-            (SELECT scope FROM state.setting), day_runs,
+            (SELECT scope FROM state.setting), day_runs, settings,
             string_agg(
                 (load_id, table_name, ba_id, first_date)::text, '' ORDER BY load_id, table_name, ba_id, first_date
             )
@@ -111,7 +111,8 @@ CREATE OR REPLACE FUNCTION engine.find_snapshot(day date, run_period text, as_of
 RETURNS engine.footing LANGUAGE plpgsql STABLE AS $$
 DECLARE
     load_parts books.load_part[] := engine.book_parts(day, run_period, as_of, book);
-    new engine.footing := ROW(day, run_period, engine.fingerprint_of_loads(load_parts, day_runs), NULL, NULL);
+    settings text := CASE book WHEN 'shadow' THEN books.shadow_settings(day, load_parts) END;
+    new engine.footing := ROW(day, run_period, engine.fingerprint_of_loads(load_parts, day_runs, settings), NULL, NULL);
     kept engine.footing;
 BEGIN
     SELECT * INTO kept FROM engine.footing
@@ -119,7 +120,7 @@ BEGIN
     IF found THEN
         RETURN kept;
     END IF;
-    new.outline := engine.outline(day, run_period, load_parts, day_runs);
+    new.outline := concat(engine.outline(day, run_period, load_parts, day_runs), settings);
     new.stacks := engine.stacks(load_parts);
     FOR kept IN SELECT * FROM engine.footing WHERE trade_date = day AND period = run_period AND outline = new.outline
     LOOP

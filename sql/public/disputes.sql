@@ -8,13 +8,17 @@ CALL catalog.describe('settlement.dispute', 'Each error found on a statement, an
     ['dispute_id', 'Stays the same through re-settling, later statements, backup and restore.'],
     ['statement_label', 'The statement to file it on: the latest that has the error and allows a dispute.'],
     ['bill_determinant_name', 'The determinant that is wrong. Of several, the one that moved the most money.'],
-    ['amount', 'The most that it has come to on any statement. Positive when the BA is worse off.'],
-    ['status', 'open, filed, denied, dismissed, expired, corrected, or withdrawn when own records no longer show it.'],
+    ['amount', 'The most that it has come to on any statement. Positive when the BA is worse off; null if unknown.'],
+    [
+        'status',
+        'unconfirmed for a question; open, filed, denied, dismissed, expired, corrected or merged; '
+        || 'or withdrawn when own records no longer show it.'
+    ],
     ['case_number', 'The case that it was last filed under.'],
     ['deadline', 'The last day to file it. Null if it cannot be filed, or the statement has no published date.'],
-    ['recovered', 'How much of the amount later statements have mended.'],
-    ['outstanding', 'The amount less what is recovered.'],
-    ['claimable', 'What may be claimed on the statement, deadline aside. 0 for an error in the BA''s favour.'],
+    ['recovered', 'How much of the amount later statements have paid back.'],
+    ['outstanding', 'What is left of it on the latest statement that could be checked.'],
+    ['claimable', 'What may be claimed on the statement, deadline aside. 0 for a question, or an error in the BA''s favour.'],
     ['needs_attention', 'Whether nobody has decided on it yet, or its amount has changed since they did.'],
     ['next_step', 'What to do about it, when it needs attention.'],
     ['days_left', 'Calendar days from today, by the Pacific clock, to the deadline.'],
@@ -24,19 +28,27 @@ CALL catalog.describe('settlement.dispute', 'Each error found on a statement, an
     ['keys', 'The resources, CRRs, contracts, nodes and constraints that it touches.'],
     ['section', 'Where the guide or the tariff defines the determinant.'],
     ['case_reason', 'The kind of error, in our words. Pick the nearest on CAISO''s form.'],
-    ['description', 'Ready to paste into CAISO''s form.'],
+    ['description', 'Ready to paste into CAISO''s form. Null for a question.'],
     ['note', 'The latest note.'],
     ['run_id', 'The run that recomputed the statement.'],
-    ['shadow_run_id', 'The run of own records that it was held against.']
+    ['shadow_run_id', 'The run of own records that it was held against.'],
+    ['is_question', 'Whether a gap in own records could be why, and nobody has confirmed or filed it.'],
+    ['question_kind', 'The kind of gap, such as not_held. It stays once the question is answered.'],
+    ['question', 'What is missing, and how to settle it.'],
+    ['is_upper_bound', 'Whether the amount is before a deficit that is not known, so that it is the most to expect.'],
+    ['merged_into', 'The dispute that it has turned out to be part of, which now has its dollars.']
 ], start_here => TRUE);
 
 CREATE OR REPLACE VIEW settlement.dispute_statement WITH (security_barrier) AS
 SELECT
-    dispute_id, trade_date, ba_id, charge_code, statement_label, published_date, deadline, amount,
-    greatest(disputable_amount, 0.00) AS claimable, bill_determinant_name, trade_hours, keys, section, case_reason,
-    description, run_id, shadow_run_id, dim.month_of(trade_date) AS trade_month
-FROM dispute.on_statement
-WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
+    dispute_id, s.trade_date, s.ba_id, s.charge_code, s.statement_label, s.published_date, s.deadline,
+    nullif(s.amount, 0) AS amount, CASE WHEN d.is_claim THEN greatest(s.disputable_amount, 0.00) ELSE 0.00 END AS claimable,
+    s.bill_determinant_name, s.trade_hours, s.keys, s.section, s.case_reason,
+    CASE WHEN d.is_claim THEN s.description END AS description, s.run_id, s.shadow_run_id,
+    dim.month_of(s.trade_date) AS trade_month, d.is_claim IS NOT TRUE AS is_question
+FROM dispute.on_statement AS s
+INNER JOIN (SELECT dispute_id, trade_date, is_claim FROM dispute.decided) AS d USING (dispute_id, trade_date)
+WHERE access.allows(s.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.dispute_statement', 'Each dispute, on each statement that has the error.', ARRAY[
     ['amount', 'What it comes to on this statement. Positive when the BA is worse off.']
@@ -54,8 +66,8 @@ CALL catalog.describe('settlement.dispute_event', 'The history of each dispute. 
     ['event_id', 'A higher one is later.'],
     [
         'event',
-        'From settling: found, changed, recovered, corrected or withdrawn. '
-        || 'From a person: filed, denied, dismissed, reopened or noted.'
+        'From settling: found, changed, recovered, corrected, withdrawn or merged. '
+        || 'From a person: confirmed, filed, denied, dismissed, reopened or noted.'
     ],
     ['statement_label', 'The statement that brought the change, or that the decision was about.'],
     ['amount', 'The dispute''s amount at the time.'],
@@ -68,17 +80,12 @@ CALL catalog.describe('settlement.dispute_event', 'The history of each dispute. 
 
 CREATE OR REPLACE VIEW settlement.dispute_evidence WITH (security_barrier) AS
 SELECT
-    d.dispute_id, trade_date, ba_id::text, charge_code, r.statement_label, r.role, r.bill_determinant_name, r.unit,
-    r.trade_hour, r.trade_interval, r.crr_id, r.resource_id, r.contract_id, r.constraint_id, r.contingency_id, r.keys,
-    r.computed_value, r.published_value, r.difference, r.overcharge, r.compared_with, r.note,
-    dispute.file_name(r.file) AS file, r.line, r.load_id, r.run_id, r.is_latest,
-    dim.month_of(trade_date) AS trade_month
-FROM dispute.error_row AS r
-INNER JOIN dispute.dispute AS d USING (trade_date, ba_id, charge_code, error_no)
-WHERE access.allows(d.ba_id, (SELECT ba_ids FROM access.viewer)) AND EXISTS (
-    SELECT 1 FROM dispute.standing AS s
-    WHERE s.dispute_id = d.dispute_id AND s.statement_label IS NOT DISTINCT FROM r.statement_label AND s.amount <> 0
-);
+    dispute_id, trade_date, ba_id, charge_code, statement_label, role, bill_determinant_name, unit, trade_hour,
+    trade_interval, crr_id, resource_id, contract_id, constraint_id, contingency_id, keys, computed_value,
+    published_value, difference, overcharge, compared_with, note, dispute.file_name(file) AS file, line, load_id, run_id,
+    is_latest, dim.month_of(trade_date) AS trade_month, in_question
+FROM dispute.evidence
+WHERE access.allows(dispute_ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.dispute_evidence', 'The values that each dispute rests on, on each statement.', ARRAY[
     ['dispute_id', 'The dispute.'],

@@ -16,13 +16,17 @@ CALL catalog.describe('settlement.ledger_history', 'The ledger, with a row for e
     ['on_trust', 'The inputs that the shadow took from the statement.'],
     ['is_latest', 'Whether it is the BA''s latest statement for the day.'],
     ['statement_no', 'Its place among the BA''s statements for the day, from 1.'],
-    ['reason', 'Why the shadow or the billed amount cannot be relied on, if it cannot.'],
+    ['reason', 'The largest unanswered question, and why the shadow or the billed amount cannot be relied on.'],
     ['basis', 'Where the shadow''s inputs came from.'],
-    ['claim', 'The causes, and what is unexplained, by which the BA is worse off.'],
+    ['claim', 'The errors by which the BA is worse off: the sum of those disputes.'],
     ['in_favour', 'Those by which it is better off; positive.'],
-    ['rounding', 'The rest of the variance: variance = claim - in_favour + rounding.'],
+    ['rounding', 'The rest of the variance: variance = claim - in_favour + in_question + accepted + rounding.'],
     ['run_id', 'The run that gave the recomputed amount.'],
-    ['shadow_run_id', 'The run that gave the shadow; the same run where the two have the same inputs.']
+    ['shadow_run_id', 'The run that gave the shadow; the same run where the two have the same inputs.'],
+    ['in_question', 'The dollars of its unanswered questions, signed like the variance.'],
+    ['trusted_amount', 'How far what is on trust moves the line: the shadow and accepted, less what own records give.'],
+    ['accepted', 'The part of the variance that is on trust: dismissed questions, and what partial records lack.'],
+    ['questions', 'How many of its questions are unanswered. One may have no dollars.']
 ]);
 
 CREATE OR REPLACE VIEW settlement.ledger WITH (security_barrier) AS
@@ -34,7 +38,8 @@ CALL catalog.describe(
     shows => 'settlement.ledger_history', start_here => TRUE
 );
 
--- It runs with the caller's rights. Of a line that differs, all but its causes is verified, or on trust.
+-- It runs with the caller's rights. Of a line that differs, all but its errors and questions is verified, or on trust.
+-- Where part of its variance is not accounted for, that is unverified too.
 CREATE OR REPLACE FUNCTION settlement.ledger_total(
     first_date date, last_date date, ba_ids text[] DEFAULT NULL, statement text DEFAULT NULL
 ) RETURNS TABLE (
@@ -43,14 +48,20 @@ CREATE OR REPLACE FUNCTION settlement.ledger_total(
 ) LANGUAGE sql STABLE AS $$
     SELECT
         coalesce(sum(billed), 0.00),
-        coalesce(sum(rest) FILTER (WHERE verdict = 'agrees' OR verdict = 'differs' AND on_trust = ''), 0.00),
-        coalesce(sum(rest) FILTER (WHERE verdict = 'agrees_on_trust' OR verdict = 'differs' AND on_trust <> ''), 0.00),
-        coalesce(sum(billed) FILTER (WHERE verdict = 'unverified'), 0.00),
+        coalesce(sum(rest) FILTER (WHERE part = 'verified'), 0.00),
+        coalesce(sum(rest) FILTER (WHERE part = 'on trust'), 0.00),
+        coalesce(sum(CASE WHEN part IS NULL THEN rest ELSE 0 END + in_question) FILTER (WHERE billed IS NOT NULL), 0.00),
         coalesce(sum(claim) FILTER (WHERE billed IS NOT NULL), 0.00),
         coalesce(sum(in_favour) FILTER (WHERE billed IS NOT NULL), 0.00), count(*), count(*) - count(billed),
         coalesce(sum(shadow) FILTER (WHERE billed IS NULL), 0.00),
         coalesce(sum(claim) FILTER (WHERE billed IS NULL), 0.00)
-    FROM settlement.ledger_history, LATERAL (SELECT billed - claim + in_favour) AS line (rest)
+    FROM settlement.ledger_history, LATERAL (
+        SELECT billed - claim + in_favour - in_question, CASE
+            WHEN verdict = 'unverified' OR rounding IS NULL THEN NULL
+            WHEN verdict = 'agrees_on_trust' OR on_trust <> '' OR accepted <> 0 THEN 'on trust'
+            ELSE 'verified'
+        END
+    ) AS line (rest, part)
     WHERE
         trade_date BETWEEN first_date AND last_date AND coalesce(ba_id = ANY(ba_ids), TRUE)
         AND coalesce(statement_label = statement, statement IS NULL AND is_latest)

@@ -8,7 +8,7 @@ WHERE access.allows(
 );
 
 CALL catalog.describe('settlement.reconciliation_history', 'The differences of every statement loaded.', ARRAY[
-    ['role', 'cause, effect, unexplained, unverified, review or harmless.'],
+    ['role', 'cause, unexplained, question, trusted, effect, unverified, review or harmless.'],
     ['bill_determinant_name', 'Its name in the guide or tariff, or ours where they have none.'],
     ['ba_id', 'The BA whose line it moved, else its own.'],
     ['charge_code', 'The code whose line it moved, else its own.'],
@@ -26,16 +26,19 @@ CALL catalog.describe('settlement.reconciliation_history', 'The differences of e
     ['note', 'What else is known about it, such as the CRR that was left off.'],
     ['file', 'The file that holds the published value.'],
     ['line', 'Its line in that file.'],
-    ['is_latest', 'Whether it is on the BA''s latest statement for the day.']
+    ['is_latest', 'Whether it is on the BA''s latest statement for the day.'],
+    ['in_question', 'How far an unanswered question moved the line, signed like overcharge.']
 ]);
 
 CREATE OR REPLACE VIEW settlement.reconciliation WITH (security_barrier) AS
-SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, d.*  -- noqa: AM04
+SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, (d.shown).*, d.in_question
 FROM books.to_show AS s
 CROSS JOIN
-    LATERAL compare.to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01) AS d
+    LATERAL compare.rows_to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01)
+        AS d
 WHERE s.is_latest AND access.allows(
-    CASE WHEN d.ba_id <> '' OR d.resource_id || d.contract_id = '' THEN d.ba_id END, (SELECT ba_ids FROM access.viewer)
+    CASE WHEN (d.shown).ba_id <> '' OR (d.shown).resource_id || (d.shown).contract_id = '' THEN (d.shown).ba_id END,
+    (SELECT ba_ids FROM access.viewer)
 );
 
 CALL catalog.describe(
@@ -49,14 +52,14 @@ GRANT SELECT ON access.viewer TO public;
 CREATE OR REPLACE FUNCTION settlement.reconcile(first_date date, last_date date, tolerance numeric, statement text)
 RETURNS SETOF settlement.reconciliation LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, d.*  -- noqa: AM04
+    SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, (d.shown).*, d.in_question
     FROM books.to_show(first_date, last_date) AS s
     CROSS JOIN
-        LATERAL compare.to_show(
+        LATERAL compare.rows_to_show(
             s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, tolerance
         ) AS d
-    WHERE coalesce(d.statement_label = statement, statement IS NULL AND s.is_latest) AND access.allows(
-        CASE WHEN d.ba_id <> '' OR d.resource_id || d.contract_id = '' THEN d.ba_id END,
+    WHERE coalesce((d.shown).statement_label = statement, statement IS NULL AND s.is_latest) AND access.allows(
+        CASE WHEN (d.shown).ba_id <> '' OR (d.shown).resource_id || (d.shown).contract_id = '' THEN (d.shown).ba_id END,
         (SELECT ba_ids FROM access.viewer)
     );
 END;

@@ -19,7 +19,7 @@ from caiso_settle.server import Connection
 
 DEFAULT_TOLERANCE = Decimal("0.01")
 # The roles that say a statement is, or may be, wrong.
-FAULTS = ("cause", "unexplained", "unverified", "effect")
+FAULTS = ("cause", "unexplained", "question", "unverified", "effect")
 
 _DAYS = "trade_date BETWEEN %(first)s AND %(last)s"
 _OF_BAS = "coalesce(ba_id = ANY(%(bas)s::text[]), TRUE)"

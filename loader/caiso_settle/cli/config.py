@@ -1,15 +1,16 @@
 """`config`: the database's settings."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 import click
 from psycopg import sql
 
-from caiso_settle.cli.options import format_option
+from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_cursor
 from caiso_settle.cli.progress import note
 from caiso_settle.cli.session import connect
-from caiso_settle.common.period import spans
+from caiso_settle.common.period import Period, spans
 from caiso_settle.server import Connection
 
 
@@ -88,6 +89,40 @@ def same_ba(other_id: str | None, main_id: str | None, forget: bool, output_form
         stale = connection.execute("SELECT trade_date FROM settlement.run WHERE is_current AND is_stale ORDER BY 1")
         if days := [day for (day,) in stale]:
             note(f"Settle the stale days again: {spans(days)}.")
+
+
+@config.command()
+@click.argument("name", required=False)
+@click.argument("state", type=click.Choice(["complete", "partial", "default"], case_sensitive=False), required=False)
+@click.option("--ba", "bas", multiple=True, metavar="ID", help="Only this BA's records. May be repeated.")
+@click.option("--for", "period", type=PERIOD, help="Only these trade dates.")
+@format_option
+def records(name: str | None, state: str | None, bas: Sequence[str], period: Period | None, output_format: str) -> None:
+    """Say how far your own records go. Alone, list what has been said.
+
+    NAME is a determinant, a charge code for all its inputs, holdings or cmri. If they are complete, what they lack is
+    zero, and a statement that has it is wrong. If partial, what only the statement has is taken on trust. By default
+    it raises a question.
+    """
+    if state is None and (name or bas or period):
+        raise click.UsageError("Give a NAME, and complete, partial or default. To list the settings, give nothing.")
+    with connect() as connection:
+        if state is None:
+            print_cursor(connection.execute("SELECT * FROM settlement.records ORDER BY place"), output_format)
+            return
+        dates = [period.first, period.last] if period else [None, None]
+        with connection.transaction():
+            for ba_id in bas or [None]:
+                call = "SELECT settlement.set_records(%s, %s, %s, %s, %s)"
+                [(name,)] = connection.execute(call, [name, state, ba_id, *dates])
+        query = "SELECT DISTINCT ba_id FROM loading.load_part WHERE ba_id = ANY(%s)"
+        unknown = set(bas) - {ba_id for (ba_id,) in connection.execute(query, [list(bas)])}
+    whose = f" of BA {', '.join(bas)}" if bas else ""
+    when = f" for {period}" if period else ""
+    note(f"The records {name}{whose}{when} are {'as by default' if state == 'default' else state}.")
+    if unknown:
+        note(f"Nothing is loaded under BA {', '.join(sorted(unknown))} so far.")
+    note("`caiso-settle ledger PERIOD` judges the statements again.")
 
 
 def _show_or_set(connection: Connection, name: str, value: str | int | None) -> None:

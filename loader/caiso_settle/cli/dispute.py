@@ -149,6 +149,14 @@ def file(ids: Sequence[int], case_number: str, remark: str | None) -> None:
 @dispute.command()
 @_ids_argument
 @_note_option
+def confirm(ids: Sequence[int], remark: str | None) -> None:
+    """Answer these questions: your records are right. Each becomes a claim."""
+    _decide(ids, "confirmed", remark)
+
+
+@dispute.command()
+@_ids_argument
+@_note_option
 def deny(ids: Sequence[int], remark: str | None) -> None:
     """Record that CAISO denied these filed disputes."""
     _decide(ids, "denied", remark)
@@ -158,7 +166,10 @@ def deny(ids: Sequence[int], remark: str | None) -> None:
 @_ids_argument
 @_note_option
 def dismiss(ids: Sequence[int], remark: str | None) -> None:
-    """Set these disputes aside. One comes back if its amount changes."""
+    """Set these disputes aside. For a question, that says that the statement is right.
+
+    One comes back if its amount changes.
+    """
     _decide(ids, "dismissed", remark)
 
 
@@ -166,7 +177,7 @@ def dismiss(ids: Sequence[int], remark: str | None) -> None:
 @_ids_argument
 @_note_option
 def reopen(ids: Sequence[int], remark: str | None) -> None:
-    """Take back a filing, a denial or a dismissal."""
+    """Take back a confirmation, a filing, a denial or a dismissal."""
     _decide(ids, "reopened", remark)
 
 
@@ -187,7 +198,8 @@ def _decide(ids: Sequence[int], decision: str, remark: str | None, case_number: 
         query = "SELECT * FROM settlement.dispute WHERE dispute_id = ANY(%s) ORDER BY dispute_id"
         rows: list[Record] = list(connection.cursor(row_factory=dict_row).execute(query, [list(ids)]))
     for row in rows:
-        note(f"Dispute {row['dispute_id']} is {row['status']}, with {dollars(row['outstanding'])} outstanding.")
+        left = "no known amount" if row["outstanding"] is None else dollars(row["outstanding"])
+        note(f"Dispute {row['dispute_id']} is {row['status']}, with {left} outstanding.")
     return rows
 
 

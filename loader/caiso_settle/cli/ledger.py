@@ -29,7 +29,7 @@ _COLUMNS = "trade_date ba_id charge_code statement_label billed recomputed shado
 def ledger(period: Period, bas: tuple[str, ...], history: bool, output_format: str) -> None:
     """Show what CAISO billed, what our rules give on its inputs and on yours, and whether they agree.
 
-    Whatever is stale or unsettled is settled first. The exit status is 3 if a line differs.
+    Whatever is stale or unsettled is settled first. The exit status is 3 if a line differs or has a question.
     """
     with connect() as connection:
         is_whole = bring_up_to_date(connection, period, tables=None)
@@ -47,8 +47,9 @@ def ledger(period: Period, bas: tuple[str, ...], history: bool, output_format: s
         note(f"Differences in {counted(len(differing), 'line')}: `caiso-settle reconcile {period}{label}` says why.")
     for sentence in found.total.splitlines():
         say(sentence)
-    if differing or not is_whole:
-        raise SystemExit(DIFFERENCES_FOUND if differing else 1)
+    needs_a_person = bool(differing) or any(row["questions"] for row in found.rows)
+    if needs_a_person or not is_whole:
+        raise SystemExit(DIFFERENCES_FOUND if needs_a_person else 1)
 
 
 def print_ledger(rows: Sequence[Record]) -> None:

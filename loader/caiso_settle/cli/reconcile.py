@@ -21,7 +21,9 @@ from caiso_settle.common.wording import counted, number
 _ROLES = {
     "cause": "cause",
     "unexplained": "unexplained amount",
+    "question": "difference in question",
     "unverified": "unverified difference",
+    "trusted": "difference on trust",
     "review": "pass-through bill",
     "harmless": "harmless difference",
     "effect": "effect",

@@ -85,16 +85,18 @@ BEGIN
 END
 $$;
 
--- A step whose rows are findings. One of severity `error` keeps the run from committing.
+-- A step whose rows are findings. One of severity `error` keeps the run from committing. It is in force from its
+-- version's first date, or from `first_date`.
 CREATE OR REPLACE PROCEDURE catalog.add_check(
     name text, charge_code integer, description text, period text DEFAULT 'day', needs text[] DEFAULT '{}',
-    is_context boolean DEFAULT FALSE, version text DEFAULT NULL
+    is_context boolean DEFAULT FALSE, version text DEFAULT NULL, first_date date DEFAULT NULL
 ) LANGUAGE plpgsql AS $$
 BEGIN
     CALL catalog.add_step(
         name, charge_code, description,
         period => period, needs => needs, is_context => is_context, target => 'result.finding', version => version
     );
+    UPDATE catalog.step AS s SET trade_dates = s.trade_dates * daterange(first_date, NULL) WHERE s.name = add_check.name;
 END
 $$;
 

@@ -2,7 +2,7 @@
 -- feed them, the thresholds, and what each statement.sql declares. engine/changed_rules.sql compares two versions.
 
 -- Raise this in a release that would judge a stored statement differently. Each check made before it is then stale.
-CREATE OR REPLACE FUNCTION meta.check_edition() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 1;
+CREATE OR REPLACE FUNCTION meta.check_edition() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 2;
 
 -- Takes them from the catalogue as it stands. The installer fills in the digests of the views.
 CREATE OR REPLACE PROCEDURE meta.keep_rules(of_version text, check_edition integer) LANGUAGE sql AS $$
@@ -21,16 +21,20 @@ CREATE OR REPLACE PROCEDURE meta.keep_rules(of_version text, check_edition integ
         SELECT view_name, '(,)', period, TRUE, FALSE, NULL, NULL
         FROM (
             SELECT view_name, NULL FROM books.stand_in
-            UNION SELECT view_name, period FROM books.caveat
-            UNION SELECT view_name, period FROM books.doubt
+            UNION SELECT view_name, period FROM books.gap_view
+            UNION SELECT set_aside, NULL FROM books.records WHERE set_aside IS NOT NULL
         ) AS declared (view_name, period)
         UNION ALL
         SELECT
             'the billing of CC ' || charge_code,
             b.trade_dates * daterange((SELECT min(lower(v.trade_dates)) FROM rule.version AS v
                 WHERE v.charge_code = b.charge_code), NULL),
-            c.period, TRUE, TRUE, NULL, (b.amount, b.held, b.pass_through, b.includes_pass_through, b.is_expected)::text
+            c.period, TRUE, TRUE, NULL,
+            (b.amount, b.held, b.pass_through, b.includes_pass_through, b.is_expected, b.or_sum_of)::text
         FROM books.billing AS b INNER JOIN rule.charge_code AS c USING (charge_code)
+        UNION ALL
+        SELECT 'what it means that ' || name || ' is absent', '(,)', NULL, TRUE, TRUE, NULL, concat(meaning, first_name)
+        FROM books.absence FULL JOIN books.companion USING (name)
         UNION ALL
         SELECT 'the checking of statements', '(,)', NULL, TRUE, TRUE, NULL, check_edition::text
     ) AS rules (name, trade_dates, period, is_of_check, is_context, needs, digest)

@@ -22,3 +22,13 @@ SELECT
 FROM catalog.determinant AS d
 INNER JOIN catalog.unit AS u USING (unit)
 LEFT JOIN catalog.input_table AS t ON d.relation = 'input.' || t.name;
+
+-- Each input determinant, with what its absence means and the first of those that it comes with.
+CREATE OR REPLACE VIEW books.input AS
+SELECT
+    name, d.table_name, d.unit, d.keys, d.column_name, d.relation, coalesce(c.first_name, name) AS first_name,
+    coalesce(a.meaning, CASE WHEN d.is_additive OR d.unit = 'flag' THEN 'list' ELSE 'unknown' END) AS absence
+FROM books.determinant AS d
+LEFT JOIN books.absence AS a USING (name)
+LEFT JOIN books.companion AS c USING (name)
+WHERE d.origin = 'input' AND NOT d.keys @> '{determinant}';

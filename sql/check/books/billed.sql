@@ -5,9 +5,12 @@ CREATE OR REPLACE FUNCTION books.billed_parts(day date) RETURNS TABLE (name text
 LANGUAGE sql STABLE AS $$
     SELECT DISTINCT ON (d.name)
         d.name, coalesce(b.charge_code, t.charge_code, s.charge_code),
-        CASE d.name WHEN b.amount THEN 'amount' WHEN b.held THEN 'held' WHEN b.pass_through THEN 'pass_through' END
+        CASE
+            WHEN d.name = b.amount THEN 'amount' WHEN d.name = b.held THEN 'held' WHEN d.name = b.or_sum_of THEN 'terms'
+            WHEN d.name = b.pass_through THEN 'pass_through'
+        END
     FROM books.determinant AS d
-    LEFT JOIN books.billing_on(day) AS b ON d.name IN (b.amount, b.held, b.pass_through)
+    LEFT JOIN books.billing_on(day) AS b ON d.name IN (b.amount, b.held, b.pass_through, b.or_sum_of)
     LEFT JOIN catalog.input_table AS t ON d.table_name = t.name
     LEFT JOIN catalog.step AS s ON d.relation = s.target AND s.replaces IS NULL
     ORDER BY d.name, d.origin
@@ -21,8 +24,8 @@ CREATE OR REPLACE FUNCTION books.published(load_parts books.load_part[]) RETURNS
     )
 $$;
 
--- A row for each code of every BA that has a statement. `billed` is null where the statement has something of the code
--- but not its amount, or has nothing and the code is not one that every statement has. `row_count` is the amount's.
+-- A row for each code of every BA that has a statement. A code that every statement has was billed 0 if it is absent,
+-- or is worked out and never paid. Otherwise `billed` is null without the amount. `row_count` is the amount's.
 CREATE OR REPLACE FUNCTION books.billed(
     load_parts books.load_part[], published books.value[], day date, run_period text
 ) RETURNS TABLE (ba_id text, charge_code integer, billed numeric, row_count bigint, is_absent boolean)
@@ -43,28 +46,25 @@ LANGUAGE sql STABLE AS $$
     ),
 
     item AS (
-        SELECT v.ba_id, p.charge_code, p.part, v.value, v.row_count
+        SELECT keys ->> 'ba_id' AS ba_id, p.charge_code, coalesce(p.part, 'output') AS part, value
         FROM (
-            SELECT keys ->> 'ba_id' AS ba_id, name, sum(value) AS value, count(*) AS row_count
-            FROM (
-                SELECT * FROM unnest(published)
-                UNION ALL
-                SELECT v.* FROM pass_through, unnest(books.loaded(t, books.side(load_parts, FALSE))) AS v
-            ) AS stated
-            GROUP BY 1, 2
-        ) AS v
+            SELECT * FROM unnest(published)
+            UNION ALL
+            SELECT v.* FROM pass_through, unnest(books.loaded(t, books.side(load_parts, FALSE))) AS v
+        ) AS stated
         INNER JOIN books.billed_parts(day) AS p USING (name)
         UNION ALL
-        SELECT ba_id, charge_code, NULL, NULL, 0 FROM load_part
+        SELECT ba_id, charge_code, 'input', NULL FROM load_part
         WHERE table_name NOT IN (SELECT (t).name FROM pass_through)
     ),
 
     summed AS (
         SELECT
-            ba_id, charge_code, bool_or(part IS NULL) AS has_other,
-            sum(value) FILTER (WHERE part = 'amount') AS amount, sum(value) FILTER (WHERE part = 'held') AS held,
+            ba_id, charge_code, bool_or(part = 'input') AS has_inputs, bool_or(part = 'output') AS is_worked_out,
+            coalesce(sum(value) FILTER (WHERE part = 'amount'), sum(value) FILTER (WHERE part = 'terms')) AS amount,
+            sum(value) FILTER (WHERE part = 'held') AS held,
             sum(value) FILTER (WHERE part = 'pass_through') AS pass_through,
-            sum(row_count) FILTER (WHERE part IS NOT NULL) AS row_count
+            coalesce(nullif(count(*) FILTER (WHERE part = 'amount'), 0), count(*) FILTER (WHERE part = 'terms')) AS rows
         FROM item
         GROUP BY ba_id, charge_code
     )
@@ -74,10 +74,10 @@ LANGUAGE sql STABLE AS $$
         rule.cents(CASE
             WHEN s.amount IS NOT NULL THEN s.amount - coalesce(s.held, 0)
                 + CASE WHEN b.includes_pass_through THEN 0 ELSE coalesce(s.pass_through, 0) END
-            WHEN s.has_other THEN NULL
+            WHEN CASE WHEN s.is_worked_out THEN NOT b.is_expected ELSE s.has_inputs END THEN NULL
             ELSE coalesce(s.pass_through, CASE WHEN b.is_expected THEN 0 END)
         END),
-        coalesce(s.row_count, 0)::bigint, s.has_other IS NULL
+        coalesce(s.rows, 0), s.ba_id IS NULL
     FROM (SELECT DISTINCT ba_id FROM load_part WHERE is_statement) AS ba
     CROSS JOIN (SELECT charge_code FROM rule.charge_code WHERE period = run_period) AS code
     LEFT JOIN books.billing_on(day) AS b USING (charge_code)

@@ -1,18 +1,19 @@
 -- What has to be settled before a period's statements can be checked. A run that was allowed to go on without
--- something is allowed to again.
+-- something is allowed to again, and so is one with a statement: a gap must not keep the rest from being checked.
 
 -- The month closes that are stale or behind their statements, and those not yet made that have a statement.
 CREATE OR REPLACE FUNCTION books.due_closes(first_day date, last_day date)
 RETURNS TABLE (day date, allow_missing boolean, is_first boolean) LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN QUERY
-    SELECT d.day, coalesce(r.allow_missing, FALSE), r.run_id IS NULL
+    SELECT d.day, coalesce(r.allow_missing, FALSE) OR books.statement_loads(d.day, 'month') <> '{}', r.run_id IS NULL
     FROM (SELECT first_day + n AS day FROM generate_series(0, last_day - first_day) AS n) AS d
     LEFT JOIN state.current_run AS c ON c.trade_date = d.day AND c.period = 'month'
     LEFT JOIN result.run AS r USING (run_id)
     WHERE CASE
         WHEN d.day <> dim.month_end(d.day) THEN FALSE
         WHEN r.run_id IS NULL THEN EXISTS (SELECT FROM input.parts_in_force(d.day, 'month'))
+            OR EXISTS (SELECT FROM books.empty_statements(d.day, 'month'))
         ELSE engine.is_stale(r.run_id) OR books.is_behind(d.day, 'month')
     END
     ORDER BY 1;
@@ -37,7 +38,7 @@ BEGIN
         GROUP BY d.day
     )
 
-    SELECT w.day, coalesce(r.allow_missing, FALSE)
+    SELECT w.day, coalesce(r.allow_missing, FALSE) OR books.statement_loads(w.day, 'day') <> '{}'
     FROM wanted AS w
     LEFT JOIN state.current_run AS c ON c.trade_date = w.day AND c.period = 'day'
     LEFT JOIN result.run AS r USING (run_id)

@@ -3,17 +3,18 @@
 --     own, stated        each side's total, with the place of one of its rows; null if the side has none
 --     parts, filler      its rows, as the side with more of them has them, and the attributes that those leave blank
 --     is_copied          a flag or factor, which each row has whole
---     is_whole_truth     own records have this quantity or amount for the BA, so what they lack is 0. That never
---                        holds for a pass-through bill, which nobody can foresee
---     is_published       the statement has this determinant for the BA
 --     half               the most that the statement's own rounding can have moved it
---     is_derived         `own` was worked out from other records, with an allowance, a source and a note
+--     source, and after  set where `own` was worked out from other records: see books.add_derived_input
 
 -- The most that rounding to so many places moves a value. Nothing counts as rounded to fewer than 2.
 CREATE OR REPLACE FUNCTION books.half_unit(places integer) RETURNS numeric LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
     SELECT ('{0.005,0.005,0.0005,0.00005,0.000005,0.0000005,0.00000005,0.000000005}'::numeric[])[
         least(greatest(places, 2), 8)
     ]
+$$;
+
+CREATE OR REPLACE FUNCTION books.gap(pair books.pair) RETURNS numeric LANGUAGE sql IMMUTABLE AS $$
+    SELECT coalesce((pair.stated).value, 0) - coalesce((pair.own).value, 0)
 $$;
 
 -- Whose row it is: a BA's, and more narrowly one of its resources'.
@@ -75,8 +76,7 @@ BEGIN
     -- A spreadsheet drops trailing zeros, so a value has at least as many places as most of its determinant's have.
     determinant AS (
         SELECT
-            name, ba_id, d.is_additive, NOT d.is_additive AND d.unit NOT LIKE '$/%' AS is_copied,
-            bool_or(is_own) AS has_own, bool_or(NOT is_own) AS has_stated,
+            name, ba_id, NOT d.is_additive AND d.unit NOT LIKE '$/%' AS is_copied,
             (array_agg(places ORDER BY is_own, row_count DESC, places))[1] AS places
         FROM (
             SELECT name, ba_id, is_own, scale(value) AS places, count(*) AS row_count FROM side GROUP BY 1, 2, 3, 4
@@ -126,12 +126,8 @@ BEGIN
         CASE
             WHEN keeps_own_rows THEN '{}' ELSE coalesce(m.own_rows[1].keys || m.stated_rows[1].keys, donor.filler, '{}')
         END,
-        d.is_copied,
-        d.is_additive AND d.has_own
-        AND (m.own_rows IS NOT NULL OR name <> ALL(ARRAY(SELECT coalesce(pass_through, '') FROM books.billing))),
-        d.has_stated,
-        books.half_unit(greatest(d.places, scale(m.stated_sum))) * coalesce(cardinality(m.stated_rows), 1),
-        FALSE, 0::numeric, NULL::text, NULL::text
+        d.is_copied, books.half_unit(greatest(d.places, scale(m.stated_sum))) * coalesce(cardinality(m.stated_rows), 1),
+        0::numeric, NULL::text, NULL::text, NULL::jsonb, FALSE
     FROM matched AS m
     INNER JOIN determinant AS d USING (name, ba_id)
     LEFT JOIN donor ON m.match - '{trade_hour,trade_interval}'::text[] = donor.entity;
@@ -150,77 +146,4 @@ LANGUAGE sql IMMUTABLE AS $$
         END,
         total.load_id, CASE WHEN part.load_id = total.load_id THEN part.line ELSE total.line END
     FROM unnest(pair.parts) WITH ORDINALITY AS part
-$$;
-
--- The pairs of a derived input's view (books.add_derived_input), whose rows are in `rows_sql`.
-CREATE OR REPLACE FUNCTION books.derived_pairs(t books.input_table, rows_sql text, stated books.value[])
-RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
-DECLARE
-    derived books.derived[];
-BEGIN
-    EXECUTE format(
-        'SELECT ARRAY(SELECT ROW(name, (SELECT %1$s FROM %2$s), '
-        'CASE WHEN stated_row IS NOT NULL THEN (SELECT %1$s FROM %3$s) END, value, allowance, source, note)'
-        '::books.derived FROM (%4$s) AS r WHERE value IS NOT NULL)',
-        books.keys_sql(t.keys), books.row_sql('input.' || t.name, t.keys, 'r.keys'),
-        books.row_sql('input.' || t.name, t.keys, 'r.stated_row'), rows_sql
-    ) INTO derived;
-
-    RETURN QUERY
-    WITH matched AS (
-        SELECT
-            d.name, coalesce(d.keys ->> 'ba_id', '') AS ba_id, d.keys, max(d.value) AS own, sum(s.value) AS stated,
-            array_agg(s) FILTER (WHERE s.name IS NOT NULL) AS stated_rows,
-            max(d.allowance) AS allowance, max(d.source) AS source, max(d.note) AS note
-        FROM unnest(derived) AS d
-        LEFT JOIN unnest(stated) AS s ON d.name = s.name AND d.stated_keys = s.keys
-        GROUP BY d.name, d.keys
-    ),
-
-    determinant AS (
-        SELECT name, coalesce(keys ->> 'ba_id', '') AS ba_id, mode() WITHIN GROUP (ORDER BY scale(value)) AS places
-        FROM unnest(stated) GROUP BY 1, 2
-    )
-
-    SELECT
-        name, ba_id, m.keys, own_total,
-        CASE WHEN m.stated IS NOT NULL
-            THEN ROW(name, m.keys, m.stated, m.stated_rows[1].load_id, m.stated_rows[1].line)::books.value END,
-        coalesce(m.stated_rows, ARRAY[own_total]), '{}'::jsonb, FALSE, c.is_additive, d.places IS NOT NULL,
-        books.half_unit(greatest(d.places, scale(m.stated))), TRUE, m.allowance, m.source, m.note
-    FROM (SELECT *, ROW(name, keys, own, NULL, NULL)::books.value AS own_total FROM matched) AS m
-    INNER JOIN (SELECT name, is_additive FROM books.determinant WHERE origin = 'input') AS c USING (name)
-    LEFT JOIN determinant AS d USING (name, ba_id)
-    WHERE m.stated IS NOT NULL OR m.own <> 0;
-END
-$$;
-
--- All pairs of an input table. What own records hold as such comes before what can be worked out from them.
--- A value that is on both sides at once has only the worked-out one to be held against.
-CREATE OR REPLACE FUNCTION books.input_pairs(own books.value[], stated books.value[], derived books.pair[])
-RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    IF own <> '{}' THEN
-        derived := ARRAY(
-            SELECT d FROM unnest(derived) AS d WHERE (d.name, d.ba_id) NOT IN (
-                SELECT name, coalesce(keys ->> 'ba_id', '')
-                FROM (SELECT * FROM unnest(input_pairs.own) EXCEPT SELECT * FROM unnest(input_pairs.stated)) AS own_only
-            )
-        );
-    END IF;
-    RETURN QUERY SELECT * FROM unnest(derived);
-    RETURN QUERY SELECT * FROM books.pairs(books.outside(own, derived), books.outside(stated, derived));
-END
-$$;
-
--- The values that are not among these pairs' rows.
-CREATE OR REPLACE FUNCTION books.outside(given books.value[], pairs books.pair[]) RETURNS books.value[]
-LANGUAGE sql IMMUTABLE AS $$
-    SELECT CASE WHEN pairs = '{}' THEN given ELSE ARRAY(
-        SELECT v
-        FROM unnest(given) AS v
-        LEFT JOIN (SELECT part.name, part.keys FROM unnest(pairs) AS p, unnest(p.parts) AS part) AS paired
-            ON v.name = paired.name AND v.keys = paired.keys
-        WHERE paired.name IS NULL
-    ) END
 $$;

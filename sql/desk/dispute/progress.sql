@@ -7,7 +7,7 @@ SELECT
     t.deadline, s.amount, s.disputable_amount, s.bill_determinant_name, s.trade_hours, s.keys, s.section,
     s.case_reason,
     s.description || CASE
-        WHEN latest.amount = 0 THEN format(' By statement %s, all of it has been corrected.', latest.statement_label)
+        WHEN NOT latest.is_present THEN format(' By statement %s, all of it has been corrected.', latest.statement_label)
         WHEN abs(latest.amount) < abs(s.amount)
             THEN format(
                 ' By statement %s, it has been corrected in part, and %s is left.', latest.statement_label,
@@ -15,12 +15,12 @@ SELECT
             )
         ELSE ''
     END AS description,
-    s.run_id, s.shadow_run_id
+    s.run_id, s.shadow_run_id, s.question_kind, s.question, s.is_upper_bound
 FROM dispute.dispute AS d
 INNER JOIN dispute.standing AS s USING (dispute_id)
 CROSS JOIN
     LATERAL (
-        SELECT x.statement_label, x.amount FROM dispute.standing AS x
+        SELECT x.statement_label, x.amount, x.is_present FROM dispute.standing AS x
         WHERE x.dispute_id = d.dispute_id
         ORDER BY x.statement_no DESC LIMIT 1
     ) AS latest
@@ -30,28 +30,25 @@ LEFT JOIN
         SELECT x.published_date, x.deadline
         FROM (VALUES (1, c.period), (2, 'day')) AS p (preference, period)  -- a month's charges may be on its last day's
         CROSS JOIN LATERAL dispute.deadlines(d.trade_date, p.period) AS x
-        WHERE x.ba_id = d.ba_id AND x.statement_label = s.statement_label AND s.disputable_amount <> 0
+        WHERE
+            x.ba_id = d.ba_id AND x.statement_label = s.statement_label
+            AND (s.disputable_amount <> 0 OR s.amount = 0)
         ORDER BY p.preference LIMIT 1
     ) AS t
     ON TRUE
-WHERE s.amount <> 0;
+WHERE s.is_present;
 
-CREATE OR REPLACE VIEW dispute.progress AS
+-- Every dispute that was ever found, with what has been decided. `answer` is that to its questions.
+CREATE OR REPLACE VIEW dispute.decided AS
 WITH judged AS (
     SELECT
         p.*, s.published_date, s.deadline, s.trade_hours, s.keys, s.section, s.case_reason,  -- noqa: AM04
-        s.description, s.run_id, s.shadow_run_id, s.disputable_amount, h.case_number, h.note, h.decision,
-        CASE WHEN p.amount = 0 THEN h.statement_label ELSE s.statement_label END AS statement_label,
+        s.description, s.run_id, s.shadow_run_id, s.disputable_amount, s.question_kind, s.question, s.is_upper_bound,
+        h.case_number, h.note, h.decision, coalesce(s.statement_label, h.statement_label) AS statement_label,
         coalesce(s.bill_determinant_name, h.bill_determinant_name) AS bill_determinant_name,
         h.decided_on <> p.outstanding AS has_changed, since.has_come_back,
-        CASE
-            WHEN p.amount = 0 THEN 'withdrawn'
-            WHEN p.outstanding = 0 THEN 'corrected'
-            WHEN h.decision IN ('filed', 'denied') THEN h.decision
-            WHEN h.decision = 'dismissed' AND h.decided_on = p.outstanding AND NOT since.has_come_back THEN 'dismissed'
-            WHEN s.disputable_amount = 0 OR s.deadline < dim.today() THEN 'expired'
-            ELSE 'open'
-        END AS status
+        h.decision = 'dismissed' AND h.decided_on = p.outstanding AND NOT since.has_come_back AS is_dismissed,
+        NOT p.is_question OR h.decision IN ('confirmed', 'filed', 'denied') AS is_claim
     FROM dispute.position AS p
     LEFT JOIN
         LATERAL (
@@ -82,20 +79,38 @@ WITH judged AS (
                 AND mended.statement_no > decided.statement_no AND mended.statement_no < p.statement_no
                 AND abs(mended.amount) < abs(p.outstanding)
         ) AS since
-    WHERE p.amount <> 0 OR h.decision IS NOT NULL
-),
+)
 
-advised AS (
+SELECT
+    *,
+    CASE
+        WHEN merged_into IS NOT NULL THEN CASE WHEN decision IN ('filed', 'denied', 'dismissed') THEN decision ELSE 'merged' END
+        WHEN NOT is_found THEN 'withdrawn'
+        WHEN NOT is_left THEN 'corrected'
+        WHEN decision IN ('filed', 'denied') THEN decision
+        WHEN is_dismissed THEN 'dismissed'
+        WHEN is_claim IS NOT TRUE THEN 'unconfirmed'
+        WHEN disputable_amount = 0 AND amount <> 0 OR deadline < dim.today() THEN 'expired'
+        ELSE 'open'
+    END AS status,
+    CASE WHEN is_claim THEN 'confirmed' WHEN is_dismissed THEN 'dismissed' END AS answer
+FROM judged;
+
+-- One that is no longer found is listed only if a person has acted on it. A question with no price has no amount.
+CREATE OR REPLACE VIEW dispute.progress AS
+WITH advised AS (
     SELECT
-        *,
+        *, is_found AND amount = 0 AS is_unpriced,
         CASE
+            WHEN merged_into IS NOT NULL THEN NULL
+            WHEN status = 'unconfirmed' THEN question
             WHEN status = 'withdrawn' AND decision = 'filed'
                 THEN 'Your records no longer show it: withdraw the case at CAISO, then dismiss it.'
             WHEN status IN ('filed', 'denied') AND has_changed
                 THEN 'Its amount has changed since it was ' || status || ': file it again, or dismiss it.'
             WHEN status IN ('filed', 'denied') AND has_come_back
                 THEN 'It was mended, but has come back on ' || statement_label || ': file it again, or dismiss it.'
-            WHEN status = 'expired' AND disputable_amount = 0
+            WHEN status = 'expired' AND deadline IS NULL
                 THEN 'It cannot be disputed on ' || statement_label || ': dismiss it, or wait for the next statement.'
             WHEN status = 'expired'
                 THEN 'Its deadline has passed: record the case if you filed one, or dismiss it.'
@@ -104,18 +119,22 @@ advised AS (
                 THEN 'File it, or dismiss it. Its deadline is unknown: load the statement with --published.'
             WHEN status = 'open' THEN 'File it by ' || to_char(deadline, 'YYYY-MM-DD') || ', or dismiss it.'
         END AS next_step
-    FROM judged
+    FROM dispute.decided
+    WHERE is_found OR decision IS NOT NULL OR note IS NOT NULL
 )
 
 SELECT
-    dispute_id, trade_date, ba_id::text, charge_code, statement_label, bill_determinant_name, amount, status,
-    case_number, deadline, amount - outstanding AS recovered, outstanding,
-    greatest(least(coalesce(disputable_amount, 0.00), outstanding), 0.00) AS claimable,
+    dispute_id, trade_date, ba_id::text, charge_code, statement_label, bill_determinant_name,
+    CASE WHEN NOT is_unpriced THEN amount END AS amount, status, case_number, deadline, recovered,
+    CASE WHEN NOT (is_unpriced AND is_left) THEN outstanding END AS outstanding,
+    CASE WHEN is_claim THEN greatest(least(coalesce(disputable_amount, 0.00), outstanding), 0.00) ELSE 0.00 END AS claimable,
     next_step IS NOT NULL AS needs_attention, next_step, deadline - dim.today() AS days_left, published_date,
-    first_statement_label, trade_hours, keys, section, case_reason, description, note, run_id, shadow_run_id,
+    first_statement_label, trade_hours, keys, section, case_reason,
+    CASE WHEN is_claim THEN description END AS description, note, run_id, shadow_run_id,
     (
         SELECT coalesce(bool_or(l.is_stale), FALSE) FROM books.ledger_history AS l
         WHERE l.trade_date = a.trade_date AND l.ba_id = a.ba_id AND l.charge_code = a.charge_code
     ) AS is_stale,
-    dim.month_of(trade_date) AS trade_month
+    dim.month_of(trade_date) AS trade_month, is_claim IS NOT TRUE AS is_question, question_kind, question,
+    coalesce(is_upper_bound, FALSE) AS is_upper_bound, merged_into
 FROM advised AS a;

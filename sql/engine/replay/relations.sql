@@ -6,8 +6,7 @@ DECLARE
         SELECT unnest(ARRAY[name, target]) FROM catalog.step WHERE target <> 'result.finding'
         UNION SELECT 'used.' || name FROM catalog.input_table WHERE value_columns <> '{}'
         UNION SELECT view_name FROM books.stand_in
-        UNION SELECT view_name FROM books.caveat
-        UNION SELECT view_name FROM books.doubt
+        UNION SELECT set_aside FROM books.records WHERE set_aside IS NOT NULL
     );
     next replay.relation;
     source text;

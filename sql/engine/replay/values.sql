@@ -44,7 +44,23 @@ BEGIN
 END
 $$;
 
--- What these load parts hold in one input table. For one key the latest load wins.
+-- SQL for what these load parts hold in one input table, shaped like a run's rows of it. Null if they hold nothing.
+CREATE OR REPLACE FUNCTION books.loaded_sql(t books.input_table, load_parts books.load_part[]) RETURNS text
+LANGUAGE sql STABLE AS $$
+    SELECT string_agg(format(
+        'SELECT %s, array_fill(load_id, ARRAY[%s]) AS load_ids, lines, %s FROM input.%I '
+        'WHERE load_id = %s AND trade_date = %L %s',
+        replace(array_to_string('trade_date'::text || t.keys, ', '), ', ba_id', ', ' || main_ba || ' AS ba_id'),
+        cardinality(t.value_columns), array_to_string(t.value_columns, ', '), t.name, load_id, first_date,
+        CASE WHEN 'ba_id' = ANY(t.keys) THEN format('AND %s = ANY(%L::text[])', main_ba, ba_ids) END
+    ), ' UNION ALL ')
+    FROM (
+        SELECT load_id, first_date, array_agg(ba_id) AS ba_ids FROM unnest(load_parts) AS s
+        WHERE s.table_name = t.name GROUP BY 1, 2
+    ) AS s, format('dim.main_ba(ba_id, %L)', state.same_ba()) AS main_ba
+$$;
+
+-- The same as values. For one key the latest load wins.
 CREATE OR REPLACE FUNCTION books.loaded(t books.input_table, load_parts books.load_part[]) RETURNS books.value[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -55,17 +71,7 @@ BEGIN
     IF load_parts = '{}' THEN
         RETURN '{}';
     END IF;
-    SELECT string_agg(format(
-        'SELECT %s, array_fill(load_id, ARRAY[%s]) AS load_ids, lines, %s FROM input.%I '
-        'WHERE load_id = %s AND trade_date = %L %s',
-        replace(array_to_string('trade_date'::text || t.keys, ', '), ', ba_id', ', ' || main_ba || ' AS ba_id'),
-        cardinality(t.value_columns), array_to_string(t.value_columns, ', '), t.name, load_id, first_date,
-        CASE WHEN 'ba_id' = ANY(t.keys) THEN format('AND %s = ANY(%L::text[])', main_ba, ba_ids) END
-    ), ' UNION ALL ')
-    INTO rows_sql
-    FROM (SELECT load_id, first_date, array_agg(ba_id) AS ba_ids FROM unnest(load_parts) GROUP BY 1, 2) AS s,
-        format('dim.main_ba(ba_id, %L)', state.same_ba()) AS main_ba;
-
+    rows_sql := books.loaded_sql(t, load_parts);
     IF t.is_output THEN
         EXECUTE format(
             'SELECT ARRAY(SELECT ROW(determinant, %s, value, load_ids[1], lines[1])::books.value FROM (%s) AS r '

@@ -1,26 +1,31 @@
--- Findings of a month close. One under CC 6701 with no BA bears on all three monthly codes.
+-- Findings of a month close. One under CC 6701 bears on all three monthly codes.
+
+-- A day on which a BA holds nothing in any hour is a known zero, and not an estimate.
 CREATE OR REPLACE VIEW account.check_days AS
 WITH day AS (
-    SELECT
-        r.run_id, r.trade_date, d.day_date,
-        CASE
-            WHEN m.day_run_id IS NULL THEN 'missing_days'
-            WHEN engine.is_stale(m.day_run_id) THEN 'stale_days'
-            WHEN (
-                SELECT bool_or(b.basis = 'estimate') FROM result.cc6700_ba_basis AS b WHERE b.run_id = m.day_run_id
-            ) THEN 'estimated_days'
-            WHEN (
-                SELECT bool_or(f.charge_code = 6700 AND f.severity IN ('gap', 'missing'))
-                FROM result.finding AS f WHERE f.run_id = m.day_run_id
-            ) THEN 'incomplete_days'
-        END AS kind
+    SELECT r.run_id, r.trade_date, d.day_date, f.ba_id, f.kind
     FROM result.run AS r
     CROSS JOIN LATERAL dim.days_of_month(r.trade_date) AS d (day_date)
     LEFT JOIN result.run_day AS m ON r.run_id = m.run_id AND d.day_date = m.day_date
+    CROSS JOIN
+        LATERAL (
+            SELECT '' AS ba_id, CASE WHEN m.day_run_id IS NULL THEN 'missing_days' ELSE 'stale_days' END AS kind
+            WHERE m.day_run_id IS NULL OR engine.is_stale(m.day_run_id)
+            UNION
+            SELECT b.ba_id, 'estimated_days' AS kind
+            FROM result.cc6700_ba_basis AS b
+            INNER JOIN result.cc6700_netted_crr USING (run_id, trade_date, ba_id)
+            INNER JOIN result.rule_hour USING (run_id, trade_date, time_of_use)
+            WHERE b.run_id = m.day_run_id AND b.basis = 'estimate'
+            UNION
+            SELECT g.ba_id, 'incomplete_days' AS kind
+            FROM result.finding AS g
+            WHERE g.run_id = m.day_run_id AND g.charge_code = 6700 AND g.severity IN ('gap', 'missing')
+        ) AS f
 )
 
 SELECT
-    run_id, trade_date, '' AS ba_id, 6701 AS charge_code,
+    run_id, trade_date, ba_id, 6701 AS charge_code,
     CASE WHEN kind IN ('missing_days', 'stale_days') THEN 'missing' ELSE 'gap' END AS severity, kind,
     CASE kind
         WHEN 'missing_days' THEN 'These days are not settled: '
@@ -29,8 +34,7 @@ SELECT
         ELSE 'CC 6700 is incomplete on these days: '
     END || dim.list(array_agg(day_date), 31) || '.' AS message
 FROM day
-WHERE kind IS NOT NULL
-GROUP BY run_id, trade_date, kind;
+GROUP BY run_id, trade_date, ba_id, kind;
 
 CALL catalog.add_check('account.check_days', NULL, 'Days that the close lacks, or cannot trust.', 'month');
 

@@ -5,6 +5,12 @@ CALL books.add_billing(
     is_expected => TRUE, apart => '{crr_id}'
 );
 
+CALL books.add_records('holdings', '{holding}', charge_code => 6700);
+CALL books.add_records('prices', '{da_price,fmm_price,rtd_price}', are_revised => TRUE);
+CALL books.add_absence('rare', '{DAMSuspendedFlag,CRRPaymentSuspendedFlag,CRRHourlyTOU}');
+CALL books.add_companions(
+    '{BADailyCRRNotionalValue,BADailyCRROffsetRevenue,BADailyCRRClawbackRevenue,BADailyCRRCircularScheduleRevenue}'
+);
 CALL books.add_follower('BADailyCRROffsetRevenue', 'BADailyCRRNotionalValue');
 CALL books.add_judgement('cc6700.partial_basis');
 
@@ -46,32 +52,3 @@ FROM summed
 WHERE has_both;
 
 CALL books.add_derived_input('crr_source_day', 'cc6700.own_source_quantity', 'It takes the BA''s holdings.');
-
-CREATE OR REPLACE VIEW cc6700.unchecked AS
-WITH pooled AS (
-    SELECT DISTINCT run_id, trade_date, ba_id FROM used.published
-    WHERE (crr_id = '0' OR constraint_id <> '') AND determinant IN (
-        SELECT d.name FROM catalog.determinant AS d WHERE d.relation LIKE 'result.cc6700\_crr\_%day'
-    )
-)
-
-SELECT
-    run_id, trade_date, d.name, ba_id,
-    CASE b.basis
-        WHEN 'none' THEN 'Our CC 6700 line is left out; a finding says why.'
-        ELSE 'Our estimate has neither constraints nor pooled CRRs. Load the statement''s inputs, or CMRI.'
-    END AS reason
-FROM result.cc6700_ba_basis AS b
-LEFT JOIN pooled AS p USING (run_id, trade_date, ba_id)
-INNER JOIN catalog.determinant AS d
-    ON d.relation LIKE 'result.cc6700\_crr\_%day' OR b.basis = 'none' AND d.relation = 'result.cc6700_ba_day'
-WHERE b.basis = 'none' OR b.basis = 'estimate' AND p.ba_id IS NOT NULL
-UNION ALL
-SELECT
-    run_id, trade_date, n.name, '' AS ba_id, 'A participant cannot recompute a total of the whole market.' AS reason
-FROM result.rule_setting AS s
-INNER JOIN result.cc6700_caiso_day AS c USING (run_id, trade_date)
-CROSS JOIN (VALUES ('CAISOHourlyIFMCongestionCharge'), ('CAISODailyIFMCongestionCharge')) AS n (name)
-WHERE s.scope = 'participant' AND NOT c.has_energy_amount;
-
-CALL books.add_caveat('cc6700.unchecked');

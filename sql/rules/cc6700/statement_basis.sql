@@ -17,7 +17,7 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- Per basis, input, unit and case. `expected` leaves out an option's hours of no value, if that is how the statement
--- comes to agree.
+-- comes to agree. Where the statement sums over cases, `own_rows` keeps ours apart: a deficit is not linear.
 CREATE OR REPLACE VIEW cc6700.against_basis AS
 WITH hourly AS (
     SELECT
@@ -75,6 +75,11 @@ pooled AS (
     SELECT
         run_id, trade_date, t.basis, ba_id, cc6700.unit_of(t.crr_id, t.hedge_type, t.crr_type, g.has_tor) AS unit,
         t.hedge_type, t.crr_type, t.expected, t.stated, t.stated_row, t.row_count, t.floored,
+        CASE WHEN NOT g.has_constraint AND t.constraint_id <> '' OR NOT g.has_contingency AND t.contingency_id <> ''
+            THEN jsonb_strip_nulls(jsonb_build_object(
+                'constraint_id', nullif(t.constraint_id, ''), 'contingency_id', nullif(t.contingency_id, '')
+            ))
+        END AS finer_keys,
         CASE
             WHEN g.has_constraint AND bool_or(t.stated IS NULL AND t.constraint_id <> '') OVER of_basis
                 THEN t.constraint_id
@@ -97,7 +102,9 @@ summed AS (
         sum(expected[i.n]) AS expected, sum(stated[i.n]) AS stated,
         coalesce(sum(floored) FILTER (WHERE i.n = 1), 0) AS floored,
         compare.pooled(0.005 * (sum(row_count) + count(stated_row)), 0.005) AS allowance,
-        array_agg(stated_row) FILTER (WHERE stated[i.n] IS NOT NULL) AS stated_rows
+        array_agg(stated_row) FILTER (WHERE stated[i.n] IS NOT NULL) AS stated_rows,
+        jsonb_agg(jsonb_build_object('keys', finer_keys, 'value', expected[i.n]) ORDER BY expected[i.n])
+        FILTER (WHERE finer_keys IS NOT NULL AND expected[i.n] IS NOT NULL) AS own_rows
     FROM pooled
     CROSS JOIN
         (
@@ -113,6 +120,6 @@ SELECT
     hedge_type, CASE WHEN hedge_type = 'OPT' OR unit = 'MT_TOR' THEN crr_type ELSE '' END AS crr_type,
     constraint_id, contingency_id,
     expected - CASE WHEN abs(coalesce(stated, 0) - expected + floored) <= allowance THEN floored ELSE 0 END AS expected,
-    stated, allowance, stated_rows
+    stated, allowance, stated_rows, own_rows
 FROM summed
 WHERE expected IS NOT NULL OR stated IS NOT NULL;

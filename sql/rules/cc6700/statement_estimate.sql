@@ -56,8 +56,6 @@ pooled AS (
         CASE WHEN g.has_ids OR t.hedge_type = 'OPT' THEN t.crr_id ELSE '0' END AS shown_id
     FROM term AS t
     INNER JOIN cc6700.stated_grain AS g USING (run_id, trade_date, ba_id)
-    INNER JOIN (SELECT DISTINCT run_id, trade_date, ba_id FROM result.cc6700_netted_crr) AS held
-        USING (run_id, trade_date, ba_id)
 ),
 
 summed AS (
@@ -88,7 +86,11 @@ SELECT
                 CASE WHEN n.is_short THEN 'left off the statement' ELSE 'counted twice' END,
                 CASE WHEN cardinality(n.crrs) > 1 THEN ' Others that come near: ' || dim.list(n.crrs[2:], 2) || '.' END
             )
-    END AS note
+    END AS note,
+    CASE WHEN s.is_priced AND n.miss <= s.allowance AND cardinality(n.crrs) = 1 AND (s.shown_id = '0' OR NOT n.is_short)
+        THEN format('The difference is what %s is worth.', n.crrs[1])
+    END AS suspected_crr,
+    n.miss <= s.allowance AS is_worth_a_crr
 FROM summed AS s
 CROSS JOIN LATERAL (SELECT coalesce(s.stated, 0) - s.expected AS gap) AS g
 CROSS JOIN

@@ -24,42 +24,39 @@ WHERE
     )
 ORDER BY c.run_id, c.trade_date, c.ba_id, c.preference;
 
--- With only an estimate, own records speak for the notional alone. An option that both sides floor to 0 agrees.
+-- With only an estimate, own records speak for the notional alone, of each unit that has its prices, and for all of a
+-- unit that is not held. An option that both sides floor to 0 agrees.
 CREATE OR REPLACE VIEW cc6700.own_daily_input AS
-WITH named AS (
-    SELECT run_id, trade_date, ba_id, unit, hedge_type, string_agg(note, ' ' ORDER BY note) AS note
-    FROM cc6700.against_estimate
-    WHERE note IS NOT NULL
-    GROUP BY run_id, trade_date, ba_id, unit, hedge_type
-),
-
-compared AS (
+WITH compared AS (
     SELECT
-        run_id, trade_date, basis, a.name, ba_id, a.crr_id, hedge_type, a.crr_type, a.constraint_id, a.contingency_id,
-        a.expected, a.allowance, a.stated_rows, CASE WHEN a.name = 'BADailyCRRNotionalValue' THEN n.note END AS note
+        run_id, trade_date, basis, a.name, ba_id, a.crr_id, a.hedge_type, a.crr_type, a.constraint_id, a.contingency_id,
+        a.expected, a.allowance, a.stated_rows, a.own_rows, FALSE AS is_supplied, NULL AS note
     FROM cc6700.against_basis AS a
     INNER JOIN cc6700.reference_basis USING (run_id, trade_date, ba_id, basis)
-    LEFT JOIN named AS n USING (run_id, trade_date, ba_id, unit, hedge_type)
     UNION ALL
     SELECT
-        run_id, trade_date, r.basis, 'BADailyCRRNotionalValue' AS name, ba_id, a.crr_id, a.hedge_type, a.crr_type,
+        run_id, trade_date, 'estimate' AS basis, i.name, ba_id, a.crr_id, a.hedge_type, a.crr_type,
         '' AS constraint_id, '' AS contingency_id,
         CASE WHEN a.expected = 0 AND a.stated = 0 THEN a.unfloored ELSE a.expected END AS expected,
-        a.allowance, a.stated_rows,
-        concat_ws(' ', a.note, CASE WHEN a.stated IS NULL THEN 'Its deficit, if any, is not known.' END) AS note
+        a.allowance, a.stated_rows, NULL AS own_rows, r.basis IS NULL AS is_supplied,
+        CASE WHEN a.stated IS NULL THEN 'Its deficit, if any, is not known.' END AS note
     FROM cc6700.against_estimate AS a
-    INNER JOIN cc6700.reference_basis AS r USING (run_id, trade_date, ba_id)
-    WHERE r.basis = 'estimate'
+    LEFT JOIN cc6700.reference_basis AS r USING (run_id, trade_date, ba_id)
+    INNER JOIN cc6700.daily_input AS i ON i.name = 'BADailyCRRNotionalValue' OR a.expected IS NULL
+    WHERE coalesce(r.basis = 'estimate', a.is_priced AND books.keeps_holdings(ba_id, trade_date))
 )
 
 SELECT
-    c.run_id, c.trade_date, c.name,
+    run_id, trade_date, c.name,
     jsonb_build_object(
-        'ba_id', c.ba_id, 'crr_id', c.crr_id, 'hedge_type', c.hedge_type, 'crr_type', c.crr_type,
+        'ba_id', ba_id, 'crr_id', c.crr_id, 'hedge_type', c.hedge_type, 'crr_type', c.crr_type,
         'constraint_id', c.constraint_id, 'contingency_id', c.contingency_id
     ) AS keys,
-    s.stated_row, coalesce(c.expected, 0) AS value, c.allowance, c.basis AS source, c.note
-FROM compared AS c
+    s.stated_row, coalesce(c.expected, 0) AS value, c.allowance, c.basis AS source,
+    nullif(concat_ws(' ', CASE WHEN c.name = 'BADailyCRRNotionalValue' THEN w.note END, c.note), '') AS note,
+    CASE WHEN c.name = 'BADailyCRRNotionalValue' THEN w.suspect END AS suspect, c.is_supplied, c.own_rows
+FROM (SELECT k.*, cc6700.unit_keys(k.crr_id, k.hedge_type) AS keys FROM compared AS k) AS c
+LEFT JOIN cc6700.suspect AS w USING (run_id, trade_date, ba_id, keys)
 LEFT JOIN LATERAL unnest(c.stated_rows) AS s (stated_row) ON TRUE;
 
 CALL books.add_derived_input(

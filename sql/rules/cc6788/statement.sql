@@ -5,10 +5,34 @@ CALL books.add_billing(
     is_expected => TRUE, apart => '{trade_hour,contract_id}'
 );
 
-CALL books.add_hint(
-    'PostDAChangeContractTotalCongestionCreditAmount',
-    'If another SC schedules on this contract, load its schedules too.'
-);
+CALL books.add_companions(ARRAY[
+    'SettlementIntervalTotalFMMPart1Qty', 'SettlementIntervalTotalIIENR', 'SettlementIntervalOAEnergy',
+    'BAASettlementIntervalTotalFMMEDEQuantity'
+]);
+CALL books.add_companions('{15MDAMFMMLAPChangeQuantity,5MFMMRTDLAPChangeQuantity}');
+
+-- A missing price leaves unknown only that resource's hour.
+CREATE OR REPLACE VIEW cc6788.unpriced AS
+SELECT DISTINCT
+    r.run_id, r.trade_date, '' AS ba_id, p.name,
+    jsonb_build_object('trade_hour', r.trade_hour, 'resource_id', r.resource_id, 'contract_id', r.contract_id) AS keys,
+    'question' AS effect, 'missing_price' AS kind, NULL AS records,
+    format(
+        'Neither side has every real-time price of node %s. Load them.', coalesce(nullif(r.pnode, ''), r.apnode)
+    ) AS reason
+FROM result.cc6788_resource_contract_interval AS r
+CROSS JOIN
+    LATERAL (
+        VALUES
+        ('BA5MResourceContractFMMFnodeMCCPrice', r.fmm_fnode_mcc_price),
+        ('BA5MResourceContractRTFnodeMCCPrice', r.rt_fnode_mcc_price),
+        ('SettlementIntervalFMMFinancialNodeMCCPrice', r.fmm_fnode_mcc_price),
+        ('SettlementIntervalRTFinancialNodeMCCPrice', r.rt_fnode_mcc_price),
+        ('SettlementIntervalRTMLAPFinancialNodeMCCPrice', r.rt_fnode_mcc_price)
+    ) AS p (name, price)
+WHERE p.price IS NULL;
+
+CALL books.add_gaps('cc6788.unpriced');
 
 -- A node is looked up as in cc6788.fallback_interval. Its OASIS price is that of all balancing areas together.
 CREATE OR REPLACE VIEW cc6788.own_fmm_price AS

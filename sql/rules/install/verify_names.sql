@@ -28,6 +28,10 @@ BEGIN
         SELECT format('CC %s has no billed amount: name it with books.add_billing', charge_code) FROM rule.charge_code
         WHERE charge_code NOT IN (SELECT b.charge_code FROM books.billing AS b)
         UNION ALL
+        SELECT format('CC %s bills %s, which is in %s and not in dollars', b.charge_code, d.name, d.unit)
+        FROM books.billing AS b INNER JOIN catalog.determinant AS d ON d.name IN (b.amount, b.held, b.or_sum_of)
+        WHERE d.unit <> '$'
+        UNION ALL
         SELECT format('%s is a line of CC %s, but its charge_code is %s', name, charge_code, given[1])
         FROM catalog.step, regexp_matches(pg_get_viewdef(name::regclass), '(\d+) AS charge_code', 'g') AS given
         WHERE target = 'result.line' AND given[1] <> charge_code::text
@@ -39,7 +43,11 @@ BEGIN
             UNION ALL
             SELECT view_name, 'an input', table_name FROM books.stand_in
             UNION ALL
-            SELECT 'A hint', 'a computed determinant', name FROM books.hint
+            SELECT 'An absence', 'an input determinant', name FROM books.absence
+            UNION ALL
+            SELECT 'A companion', 'an input determinant', name FROM books.companion
+            UNION ALL
+            SELECT 'The records ' || name, 'an input', unnest(tables) FROM books.records
             UNION ALL
             SELECT 'A follower', 'an input determinant', unnest(ARRAY[name, leader]) FROM books.follower
             UNION ALL
@@ -55,7 +63,8 @@ BEGIN
             SELECT 'The billing of CC ' || b.charge_code, part.kind, unnest(part.names)
             FROM books.billing AS b, LATERAL (
                 VALUES
-                ('a charge code', ARRAY[b.charge_code::text]), ('a computed determinant', ARRAY[b.amount, b.held]),
+                ('a charge code', ARRAY[b.charge_code::text]),
+                ('a computed determinant', ARRAY[b.amount, b.held, b.or_sum_of]),
                 ('an input determinant', ARRAY[b.pass_through]), ('an attribute', b.apart)
             ) AS part (kind, names)
         ) AS named (by, kind, name)

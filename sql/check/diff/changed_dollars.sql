@@ -14,9 +14,9 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- The steps that choose a line's basis.
-CREATE OR REPLACE FUNCTION compare.bases(world replay.scenario) RETURNS text[] LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION compare.bases(scenario replay.scenario) RETURNS text[] LANGUAGE sql STABLE AS $$
     SELECT ARRAY(
-        SELECT r.name FROM replay.steps(world) AS s INNER JOIN replay.relation AS r ON r.name = ANY(s.sources)
+        SELECT r.name FROM replay.steps(scenario) AS s INNER JOIN replay.relation AS r ON r.name = ANY(s.sources)
         WHERE s.is_line AND r.columns @> '{ba_id,basis}' AND r.name NOT IN (SELECT relation FROM catalog.determinant)
     )
 $$;
@@ -45,34 +45,34 @@ LANGUAGE sql STABLE AS $$
     ) AS pinned (relation, rows_sql)
 $$;
 
--- The world part of the way. `taken` maps relations to SQL for their rows, and those in `waiting` are not yet the later
+-- The scenario part of the way. `taken` maps relations to SQL for their rows, and those in `waiting` are not yet the later
 -- run's. A step that none of those reaches has the later run's rows already, so it is not worked again.
 CREATE OR REPLACE FUNCTION compare.part_way(
     outset replay.scenario, earlier result.run, later result.run, taken jsonb, waiting text[]
 ) RETURNS replay.scenario LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    world replay.scenario := outset;
+    scenario replay.scenario := outset;
     unfinished text[];
 BEGIN
     IF taken = '{}' THEN
         RETURN outset;
     END IF;
-    world.changed := taken;
-    unfinished := waiting || replay.downstream(world, waiting);
-    world.changed := taken || (
+    scenario.changed := taken;
+    unfinished := waiting || replay.downstream(scenario, waiting);
+    scenario.changed := taken || (
         SELECT coalesce(jsonb_object_agg(
             step, CASE WHEN step <> ALL(unfinished) THEN compare.rows_as(step, later, earlier) END
         ), '{}')
-        FROM unnest(replay.downstream(world, ARRAY(SELECT jsonb_object_keys(taken)))) AS step
+        FROM unnest(replay.downstream(scenario, ARRAY(SELECT jsonb_object_keys(taken)))) AS step
     ) || outset.changed;
-    RETURN world;
+    RETURN scenario;
 END
 $$;
 
--- A world's lines, as prices with no cause.
-CREATE OR REPLACE FUNCTION compare.lines_in(world replay.scenario) RETURNS compare.priced_change[]
+-- A scenario's lines, as prices with no cause.
+CREATE OR REPLACE FUNCTION compare.lines_in(scenario replay.scenario) RETURNS compare.priced_change[]
 LANGUAGE sql STABLE AS $$
-    SELECT ARRAY(SELECT (NULL, ba_id, charge_code, amount)::compare.priced_change FROM replay.lines(world))
+    SELECT ARRAY(SELECT (NULL, ba_id, charge_code, amount)::compare.priced_change FROM replay.lines(scenario))
 $$;
 
 CREATE OR REPLACE FUNCTION compare.price_between(
@@ -100,7 +100,7 @@ $$;
 
 -- The changed values of one table, a determinant at a time. Each costs a trial of the rules, so where many bear on each
 -- other they are priced by BA and hour.
-CREATE OR REPLACE FUNCTION compare.price_values(world replay.scenario, changes compare.input_change[])
+CREATE OR REPLACE FUNCTION compare.price_values(scenario replay.scenario, changes compare.input_change[])
 RETURNS SETOF compare.priced_change LANGUAGE plpgsql STABLE AS $$
 DECLARE
     d books.determinant;
@@ -108,13 +108,13 @@ DECLARE
     causes compare.input_change[];
     given text;
     rows_sql text;
-    reached text[] := replay.downstream(world, ARRAY['used.' || changes[1].table_name]);
+    reached text[] := replay.downstream(scenario, ARRAY['used.' || changes[1].table_name]);
 BEGIN
     FOR d IN
         SELECT * FROM books.determinant
         WHERE table_name = changes[1].table_name AND name IN (SELECT name FROM unnest(changes)) ORDER BY place
     LOOP
-        within := ARRAY(SELECT unnest(d.keys) EXCEPT SELECT unnest(replay.apart(world, d)));
+        within := ARRAY(SELECT unnest(d.keys) EXCEPT SELECT unnest(compare.apart(scenario, d)));
         WITH change AS (
             SELECT c, c.keys, c.later_value, CASE
                 WHEN count(*) OVER (PARTITION BY c.keys - within)
@@ -132,8 +132,9 @@ BEGIN
         SELECT
             ARRAY(SELECT compare.together(members, cause_keys, d.is_additive) FROM cause ORDER BY id),
             format(
-                'SELECT *, 1 AS weight FROM jsonb_to_recordset(%L) AS c (cause integer, keys jsonb, value numeric)',
-                jsonb_agg(jsonb_build_object('cause', id, 'keys', keys, 'value', later_value))
+                'SELECT *, id AS batch, 1 AS weight '
+                'FROM jsonb_to_recordset(%L) AS c (id integer, keys jsonb, value numeric)',
+                jsonb_agg(jsonb_build_object('id', id, 'keys', keys, 'value', later_value))
             )
         INTO causes, given
         FROM change INNER JOIN cause USING (cause_keys);
@@ -141,13 +142,13 @@ BEGIN
         RETURN QUERY SELECT c, NULL, NULL::integer, NULL::numeric FROM unnest(causes) AS c;
         -- No trial is needed of a value that no step reads, such as the price of losses.
         CONTINUE WHEN NOT EXISTS (
-            SELECT FROM replay.relation AS r LEFT JOIN replay.steps(world) AS s USING (name)
+            SELECT FROM replay.relation AS r LEFT JOIN replay.steps(scenario) AS s USING (name)
             WHERE d.relation = ANY(r.sources) AND r.definition ~ format('\m%s\M', d.column_name)
                 AND (s.name IS NULL OR s.relation = ANY(reached))
         );
-        world.changed := world.changed || jsonb_strip_nulls(jsonb_build_object(d.relation, rows_sql));
-        RETURN QUERY SELECT causes[m.cause], m.ba_id, m.charge_code, m.amount FROM replay.moves(world, d, given) AS m;
-        rows_sql := (replay.with_values(world, d, given)).changed ->> d.relation;
+        scenario.changed := scenario.changed || jsonb_strip_nulls(jsonb_build_object(d.relation, rows_sql));
+        RETURN QUERY SELECT causes[m.id], m.ba_id, m.charge_code, m.amount FROM compare.price(scenario, d, given) AS m;
+        rows_sql := replay.rows_with(scenario, d, given);
     END LOOP;
 END
 $$;

@@ -1,7 +1,7 @@
 -- Two runs of one day or month: the lines that moved, each followed by causes that add up to its change.
 
--- The slices of the statements that a run was settled on.
-CREATE OR REPLACE FUNCTION compare.stated_slices(run result.run) RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
+-- The load parts of the statements that a run was settled on.
+CREATE OR REPLACE FUNCTION compare.stated_parts(run result.run) RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
     WITH used AS (
         SELECT
             u.load_id, u.table_name, u.input_date, u.ba_ids, u.same_ba, l.statement_label, l.published_date,
@@ -29,7 +29,7 @@ LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_column
 DECLARE
     compared integer := compare.comparison_of(run);
-    slices books.load_part [] := CASE WHEN compared IS NULL THEN compare.stated_slices(run) ELSE '{}' END;
+    parts books.load_part [] := CASE WHEN compared IS NULL THEN compare.stated_parts(run) ELSE '{}' END;
 BEGIN
     RETURN QUERY
     SELECT ba_id::text COLLATE "default", charge_code, l.amount, l.held_amount, l.basis, b.billed
@@ -38,8 +38,8 @@ BEGIN
         SELECT ba_id, charge_code, billed FROM result.compared_line WHERE comparison_id = compared
         UNION ALL
         SELECT ba_id, charge_code, billed
-        FROM books.billed(slices, books.published(slices), run.trade_date, run.period)
-        WHERE slices <> '{}'
+        FROM books.billed(parts, books.published(parts), run.trade_date, run.period)
+        WHERE parts <> '{}'
     ) AS b USING (ba_id, charge_code);
 END
 $$;
@@ -105,7 +105,7 @@ BEGIN
 
     published AS (
         SELECT run.run_id = later.run_id AS is_later, v.*
-        FROM unnest(ARRAY[earlier, later]) AS run, unnest(books.published(compare.stated_slices(run))) AS v
+        FROM unnest(ARRAY[earlier, later]) AS run, unnest(books.published(compare.stated_parts(run))) AS v
         WHERE EXISTS (SELECT FROM changed WHERE amount <> 0)
     )
 

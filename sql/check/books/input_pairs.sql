@@ -1,0 +1,93 @@
+-- The pairs of an input table: the statement's values against own ones, held as such or worked out from other records.
+
+CREATE OR REPLACE FUNCTION books.side(load_parts books.load_part[], is_own boolean) RETURNS books.load_part[]
+LANGUAGE sql IMMUTABLE AS $$
+    SELECT ARRAY(SELECT s FROM unnest(load_parts) AS s WHERE CASE WHEN side.is_own THEN s.is_own ELSE s.is_stated END)
+$$;
+
+-- The pairs of a derived input's view (books.add_derived_input), in a scenario whose table has the statement's rows.
+CREATE OR REPLACE FUNCTION books.derived_pairs(scenario replay.scenario, t books.input_table, stated books.value[])
+RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    derived books.derived[];
+BEGIN
+    EXECUTE (
+        SELECT format(
+            'SELECT ARRAY(SELECT ROW(name, (SELECT %1$s FROM %2$s), '
+            'CASE WHEN stated_row IS NOT NULL THEN (SELECT %1$s FROM %3$s) END, value, allowance, source, note, %4$s)'
+            '::books.derived FROM (%5$s) AS r WHERE value IS NOT NULL)',
+            books.keys_sql(t.keys), books.row_sql('input.' || t.name, t.keys, 'r.keys'),
+            books.row_sql('input.' || t.name, t.keys, 'r.stated_row'),
+            string_agg(CASE WHEN optional = ANY(r.columns) THEN optional ELSE 'NULL' END, ', ' ORDER BY place),
+            replay.rows(scenario, r.name)
+        )
+        FROM books.stand_in AS s INNER JOIN replay.relation AS r ON s.view_name = r.name,
+            unnest('{suspect,is_supplied,own_rows}'::text[]) WITH ORDINALITY AS o (optional, place)
+        WHERE s.table_name = t.name GROUP BY r.name
+    ) INTO derived;
+
+    RETURN QUERY
+    WITH matched AS (
+        SELECT
+            d.name, coalesce(d.keys ->> 'ba_id', '') AS ba_id, d.keys, max(d.value) AS own, sum(s.value) AS stated,
+            array_agg(s) FILTER (WHERE s.name IS NOT NULL) AS stated_rows, (array_agg(d))[1] AS d
+        FROM unnest(derived) AS d
+        LEFT JOIN unnest(stated) AS s ON d.name = s.name AND d.stated_keys = s.keys
+        GROUP BY d.name, d.keys
+    ),
+
+    determinant AS (
+        SELECT name, coalesce(keys ->> 'ba_id', '') AS ba_id, mode() WITHIN GROUP (ORDER BY scale(value)) AS places
+        FROM unnest(stated) GROUP BY 1, 2
+    )
+
+    SELECT
+        name, ba_id, m.keys, own_total,
+        CASE WHEN m.stated IS NOT NULL
+            THEN ROW(name, m.keys, m.stated, m.stated_rows[1].load_id, m.stated_rows[1].line)::books.value END,
+        coalesce(nullif(ARRAY(
+            SELECT ROW(name, m.keys || (r -> 'keys'), r ->> 'value', NULL, NULL)::books.value
+            FROM jsonb_array_elements((m.d).own_rows) AS r
+        ), '{}'), m.stated_rows, ARRAY[own_total]),
+        '{}'::jsonb, FALSE, books.half_unit(greatest(p.places, scale(m.stated))), (m.d).allowance, (m.d).source,
+        (m.d).note, (m.d).suspect, coalesce((m.d).is_supplied, FALSE)
+    FROM (SELECT *, ROW(name, keys, own, NULL, NULL)::books.value AS own_total FROM matched) AS m
+    LEFT JOIN determinant AS p USING (name, ba_id)
+    WHERE m.stated IS NOT NULL OR m.own <> 0;
+
+    -- The statement's rows that the view does not speak for.
+    RETURN QUERY
+    SELECT * FROM books.pairs('{}', ARRAY(
+        SELECT s FROM unnest(stated) AS s
+        LEFT JOIN unnest(derived) AS d ON s.name = d.name AND s.keys = d.stated_keys
+        WHERE d.name IS NULL
+    ));
+END
+$$;
+
+-- What own records hold as such comes before what can be worked out from them. A file that is on both sides has only
+-- the worked-out values to be held against.
+CREATE OR REPLACE FUNCTION books.input_pairs(scenario replay.scenario, t books.input_table, parts books.load_part[])
+RETURNS books.pair[] LANGUAGE plpgsql AS $$
+DECLARE
+    stated books.value[] := books.loaded(t, books.side(parts, FALSE));
+    pairs books.pair[];
+BEGIN
+    IF stated = '{}' OR t.name NOT IN (SELECT table_name FROM books.stand_in) THEN
+        RETURN ARRAY(SELECT books.pairs(books.loaded(t, books.side(parts, TRUE)), stated));
+    END IF;
+    pairs := ARRAY(SELECT books.pairs(
+        books.loaded(t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated)), stated
+    ));
+    scenario.changed := scenario.changed || jsonb_build_object(
+        'used.' || t.name, replay.keep(books.table_sql(t, scenario.run_id, scenario.trade_date), stated)
+    );
+    RETURN ARRAY(
+        WITH held AS (SELECT DISTINCT name, ba_id FROM unnest(pairs) WHERE (own).value IS NOT NULL)
+
+        SELECT p FROM unnest(pairs) AS p WHERE (name, ba_id) IN (SELECT * FROM held)
+        UNION ALL
+        SELECT p FROM books.derived_pairs(scenario, t, stated) AS p WHERE (name, ba_id) NOT IN (SELECT * FROM held)
+    );
+END
+$$;

@@ -1,0 +1,111 @@
+-- Which of CAISO's own reports a statement is held against: those of its time, and none that is shown to be wrong.
+
+-- A run, as it would be with other load parts in the tables of those reports.
+CREATE OR REPLACE FUNCTION books.with_reports(run result.run, was books.load_part[], parts books.load_part[])
+RETURNS replay.scenario LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    scenario replay.scenario := replay.scenario_of(run);
+    t books.input_table;
+BEGIN
+    FOR t IN
+        SELECT * FROM books.input_table WHERE name IN (
+            SELECT table_name FROM unnest(was || parts) GROUP BY table_name, load_id, ba_id HAVING count(*) = 1
+        )
+    LOOP
+        scenario := replay.with_rows(scenario, 'used.' || t.name, coalesce(
+            format('SELECT DISTINCT ON (%s) %s AS run_id, * FROM (', array_to_string(t.keys, ', '), run.run_id)
+            || books.loaded_sql(t, parts)
+            || format(') AS r ORDER BY %s, load_ids[1] DESC', array_to_string(t.keys, ', ')),
+            format('SELECT * FROM used.%I WHERE FALSE', t.name)
+        ));
+    END LOOP;
+    RETURN scenario;
+END
+$$;
+
+-- The load parts, with CAISO's reports as they stood after an earlier load. That may have been replaced since.
+CREATE OR REPLACE FUNCTION books.parts_at(day date, parts books.load_part[], at_load integer)
+RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
+    WITH revised AS (
+        SELECT unnest(tables) FROM books.records
+        WHERE is_revised AND EXISTS (SELECT FROM input.slice WHERE load_id = at_load AND table_name = ANY(tables))
+    )
+
+    SELECT ARRAY(
+        SELECT s FROM unnest(parts) AS s WHERE s.is_stated OR s.table_name NOT IN (SELECT * FROM revised)
+        UNION ALL
+        SELECT DISTINCT (
+            load_id, table_name, dim.main_ba(ba_id, state.same_ba()), day, NULL, NULL, TRUE, FALSE, TRUE
+        )::books.load_part
+        FROM input.slice INNER JOIN loading.live_load AS l USING (load_id)
+        WHERE
+            daterange(first_date, last_date, '[]') @> day AND load_id <= at_load AND l.statement_label IS NULL
+            AND table_name IN (SELECT * FROM revised)
+    )
+$$;
+
+-- How many of the statement's inputs own records bear out by way of a derived input, and how many they do not.
+CREATE OR REPLACE FUNCTION books.fit(
+    scenario replay.scenario, parts books.load_part[], OUT borne_out bigint, OUT at_odds bigint
+) LANGUAGE sql AS $$
+    SELECT count(*) FILTER (WHERE fits), count(*) FILTER (WHERE NOT fits)
+    FROM books.input_table AS t, unnest(books.input_pairs(scenario, t, parts)) AS p,
+        LATERAL (SELECT abs(books.gap(p)) <= greatest(p.half, p.allowance)) AS f (fits)
+    WHERE p.source IS NOT NULL AND t.name IN (
+        SELECT table_name FROM unnest(parts) INNER JOIN books.stand_in USING (table_name) WHERE is_stated
+    )
+$$;
+
+-- The load of an earlier version of a report that the statement fits better than today's. The last five are tried.
+CREATE OR REPLACE FUNCTION books.fitting_load(recomputed result.run, parts books.load_part[]) RETURNS integer
+LANGUAGE plpgsql SET enable_nestloop = off SET join_collapse_limit = 1 SET jit = off AS $$
+DECLARE
+    earlier integer;
+    best record;
+    tried record;
+    fitting integer;
+BEGIN
+    FOR earlier IN
+        SELECT DISTINCT load_id FROM (
+            SELECT load_id, max(load_id) OVER (PARTITION BY table_name, ba_id) AS last_id
+            FROM input.slice INNER JOIN loading.live_load AS l USING (load_id)
+            WHERE
+                daterange(first_date, last_date, '[]') @> recomputed.trade_date AND l.statement_label IS NULL
+                AND table_name IN (SELECT unnest(tables) FROM books.records WHERE is_revised)
+        ) AS version
+        WHERE load_id < last_id AND recomputed.period = 'day' ORDER BY 1 DESC LIMIT 5
+    LOOP
+        IF best IS NULL THEN
+            best := books.fit(replay.scenario_of(recomputed), parts);
+        END IF;
+        EXIT WHEN best.at_odds = 0;
+        tried := books.fit(
+            books.with_reports(recomputed, parts, books.parts_at(recomputed.trade_date, parts, earlier)), parts
+        );
+        IF tried.borne_out > best.borne_out AND tried.at_odds < best.at_odds THEN
+            best := tried;
+            fitting := earlier;
+        END IF;
+    END LOOP;
+    RETURN fitting;
+END
+$$;
+
+-- The BAs whose shadow must do without some of their records, and why.
+CREATE OR REPLACE FUNCTION books.set_aside(scenario replay.scenario, parts books.load_part[])
+RETURNS TABLE (ba_id text, charge_code integer, tables text[], reason text) LANGUAGE plpgsql STABLE
+SET enable_nestloop = off SET join_collapse_limit = 1 SET jit = off AS $$
+DECLARE
+    r books.records;
+BEGIN
+    FOR r IN
+        SELECT * FROM books.records AS k
+        WHERE k.set_aside IS NOT NULL AND k.tables && ARRAY(SELECT table_name FROM unnest(parts))
+    LOOP
+        RETURN QUERY EXECUTE format(
+            'SELECT ba_id::text COLLATE "default", $1, $2, reason COLLATE "default" FROM (%s) AS r WHERE ba_id = ANY($3)',
+            replay.rows(scenario, r.set_aside)
+        ) USING r.charge_code, r.tables, ARRAY(SELECT s.ba_id FROM unnest(parts) AS s WHERE s.is_stated);
+    END LOOP;
+END
+$$;

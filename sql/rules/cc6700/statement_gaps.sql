@@ -1,0 +1,174 @@
+-- Where own records cannot settle whether a CC 6700 line is right: see books.add_gaps.
+
+CREATE OR REPLACE VIEW cc6700.daily_input AS
+SELECT name FROM books.input WHERE table_name = 'crr_constraint_day';
+
+-- What the statement says of CRRs that the holdings do not.
+CREATE OR REPLACE VIEW cc6700.holdings_gaps AS
+WITH unpriced AS (
+    SELECT run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type) AS keys
+    FROM used.crr_constraint_day
+    GROUP BY run_id, trade_date, ba_id, hedge_type, cc6700.unit_keys(crr_id, hedge_type)
+    HAVING hedge_type = 'OBL' OR sum(ba_daily_crr_notional_value) > 0
+)
+
+SELECT
+    run_id, trade_date, ba_id, i.name, keys, e.effect, 'not_held' AS kind, 'holdings' AS records,
+    format(
+        'The statement has %s, which your holdings lack. Load your current list, or confirm that it is not yours.', n.crrs
+    ) AS reason
+FROM cc6700.not_held AS n
+LEFT JOIN (SELECT p.*, TRUE AS is_stated FROM unpriced AS p) AS s USING (run_id, trade_date, ba_id, keys)
+LEFT JOIN cc6700.held_unit AS u USING (run_id, trade_date, ba_id, keys)
+CROSS JOIN cc6700.daily_input AS i
+CROSS JOIN (VALUES ('question'), ('asks')) AS e (effect)
+WHERE e.effect = 'question' OR i.name = 'BADailyCRRNotionalValue' AND s.is_stated AND u.is_priced IS NOT TRUE
+UNION ALL
+SELECT
+    run_id, trade_date, ba_id, 'BADailyCRRNotionalValue' AS name, keys, 'asks' AS effect, 'unpriced_mw' AS kind,
+    NULL AS records, m.sentence || ' Load the day''s prices, to see what that costs.' AS reason
+FROM cc6700.other_mw AS m
+INNER JOIN cc6700.held_unit AS u USING (run_id, trade_date, ba_id, keys)
+WHERE m.is_held AND NOT u.is_priced;
+
+CALL books.add_gaps('cc6700.holdings_gaps', book => 'recomputed');
+
+-- What the shadow's basis cannot tell.
+CREATE OR REPLACE VIEW cc6700.basis_gaps AS
+SELECT
+    run_id, trade_date, ba_id, g.name, g.keys::jsonb AS keys, g.effect, g.kind, NULL AS records, g.reason
+FROM result.cc6700_ba_basis AS b
+INNER JOIN (
+    SELECT DISTINCT run_id, trade_date, ba_id
+    FROM result.cc6700_netted_crr INNER JOIN result.rule_hour USING (run_id, trade_date, time_of_use)
+) AS held USING (run_id, trade_date, ba_id)
+CROSS JOIN
+    LATERAL (
+        VALUES
+        (
+            b.basis = 'estimate', 'BADailyCRROffsetRevenue', '{}', 'unverified', 'estimate',
+            'Ours is an estimate, which has no offsets or adjustments.'
+        ),
+        (
+            b.basis = 'estimate_with_offsets', 'BADailyCRROffsetRevenue', '{}', 'trusted', 'estimate',
+            'Ours is an estimate, and the statement''s file has names that are not known, which may be its offsets. '
+            || 'Say in a map what they are, and load it --again.'
+        ),
+        (
+            trade_date >= '2026-05-01' AND b.basis NOT IN ('cmri', 'funding'), 'BADailyCRRNotionalValue',
+            '{"compared_with": "estimate", "is_explained": false}', 'question', 'reserve_congestion',
+            'The notional value is not what energy prices give, but from 2026-05-01 it may hold imbalance reserve '
+            || 'congestion. Load your CMRI report, or confirm that it holds none.'
+        )
+    ) AS g (applies, name, keys, effect, kind, reason)
+WHERE g.applies
+UNION ALL
+SELECT
+    u.run_id, u.trade_date, u.ba_id, i.name, u.keys, 'question' AS effect, 'short_cmri' AS kind, 'cmri' AS records,
+    'The statement differs from your CMRI report, and nothing shows that the report is whole. Load your holdings and '
+    || 'the day''s prices, or the report again, or confirm that it is whole.' AS reason
+FROM cc6700.unproven_cmri AS u
+CROSS JOIN cc6700.daily_input AS i
+UNION ALL
+SELECT
+    run_id, trade_date, ba_id, 'BADailyCRRNotionalValue' AS name,
+    cc6700.unit_keys(crr_id, c.hedge_type) || '{"compared_with": "estimate", "is_explained": false}' AS keys,
+    'question' AS effect, 'unknown_derate' AS kind, 'BAHourlyMTTORCRRDerateFactor' AS records,
+    format(
+        'The notional value is not ours, but CRR %s may have been derated. Load its derate factors, or its '
+        || 'intertie''s OTC and TTC, or confirm that it was not.', crr_id
+    ) AS reason
+FROM result.cc6700_netted_crr AS c
+LEFT JOIN result.cc6700_crr_derate_hour AS d USING (run_id, trade_date, ba_id, crr_id)
+WHERE c.crr_type = 'MT_TOR' AND d.trade_hour IS NULL;
+
+CALL books.add_gaps('cc6700.basis_gaps');
+
+-- What the rows that are on trust cannot tell, or should not pass for.
+CREATE OR REPLACE VIEW cc6700.trust_gaps AS
+WITH term AS (
+    SELECT
+        d.run_id, d.trade_date, d.ba_id, d.crr_id, d.hedge_type, 0 AS notional,
+        CASE WHEN l.statement_label IS NOT NULL THEN
+            coalesce(d.ba_daily_crr_clawback_revenue, 0) + coalesce(d.ba_daily_crr_circular_schedule_revenue, 0)
+            - CASE WHEN d.crr_type = 'MT_TOR' THEN 0 ELSE least(0, d.ba_daily_crr_offset_revenue) END
+        END AS deduction,
+        d.constraint_id = '' AND d.ba_daily_crr_offset_revenue IS NOT NULL AND d.crr_type <> 'MT_TOR' AS is_summed
+    FROM used.crr_constraint_day AS d
+    LEFT JOIN input.load AS l ON coalesce(d.load_ids[2], d.load_ids[3], d.load_ids[4]) = l.load_id
+    UNION ALL
+    SELECT
+        run_id, trade_date, ba_id, crr_id, hedge_type, greatest(ba_daily_crr_notional_value, 0) AS notional,
+        NULL AS deduction, FALSE AS is_summed
+    FROM result.cc6700_crr_constraint_day
+),
+
+unit AS (
+    SELECT
+        run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type) AS keys, sum(deduction) AS deduction,
+        sum(notional) AS notional, bool_or(is_summed) AS is_summed
+    FROM term
+    GROUP BY run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type)
+)
+
+SELECT u.run_id, u.trade_date, u.ba_id, g.name, u.keys, g.effect, g.kind, g.records, g.reason
+FROM unit AS u
+CROSS JOIN
+    LATERAL (
+        VALUES
+        (
+            u.deduction > u.notional + 0.01, 'BADailyCRROffsetRevenue', 'asks', 'large_deduction', NULL,
+            format(
+                'The statement deducts $%s from %s, whose notional value is $%s, and nothing of yours can check that. '
+                || 'Load your CMRI report, or confirm that it is wrong.', rule.cents(u.deduction),
+                coalesce('CRR ' || (u.keys ->> 'crr_id'), 'the obligations'), rule.cents(u.notional)
+            )
+        ),
+        (
+            u.is_summed, 'BADailyCRRDeficitAmount', 'question', 'summed_offsets', 'BADailyCRROffsetRevenue',
+            'The offsets are summed over constraints, so a surplus on one may hide a deficit on another. '
+            || 'Load your CMRI report, or confirm that none does.'
+        )
+    ) AS g (applies, name, effect, kind, records, reason)
+WHERE g.applies
+UNION ALL
+SELECT
+    run_id, trade_date, ba_id, p.determinant AS name, '{}' AS keys, 'question' AS effect, 'pass_through' AS kind,
+    'PTBChargeAdjustmentBADailyCRRSettlementAmount' AS records,
+    'The statement has pass-through bills that your records lack, and shows only their sum. '
+    || 'Load them, or confirm that you had none.' AS reason
+FROM used.published AS p
+LEFT JOIN used.crr_ptb_day AS b USING (run_id, trade_date, ba_id)
+WHERE p.determinant = 'BADailyPTBChargeAdjustmentCRRSettlementAmount' AND b.ptb_amount IS NULL;
+
+CALL books.add_gaps('cc6700.trust_gaps');
+
+CREATE OR REPLACE VIEW cc6700.unchecked AS
+WITH pooled AS (
+    SELECT DISTINCT run_id, trade_date, ba_id FROM used.published
+    WHERE (crr_id = '0' OR constraint_id <> '') AND determinant IN (
+        SELECT d.name FROM catalog.determinant AS d WHERE d.relation LIKE 'result.cc6700\_crr\_%day'
+    )
+)
+
+SELECT
+    run_id, trade_date, ba_id, d.name, '{}'::jsonb AS keys, 'unchecked' AS effect, 'estimate' AS kind, NULL AS records,
+    CASE b.basis
+        WHEN 'none' THEN 'Our CC 6700 line is left out; a finding says why.'
+        ELSE 'Our estimate has neither constraints nor pooled CRRs. Load the statement''s inputs, or CMRI.'
+    END AS reason
+FROM result.cc6700_ba_basis AS b
+LEFT JOIN pooled AS p USING (run_id, trade_date, ba_id)
+INNER JOIN catalog.determinant AS d
+    ON d.relation LIKE 'result.cc6700\_crr\_%day' OR b.basis = 'none' AND d.relation = 'result.cc6700_ba_day'
+WHERE b.basis = 'none' OR b.basis = 'estimate' AND p.ba_id IS NOT NULL
+UNION ALL
+SELECT
+    run_id, trade_date, '' AS ba_id, n.name, '{}' AS keys, 'unchecked' AS effect, 'market_total' AS kind,
+    NULL AS records, 'A participant cannot recompute a total of the whole market.' AS reason
+FROM result.rule_setting AS s
+INNER JOIN result.cc6700_caiso_day AS c USING (run_id, trade_date)
+CROSS JOIN (VALUES ('CAISOHourlyIFMCongestionCharge'), ('CAISODailyIFMCongestionCharge')) AS n (name)
+WHERE s.scope = 'participant' AND NOT c.has_energy_amount;
+
+CALL books.add_gaps('cc6700.unchecked');
