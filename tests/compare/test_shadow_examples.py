@@ -24,6 +24,8 @@ RECONCILED = {
 
 def load(cli, name, backwards=False):
     """Returns the case's ledger."""
+    if name == "two-errors":  # no holdings and prices bear its CMRI out
+        cli.ok("config", "records", "cmri", "complete")
     files = [path for label in ("own", "T+9B", "T+70B") if (path := CASES / name / f"{label}.csv").exists()]
     for path in reversed(files) if backwards else files:
         cli.ok("load", path, *([] if path.stem == "own" else ["--statement", path.stem]))
@@ -62,7 +64,7 @@ def test_case(cli, request, name, backwards):
 def test_an_earlier_statement_can_still_be_checked(cli, backwards):
     load(cli, "corrected-later", backwards)
     earlier = cli("reconcile", "2024-03-06", "--statement", "t+9b", "--format", "csv")
-    assert found(earlier) == (3, [("cause", "BAHourlyDACongestionRegUpAmount", "250.00")])
+    assert found(earlier) == (3, [("cause", "DACongestionRegUpAwardChargeAmount", "250.00")])
     assert earlier.stderr.splitlines()[-1] == (
         "Billed $650.00: $0.00 verified, $400.00 on trust, $0.00 unverified, $250.00 to claim, $0.00 in your favour."
     )
