@@ -5,27 +5,24 @@ import random
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
-from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
 from support import statement_oracle as caiso
-from support.statement_oracle import BILLED, Settlement, key, only
+from support.oracle_rows import OASIS, oasis_rows, plant, rows_of
+from support.statement_oracle import BILLED, Settlement, key
 from support.statements import write
 
 FIRST_DAY = date(2026, 5, 1)
 CASES_EACH = 12
 SEEDS = range(int(os.environ.get("STATEMENT_SEEDS", "2")))
-OASIS = {caiso.FMM_PRICE: "FMMMCC", caiso.RTD_PRICE: "RTDMCC"}
 CMRI = {
     caiso.NOTIONAL: "CMRISummaryNotionalRevenue",
     caiso.OFFSET: "CMRISummaryOffsetRevenue",
     caiso.CLAWBACK: "CMRISummaryClawbackRevenue",
     caiso.CIRCULAR: "CMRISummaryCircularScheduleRevenue",
 }
-# What tells an added row from the one that it was copied from.
-STRANGERS = {"constraint_id": "L9", "resource_id": "X9", "crr_id": "99", "trade_hour": "3"}
 
 
 @dataclass
@@ -44,27 +41,6 @@ class Case:
         others = set(self.errors) - {error}
         pairs = (self.lines([]), self.lines([error])), (self.lines(others), self.lines(self.errors))
         return [sum(after.values()) - sum(before.values()) for before, after in pairs]
-
-
-def plant(draw, right, name, quantities):
-    """A changed, dropped or added row of a determinant."""
-    row = draw.choice(sorted(right.values[name], key=sorted))
-    kind = draw.choice(["changed", "changed", "dropped", "added"])
-    if name in caiso.FLAGS:
-        return row, (lambda _: None) if kind == "dropped" else (lambda value: 1 - value)
-    # A statement that lacks an output altogether has only not shown it.
-    if len(right.values[name]) == 1 or not (is_amount(name) or name in quantities):
-        kind = "changed"
-    step = Fraction(draw.randint(100, 900), 1000 if "Weight" in name else 100) * draw.choice([1, 1, 10])
-    if kind == "dropped":
-        return row, lambda _: None
-    if kind == "added" and (attribute := next((each for each in STRANGERS if each in dict(row)), None)):
-        row = only(row, *(set(dict(row)) - {attribute})) | key(**{attribute: STRANGERS[attribute]})
-    return row, lambda value: value + step
-
-
-def is_amount(name):
-    return name.endswith(("Amount", "Amt", "Value", "Revenue"))
 
 
 def make_case(seed, number):
@@ -87,42 +63,23 @@ def make_case(seed, number):
     return Case(FIRST_DAY + timedelta(number), inputs, errors, published, from_reports=number % 2 == 1)
 
 
-def rounded(name, value):
-    places = 2 if is_amount(name) else 0 if name in caiso.FLAGS else 5
-    whole = (abs(value) * 10**places + Fraction(1, 2)).__floor__()
-    return Decimal(whole if value > 0 else -whole).scaleb(-places)
-
-
-def rows_of(case, name, values, shown_as=None):
-    for row, value in values.items():
-        yield {
-            "bill_determinant_name": shown_as or name,
-            "trade_date": case.day,
-            **dict(row),
-            "value": rounded(name, value),
-        }
-
-
 def own_rows(case):
     for name, values in case.inputs.items():
         if case.from_reports and name in OASIS:
-            at_nodes = {
-                only(k, "trade_hour", "trade_interval") | key(node=dict(k)["pnode"]): v for k, v in values.items()
-            }
-            yield from rows_of(case, name, at_nodes, OASIS[name])
+            yield from oasis_rows(case.day, name, values)
         elif case.from_reports and name in CMRI:
             for hour, share in ((8, Fraction(1, 3)), (9, Fraction(2, 3))):
                 yield from rows_of(
-                    case, name, {k | key(trade_hour=hour): v * share for k, v in values.items()}, CMRI[name]
+                    case.day, name, {k | key(trade_hour=hour): v * share for k, v in values.items()}, CMRI[name]
                 )
         else:
-            yield from rows_of(case, name, values)
+            yield from rows_of(case.day, name, values)
 
 
 def statement_rows(case):
     for name, values in Settlement(case.inputs, case.errors).values.items():
         if name in case.inputs or name in case.published:
-            yield from rows_of(case, name, values)
+            yield from rows_of(case.day, name, values)
 
 
 def is_that(error, found):
