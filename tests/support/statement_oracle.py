@@ -7,12 +7,14 @@ a frozenset of (attribute, value), so that summing over an attribute is leaving 
 import random
 from collections import defaultdict
 from fractions import Fraction
+from typing import NamedTuple
 
-BA = "7002"
+BA, OTHER_SC = "7002", "7003"
 HOURS, INTERVALS, QUARTER = (17, 18), (3, 4), {3: 1, 4: 2}
 
 NOTIONAL, OFFSET = "BADailyCRRNotionalValue", "BADailyCRROffsetRevenue"
 CLAWBACK, CIRCULAR = "BADailyCRRClawbackRevenue", "BADailyCRRCircularScheduleRevenue"
+CRR_INPUTS, CRR_MW = (NOTIONAL, OFFSET, CLAWBACK, CIRCULAR), "BADailySourceFinancialNodeCRRQty"
 AWARD, QSP = "DARegUpAward", "DARegUpNonContractEligibleQSP"
 NO_PAY, DERATED = "BAHourlyNoPayRegUpBid_DAImportCongQuantity", "DAtoRTPD_OTCReductionFlag"
 DA_SHADOW, RT_SHADOW = "HourlyResourceDARegUpImportShadowPrice", "FMMIntervalResourceRTRegUpImportShadowPrice"
@@ -30,6 +32,84 @@ BILLED = {
 }
 PRICES = {DA_SHADOW, RT_SHADOW, FMM_PRICE, RTD_PRICE, LAP_PRICE}
 FLAGS = {DERATED, BILLING_SC}
+INPUTS = {
+    6700: CRR_INPUTS,
+    6750: (AWARD, QSP, NO_PAY, DERATED, DA_SHADOW, RT_SHADOW),
+    6788: (SCHEDULE, BILLING_SC, FMM_ENERGY, RTD_ENERGY, FMM_PRICE, RTD_PRICE, LAP_PRICE),
+}
+
+# In SOURCES, what the guide also takes and no statement here shows in full: unpaid QSP, other kinds of real-time
+# energy, a LAP's change in load, and the legs of any number of other SCs.
+UNSEEN = "unseen"
+# What each output of a code is computed from.
+SOURCES = {
+    6700: {
+        "BADailyCRRDeficitAmount": [OFFSET],
+        "BADailyCRRConstraintSettlementValue": [NOTIONAL, CLAWBACK, CIRCULAR, "BADailyCRRDeficitAmount"],
+        "BADailyCRRInterimValue": ["BADailyCRRConstraintSettlementValue"],
+        "BADailyCRRObligationSettlementValue": ["BADailyCRRInterimValue"],
+        "BADailyCRROptionSettlementValue": ["BADailyCRRInterimValue"],
+        "BADailyCRRSettlementValue": ["BADailyCRRObligationSettlementValue", "BADailyCRROptionSettlementValue"],
+        "BADailyCRRTotalSettlementValue": ["BADailyCRRSettlementValue"],
+        BILLED[6700]: ["BADailyCRRTotalSettlementValue"],
+    },
+    6750: {
+        "HourlyResourceAverageRTRegUpImportShadowPrice": [RT_SHADOW],
+        "DARegUpAwardEligibleQuantity": [AWARD],
+        "BAHourlyNoPayRegUpTotal_DAImportCongQuantity": [NO_PAY, UNSEEN],
+        "DARegUpUndispatchableCapacityQty": [
+            "DARegUpAwardEligibleQuantity",
+            QSP,
+            "BAHourlyNoPayRegUpTotal_DAImportCongQuantity",
+            DERATED,
+        ],
+        "DACongestionRegUpAwardChargeAmount": ["DARegUpAwardEligibleQuantity", DA_SHADOW],
+        "DACongestionRegUpQSPChargeAmount": [QSP, DA_SHADOW],
+        "DARegUpUndispatchableCapacityRefundAmt": [
+            "DARegUpUndispatchableCapacityQty",
+            DA_SHADOW,
+            "HourlyResourceAverageRTRegUpImportShadowPrice",
+        ],
+        "DACongestionRegUpAmount": [
+            "DACongestionRegUpAwardChargeAmount",
+            "DACongestionRegUpQSPChargeAmount",
+            "DARegUpUndispatchableCapacityRefundAmt",
+        ],
+        BILLED[6750]: ["DACongestionRegUpAmount"],
+    },
+    6788: {
+        "BA5MResourceFMMDAScheduleDeviationQuantity": [FMM_ENERGY, UNSEEN],
+        "BA5MResourceRTDDAScheduleDeviationQuantity": [FMM_ENERGY, RTD_ENERGY, UNSEEN],
+        "BA5MResourceTotalPostDAContractDeviationQuantity": [
+            "BA5MResourceFMMDAScheduleDeviationQuantity",
+            "BA5MResourceRTDDAScheduleDeviationQuantity",
+            UNSEEN,
+        ],
+        "BA5MResourceFMMEnergyWeightFactor": [
+            "BA5MResourceFMMDAScheduleDeviationQuantity",
+            "BA5MResourceTotalPostDAContractDeviationQuantity",
+            UNSEEN,
+        ],
+        "BA5MResourceRTDEnergyWeightFactor": ["BA5MResourceFMMEnergyWeightFactor"],
+        "BA5MResourceContractFMMFnodeMCCPrice": [FMM_PRICE, LAP_PRICE],
+        "BA5MResourceContractRTFnodeMCCPrice": [RTD_PRICE, LAP_PRICE],
+        "BA5MResourcePostDAChangeEnergyContractCongestionCreditAmount": [
+            SCHEDULE,
+            "BA5MResourceFMMEnergyWeightFactor",
+            "BA5MResourceRTDEnergyWeightFactor",
+            "BA5MResourceContractFMMFnodeMCCPrice",
+            "BA5MResourceContractRTFnodeMCCPrice",
+        ],
+        "BA5MPostDAChangeNodalCongestionCreditAmount": ["BA5MResourcePostDAChangeEnergyContractCongestionCreditAmount"],
+        "PostDAChangeContractTotalCongestionCreditAmount": ["BA5MPostDAChangeNodalCongestionCreditAmount", UNSEEN],
+        "BA5MRTMContractCongestionCreditAmount": [
+            "PostDAChangeContractTotalCongestionCreditAmount",
+            BILLING_SC,
+            UNSEEN,
+        ],
+        BILLED[6788]: ["BA5MRTMContractCongestionCreditAmount", UNSEEN],
+    },
+}
 
 _TIME = ("trade_hour", "trade_interval")
 _CONTRACT = ("contract_id", "contract_type", "baa_id")
@@ -51,8 +131,12 @@ def summed(values, *attributes):
     return dict(totals)
 
 
-def random_inputs(seed):
-    """What CAISO works with. Its prices and amounts have more places than it publishes."""
+def random_inputs(seed, shared=False):
+    """What CAISO works with. Its prices and amounts have more places than it publishes.
+
+    If contract C1 is `shared`, another SC schedules on it too.
+    """
+    plants = [(BA, "G1", "N1", "C1"), (BA, "G2", "N2", "C2"), *([(OTHER_SC, "G3", "N3", "C1")] if shared else [])]
     draw, inputs = random.Random(seed), defaultdict(dict)
 
     def add(name, low, high, places=7, **attributes):
@@ -79,8 +163,8 @@ def random_inputs(seed):
         add(LAP_PRICE, -30, 30, trade_hour=hour, apnode="LAP", apnode_type="DEFAULT", baa_id="CISO")
         for interval in INTERVALS:
             when = {"trade_hour": hour, "trade_interval": interval}
-            for resource, node, contract in (("G1", "N1", "C1"), ("G2", "N2", "C2")):
-                plant = when | {"ba_id": BA, "resource_id": resource, "resource_type": "GEN", "baa_id": "CISO"}
+            for sc, resource, node, contract in plants:
+                plant = when | {"ba_id": sc, "resource_id": resource, "resource_type": "GEN", "baa_id": "CISO"}
                 add(SCHEDULE, 5, 90, **plant, pnode=node, contract_id=contract, contract_type="ETC")
                 add(FMM_ENERGY, 1, 9, **plant)
                 add(RTD_ENERGY, 1, 9, **plant)
@@ -97,6 +181,68 @@ def random_inputs(seed):
     for contract in ("C1", "C2"):
         inputs[BILLING_SC][key(ba_id=BA, contract_id=contract, contract_type="ETC", baa_id="CISO")] = Fraction(1)
     return dict(inputs)
+
+
+class Crr(NamedTuple):
+    source: str
+    sink: str
+    mw: Fraction
+    hedge_type: str
+    crr_type: str
+
+
+class CrrBook:
+    """On-peak CRRs, with the day-ahead prices and the CMRI report that follow from two constraints.
+
+    `holdings` has a Crr by its ID, `prices` an MCC by hour and node, and `cmri` the four CRR_INPUTS by hour, CRR and
+    constraint. Another `run` of the funding changes only the offsets.
+    """
+
+    # No two of them net, and the MCC rises from A to D, so that an option is never floored in an hour.
+    PATHS = (
+        ("A", "B", "OBL", "LSE"),
+        ("A", "D", "OBL", "AUC"),
+        ("C", "B", "OBL", "AUC"),
+        ("A", "C", "OPT", "MT"),
+        ("B", "D", "OPT", "MT"),
+    )
+
+    def __init__(self, seed, first_id, run=1):
+        draw, funding = random.Random(f"{seed} book"), random.Random(f"{seed} run {run}")
+        self.holdings = {
+            key(crr_id=crr_id): Crr(source, sink, Fraction(draw.randint(10_000, 90_000), 1000), *kind)
+            for crr_id, (source, sink, *kind) in enumerate(self.PATHS, first_id)
+        }
+        self.prices = {key(trade_hour=hour, node=node): Fraction(0) for hour in range(1, 25) for node in "ABCD"}
+        self.cmri = {}
+        for hour in HOURS:
+            for constraint in ("L1", "L2"):
+                mcc, level = {}, Fraction(-8)
+                for node in "ABCD":
+                    mcc[node] = level = level + Fraction(draw.randint(100_000, 600_000), 100_000)
+                    self.prices[key(trade_hour=hour, node=node)] += level
+                for crr_id, crr in self.holdings.items():
+                    notional = crr.mw * (mcc[crr.sink] - mcc[crr.source])
+                    offset = max(notional, 0) * Fraction(funding.randint(-300, 60), 1000)
+                    taken = [Fraction(draw.randint(100, 900), 100) if crr.crr_type == "LSE" else 0 for _ in range(2)]
+                    self.cmri[crr_id | key(trade_hour=hour, constraint_id=constraint)] = notional, offset, *taken
+
+    def daily_key(self, line):
+        """The statement's key for a line of CMRI. Obligations are pooled under CRR 0."""
+        crr = self.holdings[only(line, "crr_id")]
+        unit = key(crr_id=0) if crr.hedge_type == "OBL" else only(line, "crr_id") | key(crr_type=crr.crr_type)
+        return unit | key(ba_id=BA, hedge_type=crr.hedge_type) | only(line, "constraint_id")
+
+    def inputs(self):
+        inputs = {name: defaultdict(Fraction) for name in CRR_INPUTS}
+        for line, amounts in self.cmri.items():
+            for name, amount in zip(CRR_INPUTS, amounts, strict=True):
+                inputs[name][self.daily_key(line)] += amount
+        inputs[CRR_MW] = {
+            crr_id | key(ba_id=BA, hedge_type=crr.hedge_type, time_of_use="ON"): crr.mw
+            for crr_id, crr in self.holdings.items()
+        }
+        return {name: dict(values) for name, values in inputs.items()}
 
 
 class Settlement:
@@ -182,12 +328,12 @@ class Settlement:
 
     def _price(self, name, schedule):
         if ("apnode", "LAP") in schedule:
-            return summed(self.values[LAP_PRICE], "trade_hour")[only(schedule, "trade_hour")]
+            return summed(self.values[LAP_PRICE], "trade_hour").get(only(schedule, "trade_hour"), 0)
         at = dict(schedule)
         interval = QUARTER[int(at["trade_interval"])] if name == FMM_PRICE else at["trade_interval"]
-        return self.values[name][
-            key(trade_hour=at["trade_hour"], trade_interval=interval, pnode=at["pnode"], baa_id="CISO")
-        ]
+        return self.values[name].get(
+            key(trade_hour=at["trade_hour"], trade_interval=interval, pnode=at["pnode"], baa_id="CISO"), 0
+        )
 
     def _contracts(self):
         given, publish = self.values, self._publish
