@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import days, growth, history, week
+from benchmarks import days, growth, history, week, wrong
 from benchmarks.bench import Bench
 
 PARTS = {
@@ -15,6 +15,7 @@ PARTS = {
     "market": days.market_day,
     "participant": days.participant_day,
     "cc6788": days.contract_day,
+    "wrong": wrong.wrong_everywhere,
     "scale": growth.ten_times,
     "checks": week.ten_times,
     "lists": history.old_lists,

@@ -1,6 +1,7 @@
 """A throw-away server with the product's own settings, and timing whole commands against it."""
 
 import compileall
+import math
 import os
 import statistics
 import subprocess
@@ -8,6 +9,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
@@ -41,6 +44,15 @@ def run(*command: str | Path, status: int = 0) -> Timed:
             raise SystemExit(f"{command} ended with {process.returncode}, not {status}:\n{stderr.read()}")
         megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
         return Timed(seconds, megabytes, stdout.read(), usage.ru_utime + usage.ru_stime)
+
+
+def peak_megabytes(pid: int) -> float | None:
+    """A running process's peak resident memory, with the shared buffers that it has touched. Only Linux tells."""
+    with suppress(OSError):
+        for line in Path(f"/proc/{pid}/status").read_text().splitlines():
+            if line.startswith("VmHWM:"):
+                return int(line.split()[1]) * 1024 / 1e6
+    return None
 
 
 class Bench:
@@ -82,6 +94,24 @@ class Bench:
 
     def command(self, *arguments: str | Path, status: int = 0) -> Timed:
         return self.python("-m", "caiso_settle", "--dsn", self.dsn, *arguments, status=status)
+
+    def watched_command(self, *arguments: str | Path) -> tuple[Timed, float]:
+        """Also give the peak megabytes of the command's largest backend, or NaN if that cannot be read.
+
+        A backend's peak is lost when it ends, so it is read every 50 ms until then. Parallel workers are not counted.
+        """
+        server = psutil.Process(self._cluster.server_pid())
+        earlier = set(server.children())
+        peaks = []
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(self.command, *arguments)
+            while wait([running], timeout=0.05).not_done:
+                for process in set(server.children()) - earlier:
+                    with suppress(psutil.Error):
+                        is_backend = f" {self._database} [local]" in " ".join(process.cmdline())
+                        if is_backend and (peak := peak_megabytes(process.pid)):
+                            peaks.append(peak)
+        return running.result(), max(peaks, default=math.nan)
 
     def python(self, *arguments: str | Path, status: int = 0) -> Timed:
         if not self._counts_processor:
