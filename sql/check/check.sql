@@ -33,13 +33,7 @@ BEGIN
             ) AS t)
         INTO fed, trusted, trusting;
 
-        -- An input that a step computes too is held against that step, unless own records have it as such.
-        attributed := compare.attribute(c, parts, published || ARRAY(
-            SELECT v FROM books.input_table AS t, unnest(books.loaded(t, books.side(parts, FALSE))) AS v
-            WHERE t.is_computable AND t.name NOT IN (SELECT table_name FROM books.stand_in) AND v.name NOT IN (
-                SELECT o.name FROM unnest(books.loaded(t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated))) AS o
-            )
-        ), coverage, gaps, lines);
+        attributed := compare.attribute(c, parts, published || compare.stated_but_computed(parts), coverage, gaps, lines);
         lines := compare.billed_nothing(lines, attributed.moves);
         judged := ARRAY(SELECT compare.numbered(ARRAY(
             SELECT compare.judge(c, parts, attributed.listed, attributed.moves, coverage, gaps, lines, fed)

@@ -51,9 +51,9 @@ CREATE OR REPLACE FUNCTION books.fit(
     SELECT count(*) FILTER (WHERE fits), count(*) FILTER (WHERE NOT fits)
     FROM books.input_table AS t, unnest(books.input_pairs(scenario, t, parts)) AS p,
         LATERAL (SELECT abs(books.gap(p)) <= greatest(p.half, p.allowance)) AS f (fits)
-    WHERE p.source IS NOT NULL AND t.name IN (
-        SELECT table_name FROM unnest(parts) INNER JOIN books.stand_in USING (table_name) WHERE is_stated
-    )
+    WHERE p.source IS NOT NULL AND t.name = ANY(ARRAY(
+        SELECT table_name FROM unnest(fit.parts) INNER JOIN books.stand_in USING (table_name) WHERE is_stated
+    ))
 $$;
 
 -- The load of an earlier version of a report that the statement fits better than today's. The last five are tried.

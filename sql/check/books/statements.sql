@@ -2,18 +2,18 @@
 
 -- A BA whose days are all on statements has had the month's too, if only an empty one: nothing else will pay what the
 -- month owes it. That has the label which its days have all reached.
-CREATE OR REPLACE FUNCTION books.empty_statements(day date, run_period text) RETURNS SETOF books.load_part
+CREATE OR REPLACE FUNCTION books.empty_statements(last_day date, run_period text) RETURNS SETOF books.load_part
 LANGUAGE sql STABLE AS $$
     SELECT
-        0, 'published_month', l.ba_id::text, day,
+        0, 'published_month', l.ba_id::text, last_day,
         (array_agg(s.statement_label ORDER BY input.label_days(s.statement_label)))[1], NULL::date, FALSE, TRUE, FALSE
-    FROM books.days_compared(day, NULL) AS d
+    FROM books.days_compared(last_day, NULL) AS d
     INNER JOIN engine.run_line AS l ON (d.run_id, d.day) = (l.run_id, l.trade_date)
     LEFT JOIN state.statement AS s ON (s.trade_date, s.period, s.ba_id, s.is_latest) = (d.day, 'day', l.ba_id, TRUE)
     WHERE
-        run_period = 'month' AND l.charge_code IN (SELECT charge_code FROM books.billing_on(day) WHERE is_expected)
-        AND (SELECT count(*) FROM books.days_compared(day, NULL)) = extract(DAY FROM day)
-        AND l.ba_id NOT IN (SELECT ba_id FROM books.statements(day, 'month'))
+        run_period = 'month' AND l.charge_code IN (SELECT charge_code FROM books.billing_on(last_day) WHERE is_expected)
+        AND (SELECT count(*) FROM books.days_compared(last_day, NULL)) = extract(DAY FROM last_day)
+        AND l.ba_id NOT IN (SELECT ba_id FROM books.statements(last_day, 'month'))
     GROUP BY l.ba_id HAVING count(s.statement_label) = count(*)
 $$;
 

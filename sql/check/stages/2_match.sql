@@ -71,12 +71,30 @@ RETURNS text LANGUAGE sql AS $$
     )
 $$;
 
+-- The statement's inputs that a step computes too. They are matched as its outputs, unless own records have them.
+CREATE OR REPLACE FUNCTION compare.stated_but_computed(parts books.load_part[]) RETURNS books.value[]
+LANGUAGE sql STABLE AS $$
+    WITH t AS MATERIALIZED (
+        SELECT t FROM books.input_table AS t
+        WHERE t.name IN (SELECT table_name FROM unnest(parts) WHERE is_stated)
+            AND EXISTS (SELECT FROM compare.computed_inputs(t.name))
+    )
+
+    SELECT ARRAY(
+        SELECT v FROM t, unnest(books.loaded(t.t, books.side(parts, FALSE))) AS v
+        WHERE v.name NOT IN (
+            SELECT o.name FROM t, unnest(books.loaded(t.t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated))) AS o
+        )
+    )
+$$;
+
 -- Holds an output against what the rules give for all that was taken in. `base` is the scenario but for the
 -- differences. A price of no BA's that the statement lacks is only not shown, and so is an input that we also compute.
 CREATE OR REPLACE FUNCTION compare.match_output(
     scenario replay.scenario, base replay.scenario, d books.determinant, stated books.value[], taken compare.found[],
     rounded_tables text[]
 ) RETURNS SETOF compare.found LANGUAGE plpgsql STABLE AS $$
+#variable_conflict use_variable
 DECLARE
     is_input boolean := d.name IN (SELECT name FROM books.input);
     ours books.value[] := books.values_in(replay.rows(scenario, d.relation), d.relation, d.name);

@@ -89,7 +89,7 @@ BEGIN
             ) AS identifiers
         FROM compare.unshown_sources(shadow.trade_date, placed, coverage, gaps) AS u
         INNER JOIN books.input AS i ON u.source = i.name
-        INNER JOIN books.input_table AS t ON i.table_name = t.name
+        INNER JOIN catalog.input_table AS t ON i.table_name = t.name
         INNER JOIN books.determinant AS d ON u.name = d.name AND d.origin = 'computed'
         WHERE i.absence = 'list' AND (NOT u.is_shared OR shadow.scope = 'participant' AND t.charge_code IS NOT NULL)
     LOOP
@@ -197,11 +197,11 @@ $$;
 
 -- Rows that come to nothing are left out, but for an output that could not be compared: its role is `unchecked`.
 CREATE OR REPLACE FUNCTION compare.judge(
-    c result.comparison, parts books.load_part[], found compare.found[], moves compare.move[],
+    c result.comparison, parts books.load_part[], listed compare.found[], moves compare.move[],
     coverage compare.covered[], gaps compare.record_gap[], lines compare.line[], fed jsonb
 ) RETURNS SETOF compare.judged LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    placed compare.judged[] := ARRAY(SELECT compare.placed(c.trade_date, judge.found, moves, lines, fed));
+    placed compare.judged[] := ARRAY(SELECT compare.placed(c.trade_date, listed, moves, lines, fed));
 BEGIN
     IF placed <> '{}' THEN
     RETURN QUERY
@@ -219,7 +219,7 @@ BEGIN
     -- Rounding is worth a question where that of the inputs moves a line by over a dollar, and nothing moves it back.
     costly AS (
         SELECT ba_id, charge_code FROM unnest(moves) AS m
-        LEFT JOIN (SELECT id FROM unnest(judge.found) WHERE kind = 'rounding') AS f USING (id)
+        LEFT JOIN (SELECT id FROM unnest(listed) WHERE kind = 'rounding') AS f USING (id)
         WHERE m.id = 0 OR f.id IS NOT NULL
         GROUP BY 1, 2 HAVING least(abs(sum(amount)), abs(coalesce(sum(amount) FILTER (WHERE id > 0), 0))) > 1
     )

@@ -93,8 +93,8 @@ CREATE OR REPLACE FUNCTION compare.subject(keys jsonb) RETURNS text LANGUAGE sql
 
 -- What is wrong, named alike on every statement and whichever records found it: an input's table or an output, and
 -- what it is about.
-CREATE OR REPLACE FUNCTION compare.dispute_key(determinant text, keys jsonb) RETURNS text LANGUAGE sql STABLE
+CREATE OR REPLACE FUNCTION compare.dispute_key(of_name text, keys jsonb) RETURNS text LANGUAGE sql STABLE
 RETURN coalesce(
-    (SELECT substr(relation, length('input.') + 1) FROM catalog.determinant WHERE name = determinant AND origin = 'input'),
-    determinant
+    (SELECT substr(relation, length('input.') + 1) FROM catalog.determinant WHERE name = of_name AND origin = 'input'),
+    of_name
 ) || ' | ' || compare.subject(keys);

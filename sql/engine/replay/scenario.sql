@@ -152,7 +152,7 @@ BEGIN
         SELECT r.* INTO rule FROM replay.steps(scenario) AS s INNER JOIN replay.relation AS r USING (name)
         WHERE s.relation = worked.relation;
     END IF;
-    FOREACH source IN ARRAY rule.sources LOOP
+    FOREACH source IN ARRAY coalesce(rule.sources, '{}') LOOP
         scenario := replay.worked(scenario, source);
     END LOOP;
     IF is_due THEN
