@@ -134,13 +134,13 @@ BEGIN
 END
 $$;
 
--- A pair's rows when it has the value `total`. What that differs by from their sum goes on the first.
+-- A pair's rows when it has the value `total`. What that differs by from their sum goes on the first, but 0 is 0 in each.
 CREATE OR REPLACE FUNCTION books.rows_of(pair books.pair, total books.value) RETURNS SETOF books.value
 LANGUAGE sql IMMUTABLE AS $$
     SELECT
         pair.name, pair.filler || part.keys,
         CASE
-            WHEN pair.is_copied OR cardinality(pair.parts) = 1 OR total.value IS NULL THEN total.value
+            WHEN pair.is_copied OR cardinality(pair.parts) = 1 OR coalesce(total.value, 0) = 0 THEN total.value
             WHEN part.ordinality > 1 THEN part.value
             ELSE part.value + total.value - (SELECT sum(p.value) FROM unnest(pair.parts) AS p)
         END,

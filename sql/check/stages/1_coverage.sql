@@ -48,14 +48,25 @@ RETURNS compare.covered[] LANGUAGE sql STABLE AS $$
         GROUP BY name, ba_id
     ),
 
+    -- Pass-through bills that are shown as their sum need not be shown one by one.
+    summed_up AS (
+        SELECT i.name, c.ba_id
+        FROM counted AS c
+        INNER JOIN catalog.determinant AS o USING (name)
+        INNER JOIN catalog.dependency AS e USING (relation, column_name)
+        INNER JOIN catalog.determinant AS i ON (e.source_relation, e.source_column) = (i.relation, i.column_name)
+        WHERE c.row_count > 0
+    ),
+
     -- What comes with something that is shown is shown too, unless `load` skipped names that it did not know.
     shown AS (
         SELECT
-            c.*, i.name IS NOT NULL AS is_input, coalesce(i.absence <> 'unknown', TRUE) AS is_list, said,
+            c.*, i.name IS NOT NULL AS is_input, said,
+            coalesce(i.absence <> 'unknown', TRUE) AND name NOT IN (SELECT name FROM compare.computed_inputs(NULL)) AS is_list,
             p.part = 'pass_through' AS is_pass_through, c.ba_id = '' OR t.is_computable AS is_caisos,
             ba_id NOT IN (SELECT compare.skipping(parts)) AND CASE p.part
                 WHEN 'pass_through' THEN bool_or(row_count > 0 AND coalesce(p.part, '') NOT IN ('amount', 'held'))
-                    OVER (PARTITION BY ba_id, p.charge_code)
+                    OVER (PARTITION BY ba_id, p.charge_code) AND (name, ba_id) NOT IN (SELECT * FROM summed_up)
                 ELSE sum(row_count) OVER (PARTITION BY ba_id, coalesce(i.first_name, name)) > 0
             END AS is_implied
         FROM counted AS c

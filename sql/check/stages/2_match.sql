@@ -21,7 +21,8 @@ RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
         SELECT
             p, p.name, p.keys, (p.own).value AS own, books.gap(p) AS gap, c.fills_in, c.stated, i.unit,
             -- Rows of no BA's are shown only for the resources that the statement is about.
-            p.ba_id <> '' OR count((p.stated).value) OVER (PARTITION BY p.keys -> 'resource_id') > 0 AS is_in_view
+            p.ba_id <> '' OR count((p.stated).keys -> 'resource_id') OVER (PARTITION BY p.keys -> 'resource_id') > 0
+                AS is_in_view
         FROM unnest(pairs) AS p
         INNER JOIN unnest(coverage) AS c USING (name, ba_id)
         INNER JOIN books.input AS i USING (name)
@@ -82,8 +83,9 @@ LANGUAGE sql STABLE AS $$
 
     SELECT ARRAY(
         SELECT v FROM t, unnest(books.loaded(t.t, books.side(parts, FALSE))) AS v
-        WHERE v.name NOT IN (
-            SELECT o.name FROM t, unnest(books.loaded(t.t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated))) AS o
+        WHERE (v.name, v.keys) NOT IN (
+            SELECT o.name, o.keys
+            FROM t, unnest(books.loaded(t.t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated))) AS o
         )
     )
 $$;

@@ -250,6 +250,7 @@ BEGIN
         END
         -- The rest moved no line. A row that was undone is one that the statement only does not show.
         WHEN p.amount IS NOT NULL AND ((p.stated).value IS NULL OR e.role IS NOT NULL) THEN NULL
+        WHEN e.why = 'incomplete' THEN 'unverified'
         WHEN p.origin = 'computed' AND (e.role IS NOT NULL OR p.own IS NULL AND p.amount IS NULL AND l.shadow IS NULL)
             THEN 'unchecked'
         WHEN e.role IS NOT NULL THEN CASE WHEN e.role = 'question' AND p.unit = '$' THEN 'unverified' END

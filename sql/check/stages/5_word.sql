@@ -1,7 +1,7 @@
 -- Stage 5, word: the stored rows, with their sentences. Nothing is decided here.
 
 -- What is missing, and how to settle it. A declared gap brings its own words.
-CREATE OR REPLACE FUNCTION compare.question(why text, names text, subjects text, missing text, c result.comparison)
+CREATE OR REPLACE FUNCTION compare.question(why text, names text, place text, missing text, c result.comparison)
 RETURNS text LANGUAGE sql STABLE AS $$
     SELECT format(CASE why
         WHEN 'not_in_records' THEN 'The statement has %1$s%2$s, which your records lack. '
@@ -22,7 +22,7 @@ RETURNS text LANGUAGE sql STABLE AS $$
             'Say in a map what they are, and load it --again, or confirm that it was never billed.'
         WHEN 'no_amounts' THEN 'No statement that is loaded has %1$s, or any other amount for the %6$s. '
             'Load the rest of the statement, or confirm that it was never billed.'
-    END, names, ' for ' || nullif(subjects, ''), missing,
+    END, names, place, missing,
     CASE missing WHEN 'cmri' THEN 'CMRI report' WHEN 'funding' THEN 'funding inputs' ELSE 'prices' END,
     c.fitting_load_id, c.period)
 $$;
@@ -31,9 +31,10 @@ CREATE OR REPLACE FUNCTION compare.errors(c result.comparison, judged compare.ju
 RETURNS SETOF result.error LANGUAGE sql STABLE AS $$
     WITH asked AS (
         SELECT error_no, why, coalesce(reason, compare.question(
-            why, dim.list(array_agg(DISTINCT name), 3), concat_ws(
-                ' in hour ', dim.list(array_agg(DISTINCT compare.subject(keys)) FILTER (WHERE compare.subject(keys) <> ''), 5),
-                dim.list(array_agg(DISTINCT (keys ->> 'trade_hour')::smallint) FILTER (WHERE keys ? 'trade_hour'))
+            why, dim.list(array_agg(DISTINCT name), 3), concat(
+                ' for ' || dim.list(array_agg(DISTINCT compare.subject(keys)) FILTER (WHERE compare.subject(keys) <> ''), 5),
+                ' in hour '
+                || dim.list(array_agg(DISTINCT (keys ->> 'trade_hour')::smallint) FILTER (WHERE keys ? 'trade_hour'))
             ), dim.list(string_to_array(string_agg(DISTINCT missing, ', '), ', '), 4), c
         )) AS question, coalesce(sum(abs(amount)), 0) AS weight
         FROM unnest(judged) WHERE role = 'question' GROUP BY error_no, why, reason
@@ -175,7 +176,7 @@ CREATE OR REPLACE FUNCTION compare.what_was_checked(
             UNION ALL
             SELECT
                 name, coalesce(keys ->> 'ba_id', ''),
-                CASE kind WHEN 'unchecked' THEN note ELSE 'What it is computed from is not loaded.' END
+                CASE kind WHEN 'unchecked' THEN note ELSE 'What it is computed from is not all loaded.' END
             FROM unnest(judged) WHERE role = 'unchecked'
         ) AS unchecked
         GROUP BY 1, 2

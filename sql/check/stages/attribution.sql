@@ -2,6 +2,7 @@
 -- inputs, then each output in the order of the rules. Each is held against what the rules give for all that was taken
 -- in before it. At the end the line is the billed one, so the moves add up to the variance.
 
+-- Prices come before a BA's own inputs, so that a resource that one side lacks is priced on its quantity.
 -- An input table that has a derived input comes just before the first step that takes values from it, since that may
 -- itself have been worked from inputs that differ. A month's first steps read its days.
 CREATE OR REPLACE FUNCTION compare.route(scenario replay.scenario, coverage compare.covered[])
@@ -13,7 +14,7 @@ RETURNS TABLE (kind text, name text) LANGUAGE sql STABLE AS $$
     shown AS MATERIALIZED (SELECT DISTINCT name, is_input FROM unnest(coverage) WHERE stated <> 'absent'),
 
     stop AS (
-        SELECT DISTINCT 'input' AS kind, i.table_name AS name, 0 AS place, (
+        SELECT DISTINCT 'input' AS kind, i.table_name AS name, ('ba_id' = ANY(i.keys))::integer AS place, (
             SELECT coalesce(min(s.depth) - 0.5, 0) FROM step AS s
             WHERE i.relation = ANY(s.sources) AND i.table_name IN (SELECT table_name FROM books.stand_in)
         ) AS depth

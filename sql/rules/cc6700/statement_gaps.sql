@@ -5,24 +5,39 @@ SELECT name FROM books.input WHERE table_name = 'crr_constraint_day';
 
 -- What the statement says of CRRs that the holdings do not.
 CREATE OR REPLACE VIEW cc6700.holdings_gaps AS
-WITH unpriced AS (
-    SELECT run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type) AS keys
+WITH paid AS (
+    SELECT run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type) AS keys, TRUE AS is_paid
     FROM used.crr_constraint_day
     GROUP BY run_id, trade_date, ba_id, hedge_type, cc6700.unit_keys(crr_id, hedge_type)
     HAVING hedge_type = 'OBL' OR sum(ba_daily_crr_notional_value) > 0
 )
 
+-- With no list for the day at all, other records that have the CRR speak for it.
 SELECT
-    run_id, trade_date, ba_id, i.name, keys, e.effect, 'not_held' AS kind, 'holdings' AS records,
+    run_id, trade_date, ba_id, i.name,
+    CASE WHEN h.has_list THEN keys ELSE keys || '{"compared_with": "estimate"}' END AS keys, e.effect,
+    'not_held' AS kind, 'holdings' AS records,
     format(
-        'The statement has %s, which your holdings lack. Load your current list, or confirm that it is not yours.', n.crrs
+        'The statement has %s, which your holdings lack. Load your current list, or confirm that it is not yours.',
+        n.crrs
     ) AS reason
 FROM cc6700.not_held AS n
-LEFT JOIN (SELECT p.*, TRUE AS is_stated FROM unpriced AS p) AS s USING (run_id, trade_date, ba_id, keys)
+LEFT JOIN paid USING (run_id, trade_date, ba_id, keys)
 LEFT JOIN cc6700.held_unit AS u USING (run_id, trade_date, ba_id, keys)
+LEFT JOIN (SELECT DISTINCT run_id, trade_date, ba_id, TRUE AS has_list FROM result.cc6700_netted_crr) AS h
+    USING (run_id, trade_date, ba_id)
 CROSS JOIN cc6700.daily_input AS i
 CROSS JOIN (VALUES ('question'), ('asks')) AS e (effect)
-WHERE e.effect = 'question' OR i.name = 'BADailyCRRNotionalValue' AND s.is_stated AND u.is_priced IS NOT TRUE
+WHERE
+    e.effect = 'question'
+    OR i.name = 'BADailyCRRNotionalValue' AND paid.is_paid AND h.has_list AND u.is_priced IS NOT TRUE
+UNION ALL
+SELECT
+    run_id, trade_date, ba_id, 'BADailySourceFinancialNodeCRRQty' AS name, jsonb_build_object('crr_id', crr_id) AS keys,
+    'question' AS effect, 'not_held' AS kind, 'holdings' AS records, '' AS reason
+FROM used.crr_source_day
+LEFT JOIN used.holding AS h USING (run_id, trade_date, ba_id, crr_id)
+WHERE h.mw IS NULL
 UNION ALL
 SELECT
     run_id, trade_date, ba_id, 'BADailyCRRNotionalValue' AS name, keys, 'asks' AS effect, 'unpriced_mw' AS kind,
@@ -130,16 +145,7 @@ CROSS JOIN
             || 'Load your CMRI report, or confirm that none does.'
         )
     ) AS g (applies, name, effect, kind, records, reason)
-WHERE g.applies
-UNION ALL
-SELECT
-    run_id, trade_date, ba_id, p.determinant AS name, '{}' AS keys, 'question' AS effect, 'pass_through' AS kind,
-    'PTBChargeAdjustmentBADailyCRRSettlementAmount' AS records,
-    'The statement has pass-through bills that your records lack, and shows only their sum. '
-    || 'Load them, or confirm that you had none.' AS reason
-FROM used.published AS p
-LEFT JOIN used.crr_ptb_day AS b USING (run_id, trade_date, ba_id)
-WHERE p.determinant = 'BADailyPTBChargeAdjustmentCRRSettlementAmount' AND b.ptb_amount IS NULL;
+WHERE g.applies;
 
 CALL books.add_gaps('cc6700.trust_gaps');
 
