@@ -12,7 +12,7 @@ CREATE TABLE state.records (
 -- What each charge code's statement.sql declares.
 DROP TABLE books.caveat, books.doubt, books.hint;
 ALTER TABLE books.billing ADD COLUMN or_sum_of text;
-CREATE TABLE books.absence (name text PRIMARY KEY, meaning text NOT NULL);
+CREATE TABLE books.absence (name text PRIMARY KEY, meaning text NOT NULL, matters_with text);
 CREATE TABLE books.companion (name text PRIMARY KEY, first_name text NOT NULL);
 CREATE TABLE books.records (
     name text PRIMARY KEY, charge_code integer, tables text[] NOT NULL, is_revised boolean NOT NULL, set_aside text

@@ -36,7 +36,9 @@ BEGIN
         attributed := compare.attribute(c, parts, published || compare.stated_but_computed(parts), coverage, gaps, lines);
         lines := compare.billed_nothing(lines, attributed.moves);
         judged := ARRAY(SELECT compare.numbered(ARRAY(
-            SELECT compare.judge(c, parts, attributed.listed, attributed.moves, coverage, gaps, lines, fed)
+            SELECT compare.judge(
+                c, parts, attributed.scenario, attributed.listed, attributed.moves, coverage, gaps, lines, fed
+            )
         )));
         IF trusting IS NOT NULL THEN
             alone := ARRAY(SELECT (0, l.*)::compare.move FROM compare.lines_alone(shadow, parts, ARRAY(

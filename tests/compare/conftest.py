@@ -26,6 +26,8 @@ def markets(new_database, tmp_path_factory):
         for name, rows in MARKETS.items():
             cli = Cli(dsns[name], folder)
             cli.ok("config", "scope", "market")
+            for code in (6700, 6750, 6788, 6790):
+                cli.ok("config", "records", code, "complete")
             cli.ok("load", statements.write(folder / f"{name}.csv", rows()))
             with connect(dsns[name]) as db:
                 db.execute("SELECT storage.ensure_partition('input.published', %s)", [statements.DAY])

@@ -108,7 +108,7 @@ def test_a_mended_amount_shows_though_no_input_moved(cli, db, order):
     ]
     table = cli("diff", "2024-03-06")
     assert "CAISO billed $650.00 on T+9B, then $400.00 on T+70B." in " ".join(table.stdout.split())
-    assert "BAHourlyDACongestionRegUpAmount" in table.stdout
+    assert "DACongestionRegUpAwardChargeAmount" in table.stdout
     assert max(map(len, table.stdout.splitlines())) <= 120
     assert "CAISO's bill by -$250.00" in table.stderr
     history = """

@@ -31,7 +31,8 @@ def test_with_every_input_of_its_own_it_agrees(check):
     [({"R1": 30, "R2": 20}, {"R1": 30}, "-200.00"), ({"R1": 30}, {"R1": 30, "R2": 20}, "200.00")],
     ids=["left off", "not ours"],
 )
-def test_a_resource_that_only_one_side_has(check, own, stated, overcharge):
+def test_a_resource_that_only_one_side_has(cli, check, own, stated, overcharge):
+    cli.ok("config", "records", "DARegUpAward", "complete")
     _, found = check([*imports(**own)], [*imports(**stated), billed(10 * sum(stated.values()))])
     assert found == [("cause", "DARegUpAward", overcharge)]
 
@@ -56,11 +57,11 @@ def test_a_wrong_award_and_a_wrong_price_add_up_to_the_variance(check):
     [
         ("-50.00", -450, [("cause", NOTIONAL, "450.00")]),
         ("-100.00", -400, [("cause", NOTIONAL, "500.00")]),
-        ("-20.00", -480, [("cause", NOTIONAL, "450.00"), ("cause", OFFSET, "-30.00")]),
+        ("-20.00", -480, [("cause", NOTIONAL, "500.00"), ("cause", OFFSET, "-80.00")]),
     ],
     ids=["in step", "unmoved", "beyond its step"],
 )
-def test_an_offset_is_an_effect_only_as_far_as_it_moved_in_step(check, offset, total, causes):
+def test_an_offset_is_an_effect_only_if_it_moved_in_step(check, offset, total, causes):
     """Half the notional of $1,000 is left off. A tenth of it is offset, so we are owed $900."""
     _, found = check(pooled(1000, -100), [*pooled("500.00", offset), row(CRR_TOTAL, total, DAY, ba_id=BA)])
     assert found == causes

@@ -91,6 +91,8 @@ def is_that(error, found):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_planted_error_is_a_cause_and_the_books_close(cli, tmp_path, seed):
     cases = [make_case(seed, number) for number in range(CASES_EACH)]
+    for code in BILLED:
+        cli.ok("config", "records", code, "complete")
     cli.ok("load", write(tmp_path / "own.csv", [row for case in cases for row in own_rows(case)]))
     statement = write(tmp_path / "statement.csv", [row for case in cases for row in statement_rows(case)])
     cli.ok("load", statement, "--statement", "T+9B")

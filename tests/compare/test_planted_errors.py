@@ -4,6 +4,7 @@ import pytest
 
 from support.statements import DAY, MONTH_END, NEXT_DAY, determinants, faulty_statement, rounded, write
 
+UNSURE = {"question", "unverified"}
 WRONG = "x * 0.75 - 0.125"
 # A market and a day. Each of its statements is wrong in one of every so many determinants.
 CASES = {("regulation", DAY): 2, ("contract", DAY): 4, ("crr", DAY): 4, ("crr", MONTH_END): 4}
@@ -74,7 +75,7 @@ def test_errors_in_any_steps_are_the_only_causes(market, tmp_path, name, day, sh
     found = blamed(reconciled(cli, tmp_path, [row for row in statement if row["bill_determinant_name"] in shown], day))
     assert sorted({blame for blame, _ in found}) == planted
     # The month lacks most of its days, so nothing can be claimed on it.
-    assert {role for _, role in found} <= {"cause", "harmless", "unverified" if day == MONTH_END else "cause"}
+    assert {role for _, role in found} <= (UNSURE if day == MONTH_END else {"cause", "harmless"})
 
 
 def test_errors_in_the_days_are_found_there_and_on_the_month(market, tmp_path):
@@ -87,7 +88,7 @@ def test_errors_in_the_days_are_found_there_and_on_the_month(market, tmp_path):
     faults = dict.fromkeys(on_the_month, "x * abs(x) / 9999")
     found = reconciled(cli, tmp_path, faulty_statement(db, faults, [DAY, NEXT_DAY, MONTH_END], close=True), "2026-05")
     assert {blame for blame, role in found if role == "cause"} == set(faults)
-    assert {blame for blame, role in found if role == "unverified"} >= set(on_the_month.values())
+    assert {blame for blame, role in found if role in UNSURE} >= set(on_the_month.values())
 
 
 @pytest.mark.parametrize("day", BELOW)
@@ -97,4 +98,4 @@ def test_an_error_below_another_is_a_second_cause(market, tmp_path, day):
     days = [DAY] if day == DAY else [DAY, NEXT_DAY, MONTH_END]
     statement = faulty_statement(db, faults, days, close=day == MONTH_END)
     found = blamed(reconciled(cli, tmp_path, statement, DAY if day == DAY else "2026-05"))
-    assert {name for name, role in found if role != "unverified"} <= set(faults) <= {name for name, _ in found}
+    assert {name for name, role in found if role not in UNSURE} <= set(faults) <= {name for name, _ in found}

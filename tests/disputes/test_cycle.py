@@ -78,7 +78,7 @@ def filed(desk, cli):
     """BA 7002 has filed a dispute and been invoiced. BA 7003 has a dispute of its own."""
     desk.own(R1=30)
     desk.statement("T+9B", "2024-03-19", R1=40)
-    desk.statement("T+9B", "2024-03-19", ba_id="7003", billed=70, R2=10)
+    desk.statement("T+9B", "2024-03-19", ba_id="7003", billed=70, R1=5)
     desk.invoice("INV-1", "2024-03-27", (DAY, "T+9B", 6750, 400))
     assert desk.disputes("dispute_id ba_id amount") == ["1 7002 100.00", "2 7003 20.00"]
     cli.ok("dispute", "file", 1, "--case", "00123")
@@ -92,7 +92,7 @@ def test_disputes_survive_settling_again_backup_and_restore(filed, desk, cli, db
     before = register(cli)
     cli.ok("config", "scope", "market")
     cli.ok("settle", DAY, "--allow-missing")
-    db.execute("SELECT dispute.register(%s)", [DAY])
+    db.execute("SELECT dispute.register(%s, 'day')", [DAY])
     assert register(cli) == before
     cli.ok("db", "backup", tmp_path / "all.dump")
     with new_database(empty=True) as dsn:

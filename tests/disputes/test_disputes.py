@@ -30,11 +30,8 @@ RIGHT = ("13", "L1", 10, 0)
         ([], ["1300.00 BADailyCRRNotionalValue", "640.00 BADailyCRRNotionalValue"]),
         # An option is settled at half its megawatts, on both constraints.
         ([*OPTIONS[:2], ("12", "L1", 250, -25), ("12", "L2", 100, -5)], ["320.00 BADailyCRRNotionalValue"]),
-        # Its offset is $7 out on one constraint and, apart from that, $30 on the other.
-        (
-            [*OPTIONS[:2], ("12", "L1", 500, -57), ("12", "L2", 200, -40)],
-            ["30.00 BADailyCRROffsetRevenue", "7.00 BADailyCRROffsetRevenue"],
-        ),
+        # Its offset is $7 out on one constraint and $30 on the other.
+        ([*OPTIONS[:2], ("12", "L1", 500, -57), ("12", "L2", 200, -40)], ["37.00 BADailyCRROffsetRevenue"]),
     ],
     ids=["left off", "two left off", "wrong megawatts", "two offsets"],
 )
@@ -193,17 +190,15 @@ def test_a_statement_that_cannot_be_checked_mends_nothing(desk):
     assert desk.disputes() == ["1 100.00 0.00 open"]
 
 
-def test_an_error_on_a_statement_with_no_total_is_a_dispute_but_no_recovery(desk):
+def test_an_error_on_a_statement_with_no_amount_is_a_dispute_but_no_recovery(desk):
     def awarded(mw, label):
         keys = {"trade_hour": 18, "resource_id": "R1", "resource_type": "ITIE"}
-        price = keys | {"name": "HourlyResourceDARegUpImportShadowPrice", "ba_id": "", "value": -10}
-        amount = keys | {"name": "DACongestionRegUpAmount", "value": 10 * mw}
-        desk.load([keys | {"name": "DARegUpAward", "value": mw}, price, amount], label)
+        desk.load([keys | {"name": "DARegUpAward", "value": mw}], label)
 
     desk.own(R1=30)
     awarded(40, "T+9B")
     assert desk.disputes() == ["1 100.00 0.00 open"]
-    assert desk.table("billed claim", "ledger", DAY) == ["- 100.00"]
+    assert desk.table("billed claim verdict", "ledger", DAY, status=3) == ["- 100.00 differs"]
     awarded(35, "T+70B")
     assert desk.disputes() == ["1 100.00 0.00 open"]
 

@@ -10,6 +10,7 @@ from support.small_market import prices, write
 DAY, BA = "2024-03-06", "7002"
 MONTH, CRR_DAY, OTHER_BA = "2024-03", "2024-03-07", "7003"
 PRICES = {"R1": 10, "R2": 5}
+OTHER_QUANTITIES = "DARegUpNonContractEligibleQSP", "BAHourlyNoPayRegUpBid_DAImportCongQuantity"
 HOLDINGS = f"""\
 ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date,auction,price
 {BA},7,NORTH,SOUTH,10,ON,OBL,AUC,{CRR_DAY},{CRR_DAY},M3,70
@@ -39,10 +40,13 @@ class Desk:
         return self.load(self._inputs(day, BA, awards))
 
     def statement(self, label, published=None, day=DAY, ba_id=BA, billed=None, **awards):
-        """It bills what its own awards come to, unless `billed` says otherwise."""
+        """It bills what its own awards come to, unless `billed` says otherwise. It then shows that nothing else does."""
+        rows = list(self._inputs(day, ba_id, awards))
+        if billed is not None:
+            rows += [row | {"name": name, "value": 0} for row in rows[:1] for name in OTHER_QUANTITIES]
         billed = sum(PRICES[name] * mw for name, mw in awards.items()) if billed is None else billed
         total = {"name": "BAHourlyDACongestionRegUpAmount", "trade_date": day, "trade_hour": 18, "ba_id": ba_id}
-        return self.load([*self._inputs(day, ba_id, awards), total | {"value": billed}], label, published)
+        return self.load([*rows, total | {"value": billed}], label, published)
 
     @staticmethod
     def _inputs(day, ba_id, awards):

@@ -72,9 +72,11 @@ $$;
 --     list       a side that has the input lists all of it, so a row that it lacks is 0
 --     unknown    nothing follows, as for a price at a node
 --     rare       a list that is so seldom given that having none of it means that there was none
-CREATE OR REPLACE PROCEDURE books.add_absence(meaning text, names text[]) LANGUAGE sql AS $$
+-- One that `matters_with` a computed determinant can account for a BA's difference only where that is not 0.
+CREATE OR REPLACE PROCEDURE books.add_absence(meaning text, names text[], matters_with text DEFAULT NULL)
+LANGUAGE sql AS $$
     CALL catalog.require_one_of('What an absence means', meaning, '{list,unknown,rare}');
-    INSERT INTO books.absence SELECT unnest(names), meaning;
+    INSERT INTO books.absence SELECT unnest(names), meaning, matters_with;
 $$;
 
 -- Inputs that come together: a statement that shows one of them shows them all.

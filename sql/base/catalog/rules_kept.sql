@@ -33,7 +33,8 @@ CREATE OR REPLACE PROCEDURE meta.keep_rules(of_version text, check_edition integ
             (b.amount, b.held, b.pass_through, b.includes_pass_through, b.is_expected, b.or_sum_of)::text
         FROM books.billing AS b INNER JOIN rule.charge_code AS c USING (charge_code)
         UNION ALL
-        SELECT 'what it means that ' || name || ' is absent', '(,)', NULL, TRUE, TRUE, NULL, concat(meaning, first_name)
+        SELECT 'what it means that ' || name || ' is absent', '(,)', NULL, TRUE, TRUE, NULL,
+            (meaning, matters_with, first_name)::text
         FROM books.absence FULL JOIN books.companion USING (name)
         UNION ALL
         SELECT 'the checking of statements', '(,)', NULL, TRUE, TRUE, NULL, check_edition::text

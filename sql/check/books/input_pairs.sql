@@ -71,23 +71,29 @@ CREATE OR REPLACE FUNCTION books.input_pairs(scenario replay.scenario, t books.i
 RETURNS books.pair[] LANGUAGE plpgsql AS $$
 DECLARE
     stated books.value[] := books.loaded(t, books.side(parts, FALSE));
-    pairs books.pair[];
+    ours books.value[];
+    rest books.value[];
+    held text[];
 BEGIN
     IF stated = '{}' OR t.name NOT IN (SELECT table_name FROM books.stand_in) THEN
-        RETURN ARRAY(SELECT books.pairs(books.loaded(t, books.side(parts, TRUE)), stated));
+        RETURN ARRAY(SELECT p FROM books.pairs(books.loaded(t, books.side(parts, TRUE)), stated) AS p);
     END IF;
-    pairs := ARRAY(SELECT books.pairs(
-        books.loaded(t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated)), stated
-    ));
+    ours := books.loaded(t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated));
+    held := ARRAY(SELECT DISTINCT concat(name, ' ', keys ->> 'ba_id') FROM unnest(ours));
+    rest := ARRAY(SELECT v FROM unnest(stated) AS v WHERE concat(name, ' ', keys ->> 'ba_id') <> ALL(held));
+    IF rest = '{}' AND NOT t.keys @> '{ba_id}' THEN
+        RETURN ARRAY(SELECT p FROM books.pairs(ours, stated) AS p);
+    END IF;
     scenario.changed := scenario.changed || jsonb_build_object(
         'used.' || t.name, replay.keep(books.table_sql(t, scenario.run_id, scenario.trade_date), stated)
     );
     RETURN ARRAY(
-        WITH held AS (SELECT DISTINCT name, ba_id FROM unnest(pairs) WHERE (own).value IS NOT NULL)
-
-        SELECT p FROM unnest(pairs) AS p WHERE (name, ba_id) IN (SELECT * FROM held)
+        SELECT p FROM books.derived_pairs(scenario, t, rest) AS p WHERE concat(name, ' ', ba_id) <> ALL(held)
         UNION ALL
-        SELECT p FROM books.derived_pairs(scenario, t, stated) AS p WHERE (name, ba_id) NOT IN (SELECT * FROM held)
+        SELECT p FROM books.pairs(ours, ARRAY(
+            SELECT v FROM unnest(stated) AS v WHERE concat(name, ' ', keys ->> 'ba_id') = ANY(held)
+        )) AS p
+        WHERE held <> '{}'
     );
 END
 $$;

@@ -11,10 +11,6 @@
 --     close       within its own last place, which matters only to compare.rounding_range, as does `blurred`
 --     unchecked   a BA's values that cannot be compared
 
--- The rows of a pair when it has a value, or with null, none.
-CREATE OR REPLACE FUNCTION compare.changes_to(pair books.pair, value numeric) RETURNS books.value[]
-LANGUAGE sql IMMUTABLE RETURN ARRAY(SELECT books.rows_of(pair, (pair.name, NULL, value, 0, 0)));
-
 CREATE OR REPLACE FUNCTION compare.match_inputs(day date, pairs books.pair[], coverage compare.covered[])
 RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
     WITH paired AS (
@@ -45,7 +41,7 @@ RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
     SELECT
         0, m.name, 'input', CASE WHEN l.kind IS NULL THEN m.kind ELSE 'follows' END, (m.p).filler || m.keys, m.own,
         (m.p).stated, m.gap, coalesce((m.p).source, 'own records'), (m.p).note, (m.p).suspect,
-        compare.changes_to(m.p, ((m.p).stated).value),
+        ARRAY(SELECT v FROM books.rows_of(m.p, (m.p).stated) AS v),
         CASE WHEN m.kind = 'rounding' AND compare.rounding_error(((m.p).stated).value, m.unit) = 0 THEN (m.p).half END
     FROM matched AS m
     LEFT JOIN books.follower AS f ON m.name = f.name AND m.kind IN ('differs', 'extra')
@@ -160,7 +156,10 @@ BEGIN
                 trim_scale(round(carried, 5)), trim_scale(round(gap, 5))
             )
         END, NULL::jsonb,
-        CASE WHEN k.kind <> 'effect' THEN compare.changes_to(p, coalesce(((p).stated).value, 0)) END,
+        ARRAY(
+            SELECT v FROM books.rows_of(p, (d.name, NULL, coalesce(((p).stated).value, 0), 0, 0)) AS v
+            WHERE k.kind <> 'effect'
+        ),
         CASE WHEN k.kind <> 'effect' THEN (p).half * (((p).stated).value IS NOT NULL)::integer END
     FROM matched AS m, LATERAL (
         VALUES (m.kind), (CASE WHEN is_effect AND coalesce(m.kind, '') NOT IN ('undoes', 'differs') THEN 'effect' END)
@@ -198,7 +197,7 @@ RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
     SELECT
         0, d.name, d.origin, kind, (p).keys, ((p).own).value, (d.name, NULL, ((p).stated).value, NULL, NULL)::books.value,
         books.gap(p), 'days', 'It follows from differences on the month''s days.', NULL::jsonb,
-        compare.changes_to(p, coalesce(((p).stated).value, 0)),
+        ARRAY(SELECT v FROM books.rows_of(p, (d.name, NULL, coalesce(((p).stated).value, 0), 0, 0)) AS v),
         CASE WHEN compare.rounding_error(((p).stated).value, d.unit) > 0 THEN compare.pooled(31 * (p).half, (p).half) / 2 END
     FROM matched WHERE kind IS NOT NULL
     ORDER BY (p).keys

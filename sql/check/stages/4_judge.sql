@@ -74,8 +74,10 @@ $$;
 
 -- The inputs that could account for an output's difference, since the statement does not show them and own records
 -- may lack some. An own row settles the matter only for an output of just that resource and time.
+-- `scenario` has all the statement's values taken in.
 CREATE OR REPLACE FUNCTION compare.unknown_inputs(
-    shadow result.run, placed compare.judged[], coverage compare.covered[], gaps compare.record_gap[]
+    shadow result.run, scenario replay.scenario, placed compare.judged[], coverage compare.covered[],
+    gaps compare.record_gap[]
 ) RETURNS TABLE (id integer, ba_id text, why text, missing text, said text) LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_column
 DECLARE
@@ -83,7 +85,8 @@ DECLARE
 BEGIN
     FOR s IN
         SELECT
-            u.*, i.first_name, i.relation, d.keys AS grain, t.required, (books.said(u.source, u.ba_id, shadow.trade_date)).state,
+            u.*, i.first_name, i.relation, gate.name AS gate, gate.relation AS gate_relation, d.keys AS grain,
+            t.required, (books.said(u.source, u.ba_id, shadow.trade_date)).state,
             t.name IN (SELECT table_name FROM books.stand_in) AS is_derived, ARRAY(
                 SELECT unnest(t.keys) INTERSECT SELECT unnest(t.required || '{trade_hour,trade_interval,ba_id,ptb_id,node}')
             ) AS identifiers
@@ -91,6 +94,7 @@ BEGIN
         INNER JOIN books.input AS i ON u.source = i.name
         INNER JOIN catalog.input_table AS t ON i.table_name = t.name
         INNER JOIN books.determinant AS d ON u.name = d.name AND d.origin = 'computed'
+        LEFT JOIN books.determinant AS gate ON gate.name = i.matters_with AND 'ba_id' = ANY(d.keys)
         WHERE i.absence = 'list' AND (NOT u.is_shared OR shadow.scope = 'participant' AND t.charge_code IS NOT NULL)
     LOOP
         CONTINUE WHEN s.state = 'complete';
@@ -101,6 +105,13 @@ BEGIN
                 books.values_in(replay.rows(replay.scenario_of(shadow), s.relation), s.relation)
             END) AS v
             WHERE v.name IN (SELECT name FROM books.input WHERE first_name = s.first_name)
+        ),
+
+        gate AS MATERIALIZED (
+            SELECT v.keys FROM unnest(CASE WHEN s.gate IS NOT NULL THEN
+                books.values_in(replay.rows(scenario, s.gate_relation), s.gate_relation, s.gate)
+            END) AS v
+            WHERE v.value <> 0
         )
 
         SELECT p.id, p.ba_id, CASE WHEN s.is_shared THEN 'other_shares' ELSE 'unknown_input' END, s.source, s.state
@@ -110,6 +121,7 @@ BEGIN
             -- An input of load zones says nothing of a row that has none.
             ELSE p.keys ?& ARRAY(SELECT unnest(s.required) INTERSECT SELECT unnest(s.grain) WHERE p.kind <> 'unexplained')
                 AND ARRAY(SELECT p.keys ->> key FROM unnest(s.identifiers) AS key) NOT IN (SELECT identity FROM own)
+                AND (s.gate IS NULL OR EXISTS (SELECT FROM gate WHERE compare.meet(gate.keys, p.keys)))
         END;
     END LOOP;
 END
@@ -130,7 +142,7 @@ $$;
 
 -- Each thing that keeps a difference from being a claim. `said` is what the user has said of the records at issue.
 CREATE OR REPLACE FUNCTION compare.excuses(
-    c result.comparison, parts books.load_part[], placed compare.judged[], moves compare.move[],
+    c result.comparison, parts books.load_part[], scenario replay.scenario, placed compare.judged[],
     coverage compare.covered[], gaps compare.record_gap[], lines compare.line[]
 ) RETURNS TABLE (id integer, ba_id text, effect text, why text, missing text, said text, reason text)
 LANGUAGE sql STABLE AS $$
@@ -163,7 +175,7 @@ LANGUAGE sql STABLE AS $$
     WHERE p.origin = 'computed' AND g.name IS NULL AND g.effect = 'question'
     UNION ALL
     SELECT u.id, u.ba_id, 'question', u.why, u.missing, u.said, NULL
-    FROM result.run AS r, compare.unknown_inputs(r, placed, coverage, gaps) AS u WHERE r.run_id = c.shadow_run_id
+    FROM result.run AS r, compare.unknown_inputs(r, scenario, placed, coverage, gaps) AS u WHERE r.run_id = c.shadow_run_id
     UNION ALL
     SELECT id, ba_id, 'question', 'not_in_records', name, s.state, NULL
     FROM (SELECT DISTINCT name, ba_id FROM p WHERE kind = 'extra') AS e
@@ -197,8 +209,8 @@ $$;
 
 -- Rows that come to nothing are left out, but for an output that could not be compared: its role is `unchecked`.
 CREATE OR REPLACE FUNCTION compare.judge(
-    c result.comparison, parts books.load_part[], listed compare.found[], moves compare.move[],
-    coverage compare.covered[], gaps compare.record_gap[], lines compare.line[], fed jsonb
+    c result.comparison, parts books.load_part[], scenario replay.scenario, listed compare.found[],
+    moves compare.move[], coverage compare.covered[], gaps compare.record_gap[], lines compare.line[], fed jsonb
 ) RETURNS SETOF compare.judged LANGUAGE plpgsql STABLE AS $$
 DECLARE
     placed compare.judged[] := ARRAY(SELECT compare.placed(c.trade_date, listed, moves, lines, fed));
@@ -210,7 +222,7 @@ BEGIN
             WHEN bool_or(effect = 'unverified') THEN 'unverified' WHEN every(said IS NOT DISTINCT FROM 'partial') THEN 'trusted'
             ELSE 'question'
         END AS role
-        FROM (SELECT DISTINCT * FROM compare.excuses(c, parts, placed, moves, coverage, gaps, lines) ORDER BY missing) AS e
+        FROM (SELECT DISTINCT * FROM compare.excuses(c, parts, scenario, placed, coverage, gaps, lines) ORDER BY missing) AS e
         WHERE said IS DISTINCT FROM 'complete'
         GROUP BY id, ba_id, why, reason, said
         ORDER BY id, ba_id, bool_or(effect = 'unverified') DESC, said IS NOT NULL, reason IS NULL, why, reason

@@ -57,11 +57,11 @@ $$;
 
 CREATE OR REPLACE FUNCTION compare.attribute(
     c result.comparison, parts books.load_part[], published books.value[], coverage compare.covered[],
-    gaps compare.record_gap[], lines compare.line[], OUT listed compare.found[], OUT moves compare.move[]
+    gaps compare.record_gap[], lines compare.line[], OUT listed compare.found[], OUT moves compare.move[],
+    OUT scenario replay.scenario
 ) LANGUAGE plpgsql AS $$
 DECLARE
-    scenario replay.scenario := (c.shadow_run_id, c.trade_date, c.period, '{}'::jsonb);
-    base replay.scenario := scenario;
+    base replay.scenario := (c.shadow_run_id, c.trade_date, c.period, '{}'::jsonb);
     rounded_tables text[] := ARRAY(SELECT 'used.' || table_name FROM unnest(parts));
     taken compare.found[] := '{}';
     last_id integer := 0;
@@ -74,6 +74,7 @@ DECLARE
     new compare.found[];
     due compare.found[];
 BEGIN
+    scenario := base;
     listed := '{}';
     moves := '{}';
     FOR stop IN SELECT * FROM compare.route(scenario, coverage) LOOP

@@ -6,5 +6,11 @@ CALL books.add_billing(
 );
 
 -- Shadow prices list only the hours that bound.
-CALL books.add_absence('list', '{HourlyResourceDARegUpImportShadowPrice,FMMIntervalResourceRTRegUpImportShadowPrice}');
+CALL books.add_absence('list', '{HourlyResourceDARegUpImportShadowPrice}');
+CALL books.add_absence(
+    'list', '{FMMIntervalResourceRTRegUpImportShadowPrice}', matters_with => 'DARegUpUndispatchableCapacityQty'
+);
+CALL books.add_absence(
+    'list', '{DAtoRTPD_OTCReductionFlag}', matters_with => 'BAHourlyNoPayRegUpTotal_DAImportCongQuantity'
+);
 CALL books.add_companions('{BAHourlyNoPayRegUpBid_DAImportCongQuantity,BAHourlyNoPayRegUpQSP_DAImportCongQuantity}');

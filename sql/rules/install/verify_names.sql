@@ -45,6 +45,8 @@ BEGIN
             UNION ALL
             SELECT 'An absence', 'an input determinant', name FROM books.absence
             UNION ALL
+            SELECT 'An absence', 'a computed determinant', matters_with FROM books.absence
+            UNION ALL
             SELECT 'A companion', 'an input determinant', name FROM books.companion
             UNION ALL
             SELECT 'The records ' || name, 'an input', unnest(tables) FROM books.records
