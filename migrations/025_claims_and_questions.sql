@@ -48,6 +48,7 @@ CREATE TYPE compare.judged AS (
     source text, note text, suspect jsonb, ba_id text, charge_code integer, amount numeric, unit text, role text,
     why text, missing text, reason text, dispute_key text, error_no integer
 );
+CREATE TYPE compare.source AS (name text, ba_id text, source text, is_shared boolean);
 CREATE TYPE compare.link AS (node integer, label text);
 
 ALTER TABLE result.comparison

@@ -41,14 +41,12 @@ BEGIN
         RAISE EXCEPTION 'The BA is blank. Leave it out to mean every BA.';
     END IF;
     DELETE FROM state.records AS r
-    WHERE
-        days @> r.days AND coalesce(r.ba_id = trim(ba_id), ba_id IS NULL)
-        AND (r.name = known OR ARRAY[r.name] <@ ARRAY(SELECT books.named_by(known)));
+    WHERE days @> r.days AND coalesce(r.ba_id = trim(ba_id), ba_id IS NULL) AND books.stands_for(known, r.name);
     INSERT INTO state.records (name, ba_id, days, state)
     SELECT known, trim(ba_id), days, state
     WHERE state <> 'default' OR EXISTS (
         SELECT FROM state.records AS r
-        WHERE r.days && days AND ARRAY(SELECT books.named_by(r.name)) && ARRAY(SELECT books.named_by(known))
+        WHERE r.days && days AND (books.stands_for(r.name, known) OR books.stands_for(known, r.name))
     );
     RETURN known;
 END

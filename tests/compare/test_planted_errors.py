@@ -73,7 +73,7 @@ def test_errors_in_any_steps_are_the_only_causes(market, tmp_path, name, day, sh
     faults = {each: "1 - x" if each.endswith("Flag") else WRONG for each in planted}
     statement = faulty_statement(db, faults, [DAY] if day == DAY else [], close=day == MONTH_END)
     found = blamed(reconciled(cli, tmp_path, [row for row in statement if row["bill_determinant_name"] in shown], day))
-    assert sorted({blame for blame, _ in found}) == planted
+    assert sorted({blame for blame, _ in found}) == planted, found
     # The month lacks most of its days, so nothing can be claimed on it.
     assert {role for _, role in found} <= (UNSURE if day == MONTH_END else {"cause", "harmless"})
 

@@ -203,11 +203,12 @@ def test_an_error_on_a_statement_with_no_amount_is_a_dispute_but_no_recovery(des
     assert desk.disputes() == ["1 100.00 0.00 open"]
 
 
-def test_the_same_error_told_in_less_detail_is_not_a_recovery(desk):
+@pytest.mark.parametrize(("billed", "asked"), [(400, []), (370, ["2 70.00 0.00 unconfirmed"])])
+def test_the_same_error_told_in_less_detail_is_not_a_recovery(desk, billed, asked):
     desk.own(R1=30)
     desk.statement("T+9B", R1=40)
-    desk.statement("T+70B", billed=370)
-    assert desk.disputes() == ["1 100.00 30.00 open"]
+    desk.statement("T+70B", billed=billed)
+    assert desk.disputes() == ["1 100.00 0.00 open", *asked]
 
 
 def test_it_expires_the_day_after_its_deadline_and_opens_with_the_next_statement(desk, today):

@@ -138,8 +138,9 @@ RETURNS compare.move[] LANGUAGE sql STABLE AS $$
     net AS MATERIALIZED (
         SELECT
             id, f.name, f.kind, f.keys - '{ba_id,trade_interval}'::text[] AS keys, f.keys -> 'trade_interval' AS part,
-            coalesce((f.keys ->> 'trade_hour')::integer, 0) AS hour, m.ba_id, m.charge_code, sum(m.amount) AS amount
-        FROM move AS m INNER JOIN unnest(found) AS f USING (id)
+            coalesce((f.keys ->> 'trade_hour')::integer, 0) AS hour, coalesce(m.ba_id, f.keys ->> 'ba_id') AS ba_id,
+            m.charge_code, sum(m.amount) AS amount
+        FROM unnest(found) AS f LEFT JOIN move AS m USING (id)
         WHERE EXISTS (SELECT FROM unnest(found) WHERE kind = 'undoes')
         GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
     ),
@@ -153,19 +154,20 @@ RETURNS compare.move[] LANGUAGE sql STABLE AS $$
         WHERE d.origin = 'computed' AND d.name IN (SELECT name FROM net WHERE kind = 'undoes')
     ),
 
+    -- The differences above it that it can be about: those that moved the same line, or else its BA's that moved none.
     candidate AS MATERIALIZED (
-        SELECT u.id, ba_id, charge_code, u.amount, c.id AS cause, c.amount AS weight, rank() OVER (
-            PARTITION BY u.id, ba_id, charge_code ORDER BY (u.part <> c.part) IS TRUE
+        SELECT u.id, ba_id, u.charge_code, u.amount, c.id AS cause, c.amount AS weight, rank() OVER (
+            PARTITION BY u.id, ba_id, u.charge_code ORDER BY c.amount IS NULL, (u.part <> c.part) IS TRUE
         ) AS nearness
         FROM (
             SELECT u.*, a.source, h.hour AS in_hour FROM net AS u INNER JOIN above AS a USING (name)
             INNER JOIN generate_series(0, 25) AS h (hour) ON u.hour IN (0, h.hour) OR h.hour = 0
-            WHERE u.kind = 'undoes'
+            WHERE u.kind = 'undoes' AND u.amount IS NOT NULL
         ) AS u
-        INNER JOIN net AS c USING (ba_id, charge_code)
+        INNER JOIN net AS c USING (ba_id)
         WHERE
             (u.source, u.in_hour) = (c.name, c.hour) AND c.kind IN ('differs', 'extra', 'days')
-            AND compare.meet(u.keys, c.keys)
+            AND coalesce(u.charge_code = c.charge_code, TRUE) AND compare.meet(u.keys, c.keys)
     )
 
     SELECT ARRAY(

@@ -55,7 +55,7 @@ $$;
 -- For each output that differs and each BA, what it is computed from that the statement does not show.
 CREATE OR REPLACE FUNCTION compare.unshown_sources(
     day date, placed compare.judged[], coverage compare.covered[], gaps compare.record_gap[]
-) RETURNS TABLE (name text, ba_id text, source text, is_shared boolean) LANGUAGE sql STABLE AS $$
+) RETURNS SETOF compare.source LANGUAGE sql STABLE AS $$
     WITH output AS MATERIALIZED (
         SELECT name, ba_id, ARRAY(
             SELECT c.name FROM unnest(coverage) AS c WHERE c.ba_id IN ('', o.ba_id) AND c.stated <> 'absent'
@@ -76,8 +76,7 @@ $$;
 -- may lack some. An own row settles the matter only for an output of just that resource and time.
 -- `scenario` has all the statement's values taken in.
 CREATE OR REPLACE FUNCTION compare.unknown_inputs(
-    shadow result.run, scenario replay.scenario, placed compare.judged[], coverage compare.covered[],
-    gaps compare.record_gap[]
+    shadow result.run, scenario replay.scenario, placed compare.judged[], sources compare.source[]
 ) RETURNS TABLE (id integer, ba_id text, why text, missing text, said text) LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_column
 DECLARE
@@ -90,7 +89,7 @@ BEGIN
             t.name IN (SELECT table_name FROM books.stand_in) AS is_derived, ARRAY(
                 SELECT unnest(t.keys) INTERSECT SELECT unnest(t.required || '{trade_hour,trade_interval,ba_id,ptb_id,node}')
             ) AS identifiers
-        FROM compare.unshown_sources(shadow.trade_date, placed, coverage, gaps) AS u
+        FROM unnest(sources) AS u
         INNER JOIN books.input AS i ON u.source = i.name
         INNER JOIN catalog.input_table AS t ON i.table_name = t.name
         INNER JOIN books.determinant AS d ON u.name = d.name AND d.origin = 'computed'
@@ -143,7 +142,7 @@ $$;
 -- Each thing that keeps a difference from being a claim. `said` is what the user has said of the records at issue.
 CREATE OR REPLACE FUNCTION compare.excuses(
     c result.comparison, parts books.load_part[], scenario replay.scenario, placed compare.judged[],
-    coverage compare.covered[], gaps compare.record_gap[], lines compare.line[]
+    sources compare.source[], gaps compare.record_gap[], lines compare.line[]
 ) RETURNS TABLE (id integer, ba_id text, effect text, why text, missing text, said text, reason text)
 LANGUAGE sql STABLE AS $$
     WITH p AS MATERIALIZED (
@@ -156,7 +155,7 @@ LANGUAGE sql STABLE AS $$
 
     -- A gap reaches its own determinant, and each output that is computed from it where the statement does not show it.
     reach AS MATERIALIZED (
-        SELECT name, ba_id, source FROM compare.unshown_sources(c.trade_date, placed, coverage, gaps) WHERE NOT is_shared
+        SELECT name, ba_id, source FROM unnest(sources) WHERE NOT is_shared
         UNION
         SELECT name, ba_id, name FROM p
     )
@@ -175,7 +174,7 @@ LANGUAGE sql STABLE AS $$
     WHERE p.origin = 'computed' AND g.name IS NULL AND g.effect = 'question'
     UNION ALL
     SELECT u.id, u.ba_id, 'question', u.why, u.missing, u.said, NULL
-    FROM result.run AS r, compare.unknown_inputs(r, scenario, placed, coverage, gaps) AS u WHERE r.run_id = c.shadow_run_id
+    FROM result.run AS r, compare.unknown_inputs(r, scenario, placed, sources) AS u WHERE r.run_id = c.shadow_run_id
     UNION ALL
     SELECT id, ba_id, 'question', 'not_in_records', name, s.state, NULL
     FROM (SELECT DISTINCT name, ba_id FROM p WHERE kind = 'extra') AS e
@@ -214,6 +213,7 @@ CREATE OR REPLACE FUNCTION compare.judge(
 ) RETURNS SETOF compare.judged LANGUAGE plpgsql STABLE AS $$
 DECLARE
     placed compare.judged[] := ARRAY(SELECT compare.placed(c.trade_date, listed, moves, lines, fed));
+    sources compare.source[] := ARRAY(SELECT compare.unshown_sources(c.trade_date, placed, coverage, gaps));
 BEGIN
     IF placed <> '{}' THEN
     RETURN QUERY
@@ -222,7 +222,7 @@ BEGIN
             WHEN bool_or(effect = 'unverified') THEN 'unverified' WHEN every(said IS NOT DISTINCT FROM 'partial') THEN 'trusted'
             ELSE 'question'
         END AS role
-        FROM (SELECT DISTINCT * FROM compare.excuses(c, parts, scenario, placed, coverage, gaps, lines) ORDER BY missing) AS e
+        FROM (SELECT DISTINCT * FROM compare.excuses(c, parts, scenario, placed, sources, gaps, lines) ORDER BY missing) AS e
         WHERE said IS DISTINCT FROM 'complete'
         GROUP BY id, ba_id, why, reason, said
         ORDER BY id, ba_id, bool_or(effect = 'unverified') DESC, said IS NOT NULL, reason IS NULL, why, reason

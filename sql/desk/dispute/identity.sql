@@ -14,15 +14,14 @@ RETURNS TABLE (group_no bigint, statement_no integer, direction numeric, error r
         WHERE s.trade_date = day AND s.period = run_period
     ),
 
-    -- A claim and a question that stand side by side on one statement are kept apart on all.
+    -- A question is the same error as a claim only on another statement, and for the same dollars.
     keyed AS MATERIALIZED (
-        SELECT node, line, statement_no, concat(
-            line, key, bool_or(is_mixed) OVER (PARTITION BY line, key) AND question IS NOT NULL
-        ) AS label
-        FROM (
-            SELECT e.*, key, count(*) OVER (PARTITION BY line, key, statement_no) > 1 AS is_mixed
-            FROM e, unnest(dispute_keys) AS key
-        ) AS k
+        SELECT node, statement_no, concat(line, key, question IS NOT NULL AND NOT EXISTS (
+            SELECT FROM e AS claim
+            WHERE (claim.line, claim.amount) = (e.line, e.amount) AND claim.question IS NULL
+                AND key = ANY(claim.dispute_keys) AND claim.statement_no <> e.statement_no
+        )) AS label
+        FROM e, unnest(dispute_keys) AS key
     ),
 
     alone AS (
@@ -41,6 +40,7 @@ RETURNS TABLE (group_no bigint, statement_no integer, direction numeric, error r
             UNION ALL
             SELECT (unnest(array_agg(node)), line || first_no)::compare.link FROM alone GROUP BY line, first_no
             HAVING count(*) = 2 AND sum(way) = 0 AND bool_or(is_vague) AND min(amount) * max(amount) > 0
+                AND (count(question) <> 1 OR min(amount) = max(amount))
         )) USING (node)
     )
 

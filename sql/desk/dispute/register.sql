@@ -76,7 +76,8 @@ LANGUAGE sql AS $$
             SELECT l.is_closed AND NOT EXISTS (
                 SELECT FROM result.error AS q
                 WHERE (q.comparison_id, q.ba_id, q.charge_code) = (l.comparison_id, l.ba_id, l.charge_code)
-                    AND q.is_vague AND q.question IS NOT NULL AND e.dispute_id IS NULL
+                    AND (q.is_vague OR q.dispute_keys && d.dispute_keys) AND q.question IS NOT NULL
+                    AND e.dispute_id IS NULL
             ) AS is_checked
         ) AS k
         WHERE d.dispute_id = ANY(ids)

@@ -1,11 +1,14 @@
 -- What the user has said of own records: that they are complete, or partial.
 
--- The determinants and kinds of records that a name stands for. A charge code stands for all that its steps read.
-CREATE OR REPLACE FUNCTION books.named_by(given text) RETURNS SETOF text LANGUAGE sql STABLE AS $$
-    SELECT i.name FROM books.input AS i
-    WHERE i.name = given OR i.relation IN (SELECT unnest(sources) FROM catalog.step WHERE charge_code::text = given)
-    UNION
-    SELECT name FROM books.records WHERE given IN (name, charge_code::text) AND charge_code IS NOT NULL
+-- Whether a name stands for a determinant or a kind of records. A charge code stands for all that its steps read.
+CREATE OR REPLACE FUNCTION books.stands_for(given text, of_name text) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN given = of_name OR EXISTS (SELECT FROM books.records WHERE name = of_name AND charge_code::text = given)
+        OR EXISTS (
+            SELECT FROM catalog.determinant AS d INNER JOIN catalog.step AS s ON s.charge_code::text = given
+            WHERE d.name = of_name AND d.origin = 'input' AND replace(d.relation, 'input.', 'used.') = ANY(s.sources)
+        );
+END
 $$;
 
 -- What was last said of some records, if anything. Those of no BA's go by what was said for any BA.
@@ -16,7 +19,7 @@ BEGIN
         SELECT CASE WHEN r.state <> 'default' THEN r END FROM state.records AS r
         WHERE
             r.days @> day AND (of_ba = '' OR coalesce(dim.main_ba(r.ba_id, state.same_ba()), of_ba) = of_ba)
-            AND of_name IN (SELECT books.named_by(r.name))
+            AND books.stands_for(r.name, of_name)
         ORDER BY r.setting_no DESC LIMIT 1
     );
 END
