@@ -130,7 +130,7 @@ class Database:
         with self._session() as (connection, said):
             said += catch_up(connection, days, tables=None, connect=self._connect).left
             found = check.ledger(connection, days, _bas(ba), history=history)
-            said += found.caveats
+            said += [*found.caveats, *found.questions]
         return _frame(found.columns, [list(row.values()) for row in found.rows])
 
     def reconcile(
@@ -141,7 +141,7 @@ class Database:
         with self._session() as (connection, said):
             said += catch_up(connection, days, connect=self._connect).left
             found = check.differences(connection, days, dollars, statement)
-            said += found.caveats
+            said += [*found.caveats, *found.questions]
         return _frame(found.columns, [list(row.values()) for row in found.rows])
 
     def pnl(

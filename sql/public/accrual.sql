@@ -22,19 +22,29 @@ invoiced AS (
     GROUP BY i.ledger_date, i.ba_id, i.charge_code
 ),
 
+gapped AS (  -- A gap may leave nothing of a line, and then the ledger does not have it.
+    SELECT DISTINCT dim.month_of(trade_date) AS trade_month, trade_date, f.ba_id::text, f.charge_code
+    FROM state.current_run
+    INNER JOIN result.finding AS f USING (run_id, trade_date)
+    WHERE f.severity IN ('gap', 'missing') AND f.ba_id <> '' AND f.charge_code IS NOT NULL
+),
+
 part AS (
     SELECT
         trade_month, ba_id, charge_code,
         CASE WHEN s.billed IS NULL AND i.amount IS NULL THEN l.shadow END AS estimated,
         s.billed - coalesce(i.of_statement, 0) AS stated, i.amount AS invoiced, 0 AS in_dispute, 0 AS in_favour,
-        l.is_stale
+        l.is_stale, l.in_question, l.questions, l.claim AS ledger_claim, l.in_favour AS ledger_in_favour,
+        s.billed IS NOT NULL OR i.amount IS NOT NULL OR l.verdict IS NOT NULL AND l.gap IS NULL AS is_complete
     FROM settlement.ledger AS l
     LEFT JOIN stated AS s USING (trade_month, trade_date, ba_id, charge_code)
     FULL JOIN invoiced AS i USING (trade_month, trade_date, ba_id, charge_code)
+    FULL JOIN gapped USING (trade_month, trade_date, ba_id, charge_code)
     UNION ALL
     SELECT
         trade_month, ba_id, charge_code, 0 AS estimated, 0 AS stated, 0 AS invoiced,
-        greatest(outstanding, 0) AS in_dispute, greatest(-outstanding, 0) AS in_favour, FALSE AS is_stale
+        greatest(outstanding, 0) AS in_dispute, greatest(-outstanding, 0) AS in_favour, FALSE AS is_stale,
+        0 AS in_question, 0 AS questions, 0 AS ledger_claim, 0 AS ledger_in_favour, TRUE AS is_complete
     FROM settlement.dispute
     WHERE status IN ('open', 'filed')
 ),
@@ -44,7 +54,9 @@ summed AS (
         trade_month, ba_id, charge_code, round(coalesce(sum(estimated), 0), 2) AS estimated,
         round(coalesce(sum(stated), 0), 2) AS stated, round(coalesce(sum(invoiced), 0), 2) AS invoiced,
         round(sum(in_dispute), 2) AS in_dispute, round(sum(in_favour), 2) AS in_favour,
-        coalesce(bool_or(is_stale), FALSE) AS is_stale
+        coalesce(bool_or(is_stale), FALSE) AS is_stale, round(coalesce(sum(in_question), 0), 2) AS in_question,
+        coalesce(sum(questions), 0)::integer AS questions, round(coalesce(sum(ledger_claim), 0), 2) AS ledger_claim,
+        round(coalesce(sum(ledger_in_favour), 0), 2) AS ledger_in_favour, bool_and(is_complete) AS is_complete
     FROM part
     GROUP BY trade_month, ba_id, charge_code
 )
@@ -56,7 +68,7 @@ SELECT
         SELECT count(*)::integer FROM state.current_run AS c
         WHERE c.period = 'day' AND c.trade_date BETWEEN s.trade_month AND dim.month_end(s.trade_month)
     ) AS unsettled_days,
-    is_stale
+    is_stale, in_question, questions, ledger_claim, ledger_in_favour, is_complete
 FROM summed AS s
 WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
 
@@ -68,5 +80,10 @@ CALL catalog.describe('settlement.accrual', 'What to book for each trade month, 
     ['to_come', 'Estimated plus stated: what invoices have still to bill.'],
     ['total', 'Estimated plus stated plus invoiced.'],
     ['in_favour', 'Outstanding on open and filed errors in the BA''s favour, which CAISO may take back.'],
-    ['unsettled_days', 'Days of the month that are not settled, and so are not estimated.']
+    ['unsettled_days', 'Days of the month that are not settled, and so are not estimated.'],
+    ['in_question', 'The dollars of unanswered questions, as in the ledger. They are not in dispute.'],
+    ['questions', 'How many questions are unanswered. One may have no dollars.'],
+    ['ledger_claim', 'The ledger''s claim. Unlike in_dispute, it keeps what has expired, or was denied or dismissed.'],
+    ['ledger_in_favour', 'The ledger''s in_favour, which keeps those too.'],
+    ['is_complete', 'False when a line that is only estimated was settled with a gap; a finding says which.']
 ], start_here => TRUE);

@@ -1,7 +1,8 @@
 -- The ledger, and its total.
 
 CREATE OR REPLACE VIEW settlement.ledger_history WITH (security_barrier) AS
-SELECT * FROM books.ledger_history  -- noqa: AM04
+SELECT *, engine.line_gap(shadow_run_id, trade_date, ba_id, charge_code::integer) AS gap  -- noqa: AM04
+FROM books.ledger_history
 WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.ledger_history', 'The ledger, with a row for every statement loaded.', ARRAY[
@@ -26,11 +27,13 @@ CALL catalog.describe('settlement.ledger_history', 'The ledger, with a row for e
     ['in_question', 'The dollars of its unanswered questions, signed like the variance.'],
     ['trusted_amount', 'How far what is on trust moves the line: the shadow and accepted, less what own records give.'],
     ['accepted', 'The part of the variance that is on trust: dismissed questions, and what partial records lack.'],
-    ['questions', 'How many of its questions are unanswered. One may have no dollars.']
+    ['questions', 'How many of its questions are unanswered. One may have no dollars.'],
+    ['gap', 'Null if the shadow is complete. missing if it was settled without an input that it needs, or else gap.']
 ]);
 
 CREATE OR REPLACE VIEW settlement.ledger WITH (security_barrier) AS
-SELECT * FROM books.ledger  -- noqa: AM04
+SELECT *, engine.line_gap(shadow_run_id, trade_date, ba_id, charge_code::integer) AS gap  -- noqa: AM04
+FROM books.ledger
 WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe(

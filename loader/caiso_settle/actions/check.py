@@ -10,10 +10,11 @@ from caiso_settle.common.period import Period, spans
 from caiso_settle.reports.ledger import (
     cancelling_lines,
     fetch,
+    line_reasons,
     statement_label,
     total,
+    unanswered,
     unchecked_values,
-    unverified_lines,
 )
 from caiso_settle.server import Connection
 
@@ -31,12 +32,17 @@ _LARGEST_FIRST = (
 
 @dataclass(frozen=True)
 class Rows:
-    """`caveats` are sentences that say what the rows do not cover, and `total` the one that closes the books."""
+    """`caveats` are sentences that say what the rows do not cover, and `total` the one that closes the books.
+
+    `questions` says what is unanswered, if anything. `lacks_input` is whether a missing input left a line unverified.
+    """
 
     columns: list[str]
     rows: list[dict[str, Any]]
     caveats: list[str]
     total: str
+    questions: list[str]
+    lacks_input: bool
 
 
 def ledger(connection: Connection, period: Period, bas: Sequence[str] = (), *, history: bool = False) -> Rows:
@@ -46,7 +52,8 @@ def ledger(connection: Connection, period: Period, bas: Sequence[str] = (), *, h
     if not rows:
         whose = f" of BA {', '.join(bas)}" if bas else ""
         raise UserError(f"{period} has no {'statements' if history else 'lines or statements'}{whose}.")
-    return Rows(columns, rows, unverified_lines(rows) + cancelling_lines(rows), total(connection, period, bas))
+    caveats = line_reasons(rows) + cancelling_lines(rows)
+    return Rows(columns, rows, caveats, total(connection, period, bas), unanswered(rows, period), _lacks_input(rows))
 
 
 def differences(
@@ -64,10 +71,24 @@ def differences(
     # That OASIS's calendar agrees with ours says nothing of a statement.
     checked = [row for row in coverage if row["is_checked"] and row["bill_determinant_name"] != "CRRHourlyTOU"]
     compared = {row["trade_date"] for row in (*checked, *rows, *(line for line in lines if line["billed"] is not None))}
-    caveats = unchecked_values(coverage) + unverified_lines(lines) + cancelling_lines(lines)
+    caveats = unchecked_values(coverage) + line_reasons(lines) + cancelling_lines(lines)
     if not compared:
         nothing = f"Nothing published for {period} could be compared. Load CAISO's statement with its inputs."
         raise UserError("\n".join([*caveats, nothing]))
     if others := set(period.days) - compared:
         caveats.append(f"Nothing published was compared on {spans(others)}.")
-    return Rows(columns, rows, caveats, total(connection, period, label=label))
+    closing = total(connection, period, label=label)
+    return Rows(columns, rows, caveats, closing, unanswered(lines, period), _lacks_input(lines))
+
+
+def has_faults(rows: Sequence[dict[str, Any]]) -> bool:
+    """Whether differences say that a statement is, or may be, wrong. What follows from one on trust does not."""
+    trusting = {(row["trade_date"], row["charge_code"]) for row in rows if row["role"] == "trusted"}
+    return any(
+        (row["trade_date"], row["charge_code"]) not in trusting if row["role"] == "effect" else row["role"] in FAULTS
+        for row in rows
+    )
+
+
+def _lacks_input(lines: Sequence[dict[str, Any]]) -> bool:
+    return any(line["verdict"] == "unverified" and line["gap"] == "missing" for line in lines)

@@ -22,6 +22,15 @@ _RUNS = f"""
     END
     ORDER BY trade_date, period, is_stale, run_id DESC
 """
+_OLD_CHECKS = """
+    SELECT trade_date, period
+    FROM state.current_run INNER JOIN result.run AS r USING (run_id, trade_date, period)
+    LEFT JOIN state.current_comparison USING (trade_date, period)
+    LEFT JOIN result.comparison AS c USING (comparison_id, trade_date, period)
+    WHERE CASE WHEN coalesce(c.code_version, r.code_version) <> meta.current_code_version()
+        THEN books.is_behind(trade_date, period) END
+    ORDER BY trade_date
+"""
 _MOST_RULES = 3
 _CHOSEN = "FROM settlement.run_line WHERE run_id = ANY(%s) AND (%s::text[] = '{}' OR ba_id = ANY(%s))"
 _LINES = f"""
@@ -64,8 +73,19 @@ def choose_runs(
 
 
 def out_of_date(connection: Connection) -> Iterator[str]:
-    """Say which of the current runs are stale, and which rules have changed under them."""
-    return _staleness(_runs(connection, f"SELECT {_STATE} WHERE is_current ORDER BY trade_date", {}))
+    """Say which of the current runs and checks are stale, and which rules have changed under them."""
+    yield from _staleness(_runs(connection, f"SELECT {_STATE} WHERE is_current ORDER BY trade_date", {}))
+    if checks := _runs(connection, _OLD_CHECKS, {}):
+        yield (
+            f"Earlier rules checked the statements of {_days_and_closes(checks)}. Their verdicts and disputes will be "
+            "judged again, and every ID, decision, case number and note is kept. Run `caiso-settle settle --stale`."
+        )
+
+
+def _days_and_closes(runs: Sequence[Any]) -> str:
+    days = spans(run.trade_date for run in runs if run.period == "day")
+    closes = [f"the close of {run.trade_date:%Y-%m}" for run in runs if run.period == "month"]
+    return ", ".join(filter(None, [days, *closes]))
 
 
 def _runs(connection: Connection, query: str, given: dict[str, object]) -> list[Any]:
@@ -73,10 +93,8 @@ def _runs(connection: Connection, query: str, given: dict[str, object]) -> list[
 
 
 def _staleness(runs: Sequence[Any]) -> Iterator[str]:
-    stale = [spans(run.trade_date for run in runs if run.is_stale and run.period == "day")]
-    stale += [f"the close of {run.trade_date:%Y-%m}" for run in runs if run.is_stale and run.period == "month"]
-    if any(stale):
-        yield f"Stale, as inputs, rules or the scope have changed since: {', '.join(filter(None, stale))}."
+    if stale := _days_and_closes([run for run in runs if run.is_stale]):
+        yield f"Stale, as inputs, rules or the scope have changed since: {stale}."
     if changed := [run for run in runs if run.changed_rules]:
         names = sorted({name for run in changed for name in run.changed_rules.split(", ")})
         more = " and others" if len(names) > _MOST_RULES else ""

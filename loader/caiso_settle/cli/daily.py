@@ -85,5 +85,5 @@ def _print(notices: Sequence["Notice"], output_format: str) -> None:
         heading = "  ".join([notice.kind, *(name + as_text(fact) for name, fact in facts.items() if fact)])
         message = [line for text in notice.message.splitlines() for line in wrap(text, "    ", "    ")]
         print(*wrap(heading), *message, sep="\n")
-    disputed = any(notice.kind in ("dispute", "deadline") for notice in notices)
+    disputed = any(notice.kind in ("dispute", "deadline", "question") for notice in notices)
     print(f"{counted(len(days), 'thing')} to look at.{' Start with: caiso-settle dispute list' if disputed else ''}")

@@ -21,13 +21,14 @@ from caiso_settle.common.wording import counted, number
 _ROLES = {
     "cause": "cause",
     "unexplained": "unexplained amount",
-    "question": "difference in question",
+    "question": "difference",
     "unverified": "unverified difference",
-    "trusted": "difference on trust",
+    "trusted": "difference",
     "review": "pass-through bill",
     "harmless": "harmless difference",
     "effect": "effect",
 }
+_AFTER = {"question": " in question", "trusted": " on trust"}
 
 
 def _dollars(_context: click.Context, _parameter: click.Parameter, text: str) -> Decimal:
@@ -54,7 +55,8 @@ def _dollars(_context: click.Context, _parameter: click.Parameter, text: str) ->
 def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_format: str) -> None:
     """Compare a statement with your own records and our rules, and price the cause of each difference.
 
-    Whatever is stale or unsettled is settled first. The exit status is 3 if anything differs.
+    Whatever is stale or unsettled is settled first. The exit status is 3 if anything differs or is in question,
+    or else 1 if a missing input kept a statement's line from being checked.
     """
     with connect() as connection:
         is_whole = bring_up_to_date(connection, period)
@@ -66,12 +68,12 @@ def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_
     for sentence in found.caveats:
         say(sentence)
     roles = Counter(row["role"] for row in found.rows)
-    counts = ", ".join(counted(roles[role], noun) for role, noun in _ROLES.items() if roles[role])
+    counts = ", ".join(counted(roles[role], noun) + _AFTER.get(role, "") for role, noun in _ROLES.items() if roles[role])
     note(f"Found {counts}." if counts else "Found no differences in what was checked.")
-    for sentence in found.total.splitlines():
+    for sentence in (*found.questions, *found.total.splitlines()):
         say(sentence)
-    differs = any(roles[role] for role in check.FAULTS)
-    if differs or not is_whole:
+    differs = check.has_faults(found.rows) or bool(found.questions)
+    if differs or found.lacks_input or not is_whole:
         raise SystemExit(DIFFERENCES_FOUND if differs else 1)
 
 
@@ -81,7 +83,11 @@ def print_differences(differences: Sequence[Record]) -> None:
     rows = ([row for row in rows if row["role"] != "effect"] or rows)[:MOST_ROWS]
     if not rows:
         return
-    columns = Column("overcharge", is_right_aligned=True), Column("bill_determinant_name", "wrap")
+    columns = (
+        Column("overcharge", is_right_aligned=True),
+        Column("in_question", is_right_aligned=True, is_optional=True),
+        Column("bill_determinant_name", "wrap"),
+    )
     print_table(["trade_date", "ba_id", "code", "role", *columns], [*map(_cells, rows)], [*map(_details, rows)])
     if left := len(differences) - len(rows):
         note(f"And {counted(left, 'more row')}, effects among them: --format csv gives them all.")
@@ -89,7 +95,12 @@ def print_differences(differences: Sequence[Record]) -> None:
 
 def _cells(row: Record) -> list[object]:
     code = str(row["charge_code"] or "")
-    return [row["trade_date"], row["ba_id"], code, row["role"], _signed(row), row["bill_determinant_name"]]
+    amounts = ["", _in_question(row)] if row["role"] == "question" else [_signed(row), ""]
+    return [row["trade_date"], row["ba_id"], code, row["role"], *amounts, row["bill_determinant_name"]]
+
+
+def _in_question(row: Record) -> str:
+    return "unknown" if row["in_question"] is None else f"{row['in_question']:+.2f}"
 
 
 def _signed(row: Record) -> str:

@@ -6,7 +6,7 @@ import click
 
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import print_cursor
-from caiso_settle.cli.progress import note
+from caiso_settle.cli.progress import note, say
 from caiso_settle.cli.session import connect
 from caiso_settle.common.period import Period
 from caiso_settle.common.wording import counted
@@ -17,6 +17,12 @@ _LATEST = 62
 _DATES = "SELECT DISTINCT trade_date FROM settlement.status ORDER BY 1"
 _OPEN_DATES = "SELECT trade_date FROM settlement.open_deadline"
 _KNOWN_DAYS = f"SELECT {_COLUMNS} FROM settlement.status WHERE trade_date = ANY(%s::date[]) ORDER BY 1, 2"
+_MOST_QUESTIONS = 5
+_QUESTIONS = """
+    SELECT dispute_id, trade_date, ba_id, charge_code, question FROM settlement.dispute
+    WHERE trade_date = ANY(%s::date[]) AND status = 'unconfirmed'
+    ORDER BY days_left < 0, deadline, dispute_id
+"""
 _CHOSEN_DAYS = f"""
     SELECT {_COLUMNS}
     FROM
@@ -36,7 +42,7 @@ def status(period: Period | None, shows_all: bool, output_format: str) -> None:
 
     One row for each day of PERIOD, or without it for each day that has dated inputs or a run, and one for a month's
     close. Of those, a table has the latest 62, and any that can still be disputed. Of several BAs' dispute deadlines
-    the earliest is shown; `dispute deadlines` has each one.
+    the earliest is shown; `dispute deadlines` has each one. Unanswered questions follow the table.
     """
     with connect() as connection:
         [(is_owner,)] = connection.execute("SELECT has_schema_privilege('engine', 'USAGE')")
@@ -52,8 +58,17 @@ def status(period: Period | None, shows_all: bool, output_format: str) -> None:
         if cursor.rowcount == 0:
             note("No day has prices, determinants or a run yet. Start with `caiso-settle load PATH`.")
         print_cursor(cursor, output_format)
+        _say_questions(connection, shown)
     if left_out := len(known) - len(shown):
         note(f"Not shown, and not checked for staleness: {counted(left_out, 'earlier day')}. Add --all, or a PERIOD.")
+
+
+def _say_questions(connection: Connection, days: list[date]) -> None:
+    questions = connection.execute(_QUESTIONS, [days]).fetchall()
+    for number, day, ba_id, code, question in questions[:_MOST_QUESTIONS]:
+        say(f"Question {number}, on {day}, CC {code} of BA {ba_id}: {question}")
+    if questions:
+        say(f"{counted(len(questions), 'question')} to answer: see `caiso-settle dispute list`.")
 
 
 def _dates(connection: Connection, query: str) -> list[date]:

@@ -3,10 +3,25 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from caiso_settle.common.wording import at_stake, counted
 from caiso_settle.reports.figures import Figures, Row, grouped
 
 if TYPE_CHECKING:
     from caiso_settle.reports.workings import Working
+
+
+def apart(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
+    """The claims, and the questions."""
+    return [row for row in rows if not row.is_question], [row for row in rows if row.is_question]
+
+
+def in_question(rows: Sequence[Row]) -> str:
+    """Such as `2 questions: $50.00 against you`, of all a report's rows. Empty if none is unanswered."""
+    if not (asked := [row for row in rows if row.status == "unconfirmed"]):
+        return ""
+    unpriced, at_most = sum(row.asked is None for row in asked), any(row.is_upper_bound for row in asked)
+    stake = at_stake(asked[0].asked_against, asked[0].asked_in_favour, unpriced, at_most=at_most)
+    return f"{counted(len(asked), 'question')}: {stake}"
 
 
 def evidence(figures: Figures, disputes: Sequence[Row], most: int | None = None) -> dict[int, list[Row]]:

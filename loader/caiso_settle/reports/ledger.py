@@ -9,7 +9,7 @@ from psycopg.rows import dict_row
 
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.period import Period, spans
-from caiso_settle.common.wording import dollars
+from caiso_settle.common.wording import at_stake, counted, dollars
 from caiso_settle.server import Connection
 
 Record = Mapping[str, Any]
@@ -59,14 +59,31 @@ def fetch(connection: Connection, source: str, given: Record) -> tuple[list[str]
     return [column.name for column in cursor.description or []], cursor.fetchall()
 
 
-def unverified_lines(lines: Sequence[Record]) -> list[str]:
-    by_reason: dict[tuple[int, str], list[Record]] = defaultdict(list)
+def line_reasons(lines: Sequence[Record]) -> list[str]:
+    """A line of any verdict may have a reason. Lines that share one share a sentence."""
+    by_reason: dict[tuple[str, int, str], list[Record]] = defaultdict(list)
     for line in lines:
-        if line["verdict"] == "unverified":
-            by_reason[line["charge_code"], line["reason"]].append(line)
+        if line["reason"] or line["verdict"] == "unverified":
+            kind = "In question" if line["questions"] else "Unverified" if line["verdict"] == "unverified" else "Note"
+            by_reason[kind, line["charge_code"], line["reason"]].append(line)
     return [
-        f"Unverified on {spans(line['trade_date'] for line in same)}: CC {code}{_whose(same)}. {reason}"
-        for (code, reason), same in by_reason.items()
+        f"{kind} on {spans(line['trade_date'] for line in same)}: CC {code}{_whose(same)}. {reason}"
+        for (kind, code, reason), same in by_reason.items()
+    ]
+
+
+def unanswered(lines: Sequence[Record], period: Period) -> list[str]:
+    """What the lines have in question, and what to do. A question on several statements is counted on the last."""
+    asked = sorted((line for line in lines if line["questions"]), key=lambda line: line["statement_no"])
+    asked = list({(line["trade_date"], line["ba_id"], line["charge_code"]): line for line in asked}.values())
+    if not asked:
+        return []
+    against = sum((line["in_question"] for line in asked if line["in_question"] > 0), Decimal(0))
+    in_favour = sum((line["in_question"] for line in asked if line["in_question"] < 0), Decimal(0))
+    earlier = "" if any(line["is_latest"] for line in asked) else " on earlier statements"
+    return [
+        f"{counted(sum(line['questions'] for line in asked), 'question')}{earlier}, not claimed: "
+        f"{at_stake(against, in_favour)}. Load what is missing, or answer from `caiso-settle dispute list {period}`."
     ]
 
 

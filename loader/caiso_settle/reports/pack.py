@@ -15,7 +15,7 @@ from caiso_settle.common.period import spans
 from caiso_settle.common.version import __version__
 from caiso_settle.common.wording import counted, dollars
 from caiso_settle.reports import sections, wording
-from caiso_settle.reports.disputes import evidence, workings
+from caiso_settle.reports.disputes import apart, evidence, in_question, workings
 from caiso_settle.reports.figures import Figures, Row
 from caiso_settle.reports.sheets import Cell, Column, Indented, Sheets
 from caiso_settle.reports.wording import file_name, subject
@@ -40,6 +40,11 @@ _CLAIMS = [
     *[Column("Description", 110), Column("Values that differ", 9), Column("Status", 9), Column("Case number", 12)],
     Column("Statement's run number", 12),
 ]
+_QUESTIONS = [
+    *[_NUMBER, _DAY, Column("Trade hours", 14), Column("BA", 8), Column("Charge code", 8), Column("Statement", 11)],
+    *[Column("Dispute by", 11, "date"), Column("Bill determinant", 34), Column("Keys", 40)],
+    *[Column("In question", 14, "money"), Column("What is missing", 110), Column("Status", 12)],
+]
 _EVIDENCE = [
     *[_NUMBER, Column("Bill determinant", 38), Column("Keys", 60), *_VALUES, Column("Unit", 6)],
     *[Column("Overcharge", 14, "money"), *_SOURCE],
@@ -55,6 +60,8 @@ _FILES = [Column("Load", 6), Column("File", 40), Column("Kind", 18), Column("Sta
 _SHEETS = {
     "Claims": "A row for each dispute. A positive amount is owed to us; a negative one is an error in our favour. "
     "The values shown are those that moved the most money. Run is our own run's number.",
+    "Questions": "Differences that a gap in our records could explain, with what to load. They are not claimed, and "
+    "not for filing.",
     "Evidence": "Every value that differs, by the dispute's number, with the statement's file and line.",
     "Workings": "How our value is worked out. A name in plain words is a step of ours, which the guides do not name.",
     "Inputs": "The loaded values in those workings, each with its file and line.",
@@ -68,9 +75,10 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
     """Return a few words on what the pack claims."""
     ledger, runs = sections.checked_ledger(figures), figures.rows("status")
     every = figures.rows("disputes", figures.statement)
-    disputes = _chosen(figures, every, dispute_ids)
+    chosen = _chosen(figures, every, dispute_ids)
+    disputes, questions = apart(chosen)
     stale = {*(row.trade_date for row in runs if row.is_stale), *ledger["all"][0].stale_days}
-    if days := spans(stale & {row.trade_date for row in disputes} if dispute_ids else stale):
+    if days := spans(stale & {row.trade_date for row in chosen} if dispute_ids else stale):
         raise UserError(f"A claim must not rest on a stale run ({days}). Run `caiso-settle settle {figures.period}`.")
     if not every and ledger["all"][0].verdict == "no_statement":
         raise UserError(f"Nothing published for {figures.period} could be compared, so there is nothing to dispute.")
@@ -85,13 +93,17 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         sheets = Sheets(workbook)
         facts = list(_claimed(figures, disputes, totals))
+        if questions:
+            asked = "" if dispute_ids else in_question(every)
+            facts.append(("In question, not claimed", asked or counted(len(questions), "question")))
         if not dispute_ids:
-            facts += [*_left_out(every, disputes), *_checked(figures, runs, ledger)]
+            facts += [*_left_out(every, chosen), *_checked(figures, runs, ledger)]
         facts += _doubts(figures, disputes)
         sheets.facts("Summary", "Dispute pack", [*facts, *_about(runs)])
         sheets.table(
             "Claims", _CLAIMS, (_claim(row, values[row.dispute_id], worked[row.dispute_id]) for row in disputes)
         )
+        sheets.table("Questions", _QUESTIONS, map(_question, questions))
         sheets.table("Evidence", _EVIDENCE, (_evidence(value) for row in disputes for value in values[row.dispute_id]))
         sheets.table("Workings", _WORKINGS, _workings(worked))
         sheets.table("Inputs", _INPUTS, _inputs(worked))
@@ -99,9 +111,12 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
         sheets.table("Not claimed", _UNCLAIMED, map(_unclaimed, unclaimed))
         sheets.table("Files", _FILES, map(_file, figures.rows("files", run_ids)))
     file.write_bytes(content.getvalue())
-    said = counted(len(disputes), "dispute") + (f", claiming {dollars(totals.claim)}" if disputes else "")
+    at_most = "at most " if any(row.is_upper_bound and (row.claimed or 0) > 0 for row in disputes) else ""
+    said = counted(len(disputes), "dispute") + (f", claiming {at_most}{dollars(totals.claim)}" if disputes else "")
     if totals.repaid:
         said += f", of which later statements have already paid back {dollars(totals.repaid)}"
+    if questions:
+        said += f"; {counted(len(questions), 'question')}, not claimed"
     if not dispute_ids and (unverified := sum(row.verdict == "unverified" for row in ledger["line"])):
         said += f"; {counted(unverified, 'line')} could not be verified"
     return said + (f"; {counted(len(unclaimed), 'difference')} not claimed" if unclaimed else "")
@@ -117,7 +132,8 @@ def _chosen(figures: Figures, every: list[Row], dispute_ids: Sequence[int]) -> l
         return [row for row in every if row.dispute_id in dispute_ids]
     # An earlier statement still has the error that a later one corrected.
     closed = {"denied", "dismissed", "withdrawn", *([] if figures.statement else ["corrected"])}
-    return [row for row in every if row.status not in closed or (row.needs_attention and row.outstanding)]
+    live = [row for row in every if row.status not in closed or (row.needs_attention and row.outstanding != 0)]
+    return [row for row in live if not row.merged_into]
 
 
 def _claimed(figures: Figures, disputes: list[Row], totals: Row) -> Iterator[tuple[str, Cell]]:
@@ -133,7 +149,11 @@ def _claimed(figures: Figures, disputes: list[Row], totals: Row) -> Iterator[tup
         if totals.repaid:
             yield "Of that, already paid back", totals.repaid
         yield "In your favour", totals.in_favour
-        if live := [row for row in disputes if row.outstanding]:
+        if bounded := ", ".join(f"No. {row.dispute_id}" for row in disputes if row.is_upper_bound):
+            yield "At most", f"{bounded}: priced before a deficit that is not known."
+        if unpriced := ", ".join(f"No. {row.dispute_id}" for row in disputes if row.claimed is None):
+            yield "With no known amount", unpriced
+        if live := [row for row in disputes if row.outstanding != 0]:
             deadlines = [row.deadline for row in live if row.deadline]
             yield "First deadline", min(deadlines, default="None is known: `caiso-settle dispute deadlines` says why.")
         if late := [row for row in live if row.deadline and row.days_left < 0 and row.status != "filed"]:
@@ -142,8 +162,11 @@ def _claimed(figures: Figures, disputes: list[Row], totals: Row) -> Iterator[tup
 
 
 def _left_out(every: list[Row], disputes: list[Row]) -> Iterator[tuple[str, Cell]]:
-    if counts := Counter(row.status for row in every) - Counter(row.status for row in disputes):
-        yield "Left out", ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
+    kept = {row.dispute_id for row in disputes}
+    left = apart([row for row in every if row.dispute_id not in kept])
+    for title, rows in zip(("Left out", "Questions left out"), left, strict=True):
+        if counts := Counter("merged" if row.merged_into else row.status for row in rows):
+            yield title, ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
 
 
 def _checked(figures: Figures, runs: list[Row], ledger: dict[str, list[Row]]) -> Iterator[tuple[str, Cell]]:
@@ -178,11 +201,22 @@ def _claim(dispute: Row, values: list[Row], working: "Working") -> list[Cell]:
     return [
         *[dispute.dispute_id, dispute.trade_date, dispute.trade_hours, dispute.ba_id, dispute.charge_code],
         *[dispute.statement_label, dispute.published_date, dispute.deadline, dispute.bill_determinant_name],
-        *[dispute.keys, dispute.claimed, *both, dispute.case_reason, working.formula, working.with_values],
+        *[dispute.keys, _known(dispute.claimed), *both, dispute.case_reason, working.formula, working.with_values],
         *(_source(values[0]) if values else [None] * 2),
         *[dispute.shadow_run_id, dispute.section, working.described(dispute.description)],
         *[len(values), dispute.status, dispute.case_number],
     ]
+
+
+def _question(row: Row) -> list[Cell]:
+    return [
+        *[row.dispute_id, row.trade_date, row.trade_hours, row.ba_id, row.charge_code, row.statement_label],
+        *[row.deadline, row.bill_determinant_name, row.keys, _known(row.asked), row.question, row.status],
+    ]
+
+
+def _known(amount: Cell) -> Cell:
+    return "unknown" if amount is None else amount
 
 
 def _evidence(value: Row) -> list[Cell]:

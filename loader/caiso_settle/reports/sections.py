@@ -6,9 +6,9 @@ from typing import Any
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.wording import dollars
 from caiso_settle.reports import charts, profit, wording
-from caiso_settle.reports.disputes import evidence, workings
+from caiso_settle.reports.disputes import apart, evidence, in_question, workings
 from caiso_settle.reports.figures import Figures, Row, grouped
-from caiso_settle.reports.ledger import total, unverified_lines
+from caiso_settle.reports.ledger import line_reasons, total
 
 MOST_DISPUTES, MOST_WORKINGS, MOST_VALUES, MOST_UNCLAIMED = 500, 10, 25, 200
 MOST_CRRS, RANKED_PATHS = 10_000, 50
@@ -59,9 +59,13 @@ def summary(figures: Figures) -> str:
 
 
 def unchecked(ledger: dict[str, list[Row]], coverage: Row) -> list[str]:
-    """A sentence for each reason that a line is unverified, or that published values were not compared."""
+    """A sentence for each reason that a statement's line has, or that published values were not compared.
+
+    Questions have a section of their own.
+    """
     reasons = [f"Not checked: {reason}" for reason in coverage.reasons or []]
-    return [*unverified_lines([row._asdict() for row in ledger["line"]]), *reasons]
+    lines = [row._asdict() for row in ledger["line"] if row.verdict != "no_statement" and not row.questions]
+    return [*line_reasons(lines), *reasons]
 
 
 def _note(**amounts: Decimal | None) -> str:
@@ -69,19 +73,23 @@ def _note(**amounts: Decimal | None) -> str:
 
 
 def disputes(figures: Figures) -> Content:
-    rows = figures.rows("disputes", figures.statement)
-    listed = rows[:MOST_DISPUTES]
-    values = evidence(figures, listed, MOST_VALUES)
+    rows, questions = apart(figures.rows("disputes", figures.statement))
+    listed, asked = rows[:MOST_DISPUTES], questions[:MOST_DISPUTES]
+    values = evidence(figures, [*listed, *asked], MOST_VALUES)
     waiting = (row for row in rows if row.status == "open" and row.deadline and row.days_left >= 0)
     return {
         "disputes": listed,
         "dispute_count": len(rows),
         "disputes_by_day": dict(grouped(listed, "trade_date")),
+        "questions": asked,
+        "question_count": len(questions),
+        "questions_by_day": dict(grouped(asked, "trade_date")),
+        "in_question": in_question(questions),
         "evidence": values,
         "workings": workings(figures, listed, values, MOST_WORKINGS),
         "next_deadline": min(waiting, key=lambda row: row.deadline, default=None),
         "unclaimed": figures.rows(
-            "differences", figures.statement, ["unverified", "review", "harmless"], MOST_UNCLAIMED
+            "differences", figures.statement, ["unverified", "trusted", "review", "harmless"], MOST_UNCLAIMED
         ),
     }
 

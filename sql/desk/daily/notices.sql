@@ -74,14 +74,23 @@ CREATE OR REPLACE VIEW daily.notice AS
 WITH dispute AS MATERIALIZED (
     SELECT
         dispute_id, trade_date, ba_id, charge_code, statement_label, bill_determinant_name, status, deadline,
-        recovered, outstanding, needs_attention, next_step, days_left
+        recovered, outstanding, needs_attention, next_step, days_left, is_question, question_kind, is_upper_bound
     FROM dispute.progress
 ),
 
+-- Questions have notices of their own, so `own_verdict` and `reason` are the line's without them.
 line AS MATERIALIZED (
-    SELECT trade_date, ba_id, charge_code, statement_label, billed, shadow, variance, verdict, reason
-    FROM books.ledger_history
-    WHERE is_latest
+    SELECT
+        trade_date, ba_id, charge_code, l.statement_label, l.billed, l.shadow, l.variance, l.verdict,
+        coalesce(asked.verdict, l.verdict) AS own_verdict, coalesce(asked.reason, l.reason) AS reason
+    FROM books.ledger_history AS l
+    LEFT JOIN (
+        SELECT s.trade_date, s.ba_id, c.charge_code, c.verdict, c.reason
+        FROM books.statement AS s
+        INNER JOIN result.compared_line AS c ON s.comparison_id = c.comparison_id AND s.ba_id = c.ba_id
+        WHERE s.is_latest
+    ) AS asked USING (trade_date, ba_id, charge_code)
+    WHERE l.is_latest
 ),
 
 difference AS MATERIALIZED (
@@ -91,7 +100,7 @@ difference AS MATERIALIZED (
 ),
 
 -- What no dispute stands for, but a person may yet want to dispute.
-question (place, kind, trade_date, ba_id, charge_code, statement_label, amount, subject, message) AS (
+undisputed (place, kind, trade_date, ba_id, charge_code, statement_label, amount, subject, message) AS (
     SELECT
         4, CASE verdict WHEN 'differs' THEN 'difference' ELSE 'unverified' END, trade_date, ba_id, charge_code,
         statement_label, variance, statement_label AS subject,
@@ -101,9 +110,10 @@ question (place, kind, trade_date, ba_id, charge_code, statement_label, amount, 
         )
     FROM line
     WHERE
-        verdict = 'unverified'
+        verdict = 'unverified' AND own_verdict = 'unverified'
         OR verdict = 'differs' AND (trade_date, ba_id, charge_code) NOT IN (
-            SELECT d.trade_date, d.ba_id, d.charge_code FROM dispute AS d WHERE d.outstanding <> 0
+            SELECT d.trade_date, d.ba_id, d.charge_code FROM dispute AS d
+            WHERE d.outstanding IS DISTINCT FROM 0 AND NOT d.is_question
         )
     UNION ALL
     SELECT
@@ -111,7 +121,7 @@ question (place, kind, trade_date, ba_id, charge_code, statement_label, amount, 
         format('differs from yours in %s, though no line does.', dim.list(array_agg(DISTINCT bill_determinant_name)))
     FROM difference AS d
     WHERE
-        role <> 'review' AND NOT EXISTS (
+        role NOT IN ('review', 'question', 'trusted') AND NOT EXISTS (
             SELECT 1 FROM line AS l
             WHERE
                 l.trade_date = d.trade_date AND d.ba_id IN ('', l.ba_id) AND l.verdict IN ('differs', 'unverified')
@@ -127,21 +137,70 @@ question (place, kind, trade_date, ba_id, charge_code, statement_label, amount, 
     GROUP BY trade_date, ba_id, charge_code, statement_label, bill_determinant_name
 ),
 
+-- The unanswered questions that have one reason. The first is the most pressing: a deadline that has passed is not.
+asked AS (
+    SELECT
+        ba_id, charge_code, count(*) AS how_many, min(trade_date) AS first_day, max(trade_date) AS last_day,
+        sum(outstanding) AS amount, sum(greatest(outstanding, 0)) AS against,
+        sum(greatest(-outstanding, 0)) AS in_favour, count(*) - count(outstanding) AS unpriced,
+        bool_or(is_upper_bound) AS is_upper_bound, dim.list(array_agg(dispute_id), 20) AS ids,
+        coalesce(min(deadline) FILTER (WHERE days_left >= 0), min(deadline)) AS deadline,
+        min(days_left) FILTER (WHERE days_left >= 0) AS days_left,
+        (array_agg(dispute_id ORDER BY days_left < 0, deadline, dispute_id))[1] AS first_id,
+        (array_agg(next_step ORDER BY days_left < 0, deadline, dispute_id))[1] AS question
+    FROM dispute
+    WHERE status = 'unconfirmed'
+    GROUP BY ba_id, charge_code, question_kind
+),
+
 notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadline, subject, state, message) AS (
     SELECT
         CASE WHEN days_left BETWEEN 0 AND daily.near_days() THEN 1 ELSE 2 END,
         CASE WHEN days_left BETWEEN 0 AND daily.near_days() THEN 'deadline' ELSE 'dispute' END,
         trade_date, ba_id, charge_code, outstanding, dispute_id, deadline, NULL, NULL,
-        format('Dispute %s is about %s%s. %s', dispute_id, bill_determinant_name, ' on ' || statement_label, next_step)
+        format(
+            'Dispute %s is about %s%s%s. %s', dispute_id, bill_determinant_name, ' on ' || statement_label,
+            CASE WHEN is_upper_bound THEN ', for at most ' || dispute.dollars(abs(outstanding)) END, next_step
+        )
     FROM dispute
-    WHERE needs_attention
+    WHERE needs_attention AND status <> 'unconfirmed'
+    UNION ALL
+    SELECT
+        CASE WHEN days_left <= daily.near_days() THEN 1 ELSE 2 END, 'question', first_day, ba_id, charge_code, amount,
+        CASE how_many WHEN 1 THEN first_id END, deadline, NULL, NULL,
+        format(
+            E'%s: %s. %s\n%s%s',
+            CASE how_many
+                WHEN 1 THEN 'Question ' || ids
+                ELSE format(
+                    '%s questions with one reason (No. %s)%s', how_many, ids, ', up to ' || nullif(last_day, first_day)
+                )
+            END,
+            CASE WHEN unpriced = how_many THEN 'no known amount' ELSE concat(
+                CASE WHEN is_upper_bound THEN 'at most ' END, concat_ws(
+                    ', ', dispute.dollars(nullif(against, 0)) || ' against you',
+                    dispute.dollars(nullif(in_favour, 0)) || ' in your favour',
+                    nullif(unpriced, 0) || ' with no known amount'
+                )
+            ) END,
+            CASE
+                WHEN deadline IS NULL THEN 'No deadline is known.'
+                WHEN days_left IS NULL THEN format('The deadline was %s.', deadline)
+                ELSE format('The %sdeadline is %s.', CASE WHEN how_many > 1 THEN 'earliest ' END, deadline)
+            END,
+            CASE WHEN how_many > 1 THEN format('No. %s: ', first_id) END, question
+        )
+    FROM asked
     UNION ALL
     SELECT
         3, 'correction', trade_date, ba_id, charge_code, recovered, dispute_id, NULL, dispute_id::text, recovered::text,
-        format('Dispute %s, about %s, has been corrected in ', dispute_id, bill_determinant_name)
-        || CASE outstanding WHEN 0 THEN 'full.' ELSE format('part: %s is left.', outstanding) END
+        format(
+            '%s %s, about %s, has been corrected in %s.', CASE WHEN is_question THEN 'Question' ELSE 'Dispute' END,
+            dispute_id, bill_determinant_name,
+            CASE outstanding WHEN 0 THEN 'full' ELSE format('part: %s is left', outstanding) END
+        )
     FROM dispute
-    WHERE recovered <> 0 AND status <> 'withdrawn'
+    WHERE (recovered <> 0 OR status = 'corrected') AND status NOT IN ('withdrawn', 'merged')
     UNION ALL
     -- One about a line is said again when its deadline comes near.
     SELECT
@@ -152,7 +211,7 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
             '%s %s%s See `caiso-settle reconcile %s`.', coalesce(statement_label, 'The statement'), d.message,
             CASE WHEN t.days_left >= 0 THEN format(' It can be disputed until %s.', t.deadline) END, trade_date
         )
-    FROM question AS d
+    FROM undisputed AS d
     LEFT JOIN (
         SELECT trade_date, ba_id, statement_label, min(deadline) AS deadline, min(days_left) AS days_left
         FROM dispute.deadline

@@ -2,12 +2,14 @@
 WITH ranked AS (
     SELECT
         dispute_id, d.shadow_run_id, trade_date, e.bill_determinant_name, e.unit, e.keys, e.published_value,
-        e.overcharge, e.compared_with, e.note, e.file, e.line,
+        e.overcharge, e.in_question, e.compared_with, e.note, e.file, e.line,
         round(e.computed_value, CASE e.unit WHEN '$' THEN 2 ELSE 6 END) AS computed_value,
         count(*) OVER (PARTITION BY dispute_id) AS value_count,
         row_number() OVER (
             PARTITION BY dispute_id
-            ORDER BY abs(e.overcharge) DESC NULLS LAST, e.trade_hour ASC, e.trade_interval ASC, e.keys ASC
+            ORDER BY
+                abs(coalesce(e.overcharge, e.in_question)) DESC NULLS LAST, e.trade_hour ASC, e.trade_interval ASC,
+                e.keys ASC
         ) AS place
     FROM unnest($4::integer[], $5::text[], $6::integer[]) AS d (dispute_id, statement_label, shadow_run_id)
     INNER JOIN settlement.dispute_evidence AS e USING (dispute_id)

@@ -22,6 +22,7 @@ SELECT
     sum(e.billed) AS billed, sum(e.shadow) FILTER (WHERE e.billed IS NOT NULL) AS shadow, sum(e.variance) AS variance,
     sum(e.shadow) FILTER (WHERE e.billed IS NULL) AS shadow_only, sum(e.shadow) AS any_shadow, sum(e.change) AS change,
     count(e.billed) - count(e.variance) AS unshadowed_count, sum(e.rounding) AS rounding,
+    sum(e.questions) AS questions, sum(e.accepted) AS accepted,
     count(DISTINCT trade_date) FILTER (WHERE e.billed IS NOT NULL) AS billed_days,
     coalesce((ARRAY['differs', 'unverified', 'agrees_on_trust', 'agrees'])[
         min(array_position(ARRAY['differs', 'unverified', 'agrees_on_trust', 'agrees'], e.verdict))
