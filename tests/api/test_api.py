@@ -13,6 +13,7 @@ import caiso_settle
 from caiso_settle import SettlementWarning, UserError
 from caiso_settle.cli.output import write_csv
 from support.commands import ROOT
+from support.ledger import DAY, billed, imports
 from support.notebook import example
 from support.notional import notional_file
 from support.small_market import HOLDINGS, prices, write
@@ -84,6 +85,15 @@ def test_a_statement_is_checked_as_the_commands_check_it(api, cli):
     with pytest.warns(SettlementWarning, match="Nothing published was compared on 2019-03-26"):
         assert api.reconcile(f"{day}..2019-03-26").empty
     assert api.query("SELECT DISTINCT crr_id FROM bill_determinant WHERE crr_id <> ''")["crr_id"].tolist() == ["7"]
+
+
+def test_a_question_has_its_columns_and_is_a_warning(api):
+    rows = [*imports(R1=30), *imports(R2=4), billed(340)]
+    api.load(pd.DataFrame(rows[:2]))
+    api.load(pd.DataFrame(rows), statement="T+9B")
+    with pytest.warns(SettlementWarning, match=r"1 question, not claimed: \$40.00"):
+        [line] = api.ledger(DAY).itertuples()
+    assert (line.claim, line.in_question, line.questions) == (0, Decimal("40.00"), 1)
 
 
 def test_a_real_gridstatus_frame_loads_as_its_file_does(api, oasis):

@@ -11,7 +11,8 @@ from support.commands import Cli
 # These are rounded to cents when they are stored. Any other number of a run or a file may be of any length.
 IN_CENTS = {
     "result.line": {"amount", "held_amount"},
-    "result.compared_line": {"billed", "recomputed", "shadow", "claim", "in_favour"},
+    "result.compared_line": {"billed", "recomputed", "shadow", "claim", "in_favour", "trusted_amount", "accepted"},
+    "result.error": {"amount"},
     "result.difference": {"dollars", "overcharge"},
 }
 STORED = """

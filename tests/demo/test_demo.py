@@ -107,6 +107,13 @@ def test_it_shows_the_ledger_and_then_the_planted_errors_and_nothing_else(demo):
     assert "CRR 1047" in demo.stdout
 
 
+def test_it_shows_a_question_and_its_answer(demo):
+    asked = " ".join(demo.stdout.split("That is only a question:")[1].split("\n\n")[0].split())
+    assert "in hour 21, which your records lack" in asked and asked.endswith("the question is withdrawn.")
+    assert query(demo, "SELECT count(*) FROM settlement.dispute WHERE is_question") == [(0,)]
+    assert query(demo, "SELECT count(*) FROM settlement.dispute_event WHERE event = 'withdrawn'") == [(1,)]
+
+
 def test_it_follows_a_dispute_to_its_true_up(demo):
     """The award is 10 MW too high in hour 18, and the self-provision 1 MW in hour 20."""
     name = "HourlyResourceDARegUpImportShadowPrice"

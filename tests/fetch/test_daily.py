@@ -110,12 +110,15 @@ def test_a_line_that_cannot_be_verified_is_told_once_and_again_near_its_deadline
     assert desk.morning("2025-04-17") == []
 
 
-def test_a_statement_that_own_records_have_stopped_covering_is_told_once(desk, one_day):
+def test_questions_with_one_reason_are_one_notice_until_they_are_answered(desk, cli, one_day):
     desk.state()
-    desk.state(date(2025, 3, 5))  # the holdings end on the 4th
-    assert desk.morning("2025-03-18") == [("unverified", "2025-03-05", 0), ("unchecked", "2025-03-05", None)]
-    assert "your holdings for this day do not" in desk.said[0]["message"]
-    assert "BADailyCRRNotionalValue" in desk.said[1]["message"]
+    for day in (5, 6):  # the holdings end on the 4th
+        desk.state(date(2025, 3, day))
+    assert desk.morning("2025-03-19") == desk.morning("2025-03-19") == [("question", "2025-03-05", -1280)]
+    [notice] = desk.said
+    assert notice["deadline"] == "2025-04-17" and "CRR 7, which your holdings lack" in notice["message"]
+    assert notice["message"].startswith("2 questions with one reason (No. 1, 2), up to 2025-03-06: at most $1,280.00")
+    cli.ok("dispute", "dismiss", 1, 2)
     assert desk.morning("2025-03-19") == []
 
 

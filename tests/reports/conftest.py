@@ -69,6 +69,7 @@ def statement(cli, load):
         f"BADailyCRRNotionalValue,{FORMULA},007,OPT,L2,50",
         f"BADailyCRROffsetRevenue,{FORMULA},007,OPT,L2,-80",
         f"BADailyCRRConstraintSettlementValue,{FORMULA},007,OPT,L2,-30",
+        f"BADailyCRRTotalSettlementAmount,{FORMULA},,,,-700",
     ]
     header = "trade_date,bill_determinant_name,ba_id,crr_id,hedge_type,constraint_id,value"
     lines = [header, *(f"2019-03-25,{row}" for row in rows)]
@@ -90,7 +91,10 @@ def two_statements(desk, cli):
 
 @pytest.fixture
 def doubted(desk, cli, load):
-    """A CRR that is still in force is missing from a newer list, on two days that also have a dispute."""
+    """A CRR that is still in force is missing from a newer list, on two days that also have a dispute.
+
+    That is for $100, and beside it is a question for $30: the statement has a resource that our awards lack.
+    """
     header = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date"
     crrs = [f"7002,{n},A,B,10,ON,OBL,LSE,2024-03-01,2024-03-31" for n in (71, 72, 73)]
     load("march.csv", [header, *crrs])
@@ -98,6 +102,6 @@ def doubted(desk, cli, load):
     prices = [f"2024-03-0{day},{hour},{node},0" for day in (6, 7) for hour in range(1, 25) for node in "AB"]
     load("prices.csv", ["trade_date,trade_hour,node,DAMCC", *prices])
     desk.own(R1=30)
-    desk.statement("T+9B", "2024-03-19", R1=40)
+    desk.statement("T+9B", "2024-03-19", R1=40, R2=6)
     cli.ok("settle", "2024-03-06..2024-03-07")
     return "2024-03-06..2024-03-07"

@@ -110,10 +110,16 @@ def test_what_differs_but_is_not_claimed_is_listed(desk, cli, tmp_path):
     assert (row["Why"], row["Statement's value"], row["Our value"]) == ("review", 55, "no row")
 
 
-def test_a_doubt_from_loading_is_on_the_summary(cli, doubted, tmp_path):
-    cli.ok("report", doubted, "--out", tmp_path / "pack.xlsx")
-    doubt = summary(tmp_path / "pack.xlsx")["Check before filing"]
+def test_a_doubt_from_loading_is_on_the_summary_and_a_question_on_its_own_sheet(cli, doubted, tmp_path):
+    out = tmp_path / "pack.xlsx"
+    assert "1 dispute, claiming $100.00; 1 question" in cli.ok("report", doubted, "--out", out).stderr
+    doubt = summary(out)["Check before filing"]
     assert "newer.csv" in doubt and "73" in doubt
+
+    [question] = sheet(out, "Questions")
+    assert (question["No."], question["In question"]) == (2, 30) and "resource R2" in question["What is missing"]
+    assert {row["No."] for name in ("Claims", "Evidence", "Workings") for row in sheet(out, name)} == {1}
+    assert summary(out)["In question, not claimed"] == "1 question: $30.00 against you"
 
 
 def test_the_demos_claims_add_up_to_what_the_statement_underpays(demo):
@@ -183,6 +189,7 @@ def test_claims_against_prices_alone_on_another_code_and_in_our_favour(cli, load
         ],
         *label,
     )
+    cli.ok("config", "records", "6750", "complete")  # or a QSP could be why
     cli.ok("settle", "2026-05-01")
     for name in ("pack.xlsx", "page.html"):
         cli.ok("report", "2026-05-01", "--out", tmp_path / name)

@@ -104,11 +104,22 @@ def test_an_earlier_statement(two_statements, write, visit):
 
 
 @pytest.mark.parametrize("options", [(), ("--statement", "T+9B")])
-def test_a_doubt_from_loading_is_flagged_at_the_top_and_said_once(doubted, write, visit, options):
+def test_a_doubt_from_loading_is_flagged_at_the_top_and_a_question_has_its_own_section(doubted, write, visit, options):
     with visit(write(doubted, *options)) as page:
         page.click("#doubts button:has-text('missing from list')")
         [message] = page.locator("dialog li").all_inner_texts()
         assert message.startswith(doubted) and "newer.csv" in message and "73" in message
+        page.click("#close")
+        expect(page.locator("dialog")).to_be_hidden()
+
+        assert [[row[-1] for row in table(page, part)] for part in ("#disputes", "#questions")] == [
+            ["100.00"],
+            ["30.00"],
+        ]
+        assert "1 question: $30.00 against you" in page.inner_text("#summary")
+        page.click("#questions .name:text('No. 2')")
+        panel = page.inner_text("dialog")
+        assert "resource R2" in panel and "dispute confirm 2" in panel and "paste" not in panel
 
 
 def test_drilling_down_from_a_constraint_to_a_day_to_a_dispute_and_back(demo, visit):
@@ -143,6 +154,7 @@ def test_a_statement_worked_through_with_names_kept_as_text(statement, write, vi
             ["Deficits on constraints", "-280.00"],
             ["Options floored at zero", "30.00"],
             ["Shadow", "800.00"],
+            ["Billed", "700.00"],
         ]
         assert table(page, "#constraints") == [
             [markup, "-200.00", "1,000.00", "80.0%"],

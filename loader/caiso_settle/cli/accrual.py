@@ -40,7 +40,8 @@ def accrual(month: Period, bas: Sequence[str], output_format: str) -> None:
         unsettled = rows[0]["unsettled_days"]
         advice = f"It leaves out {counted(unsettled, 'unsettled day')}: see `caiso-settle status {month}`."
         sums = f"Total {dollars(summed(rows, 'total'))}, with {dollars(summed(rows, 'to_come'))} still to be invoiced."
-        note(f"{sums} {advice if unsettled else 'Book the total; a payment by CAISO is negative.'}")
+        book = "Book the total" if all(row["is_complete"] for row in rows) else "Fill the gaps before you book it"
+        note(f"{sums} {advice if unsettled else f'{book}; a payment by CAISO is negative.'}")
     if not is_whole:
         raise SystemExit(1)
 

@@ -13,6 +13,7 @@ from caiso_settle.actions.demo import cycle, steps
 from caiso_settle.cli import ledger, reconcile
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import progress
+from caiso_settle.common.layout import wrap
 from caiso_settle.common.wording import dollars
 from caiso_settle.demo import database as demo_database
 from caiso_settle.demo import sample, scheduling_files, statement
@@ -77,7 +78,11 @@ def _check_a_statement(connection: Connection, dsn: str, folder: Folder) -> None
 def _recover_an_error(connection: Connection, folder: Folder) -> None:
     with progress("Following a dispute"):
         done = cycle.go_round(connection, folder)
-    _heading(f"BA {NORTH_UTILITY}, a scheduler, is billed by the right formulas on two wrong inputs:")
+    _heading(f"BA {NORTH_UTILITY}, a scheduler, is billed for an hour that its records lack. That is only a question:")
+    asked = f"Question {done.question['dispute_id']}, for {dollars(done.question['amount'])}: "
+    click.echo("\n".join(wrap(asked + done.question["question"])))
+    click.echo("It loads late-awards.csv, which has that hour. CAISO was right, so the question is withdrawn.")
+    _heading("Two claims stand, as it is also billed by the right formulas on two wrong inputs:")
     _show_causes(done.found, NORTH_UTILITY)
     _heading("It files one dispute and dismisses the other. A later statement pays the first back:")
     print_rows(list(done.steps[0]), [list(step.values()) for step in done.steps], "table")

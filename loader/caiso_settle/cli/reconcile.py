@@ -68,7 +68,9 @@ def reconcile(period: Period, tolerance: Decimal, statement: str | None, output_
     for sentence in found.caveats:
         say(sentence)
     roles = Counter(row["role"] for row in found.rows)
-    counts = ", ".join(counted(roles[role], noun) + _AFTER.get(role, "") for role, noun in _ROLES.items() if roles[role])
+    counts = ", ".join(
+        counted(roles[role], noun) + _AFTER.get(role, "") for role, noun in _ROLES.items() if roles[role]
+    )
     note(f"Found {counts}." if counts else "Found no differences in what was checked.")
     for sentence in (*found.questions, *found.total.splitlines()):
         say(sentence)

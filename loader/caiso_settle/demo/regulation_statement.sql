@@ -1,11 +1,16 @@
 -- BA $2's CC 6750 statement for the day $1, labelled $3 and published on $4, with two planted errors in its inputs:
 -- in hour 18 the award is $5 MW too high, and in hour 20 the self-provision 1 MW. The amounts follow from them.
+-- It also rightly bills hour $6, which the BA's records lack, and which is like its hour 17.
 WITH error (name, trade_hour, mw) AS (
     VALUES ('DARegUpAward', 18, $5::numeric), ('DARegUpNonContractEligibleQSP', 20, 1)
 ),
 
 ours AS (
-    SELECT * FROM settlement.bill_determinant
+    SELECT
+        bill_determinant_name, trade_date, h.trade_hour, trade_interval, ba_id, resource_id, resource_type,
+        constraint_id, baa_id, origin, value
+    FROM settlement.bill_determinant AS d
+    CROSS JOIN LATERAL (SELECT d.trade_hour UNION SELECT $6::smallint WHERE d.trade_hour = 17) AS h (trade_hour)
     WHERE trade_date = $1 AND (ba_id = $2 OR bill_determinant_name LIKE '%RegUpImportShadowPrice')
 ),
 
