@@ -73,8 +73,8 @@ def test_a_statement_is_checked_as_the_commands_check_it(api, cli):
     day = "2019-03-25"
     start = {"trade_date": day, "ba_id": 5001, "crr_id": [7, None], "hedge_type": ["OBL", None]}
     names = ["BADailyCRRNotionalValue", "BADailyCRRTotalSettlementAmount"]
-    for label, billed in (("T+12B", -90.1), ("T+55B", -100.1)):
-        api.load(pd.DataFrame({"bill_determinant_name": names, **start, "value": [100.1, billed]}), statement=label)
+    for label, total in (("T+12B", -90.1), ("T+55B", -100.1)):
+        api.load(pd.DataFrame({"bill_determinant_name": names, **start, "value": [100.1, total]}), statement=label)
 
     history = api.ledger(day, ba=5001, history=True)
     assert history["variance"].tolist() == [Decimal("10.00"), Decimal("0.00")]

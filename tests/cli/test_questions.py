@@ -49,7 +49,7 @@ def test_a_question_beside_a_claim_until_it_is_answered(desk, cli, today, tmp_pa
     assert "1 difference on trust" in said(cli, "reconcile", DAY)
 
 
-def test_a_missing_price_is_marked_and_fails_a_check(desk, cli, tmp_path):
+def test_a_missing_price_is_marked_and_leaves_a_question_with_no_amount(desk, cli, tmp_path):
     day = "2024-03-07"
     held = f"{HOLDINGS}{BA},8,NORTH,UNPRICED,1,ON,OBL,AUC,{day},{day},M3,70\n"
     cli.ok("load", write(tmp_path / "held.csv", held), write(tmp_path / "prices.csv", prices(day)))
@@ -60,6 +60,18 @@ def test_a_missing_price_is_marked_and_fails_a_check(desk, cli, tmp_path):
     desk.load([{"name": "BADailyCRRTotalSettlementAmount", "trade_date": day, "value": -600}], "T+9B")
     for command in ("ledger", "reconcile"):
         assert "No day-ahead MCC for node UNPRICED" in said(cli, command, day, status=1)
+
+    quantity = {"name": "BADailySourceFinancialNodeCRRQty", "trade_date": day, "hedge_type": "OBL", "time_of_use": "ON"}
+    desk.load([quantity | {"crr_id": 7, "value": 10}, quantity | {"crr_id": 8, "value": 2}], "T+9B")
+    assert "1 question, not claimed: no known amount." in said(cli, "ledger", day, status=3)
+    (tmp_path / "empty").mkdir()
+    assert "Question 1: no known amount." in said(cli, "daily", tmp_path / "empty", "--since", "2024-03-20", status=3)
+    for answer, told in (("note", "1 question, not claimed"), ("confirm", "1 dispute")):
+        cli.ok("dispute", answer, 1, "--note", "Looked at it")
+        assert "unknown" in said(cli, "dispute", "list") and "unknown" in said(cli, "dispute", "show", 1)
+        assert told in said(cli, "report", day, "--out", tmp_path / "pack.xlsx")
+        cli.ok("report", day, "--out", tmp_path / "page.html")
+        assert ">unknown</td>" in (tmp_path / "page.html").read_text()
 
 
 def test_an_upgrade_says_that_statements_will_be_judged_again(first_release, new_database, tmp_path):

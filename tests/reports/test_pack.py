@@ -165,34 +165,42 @@ def test_a_crr_that_was_left_off_is_claimed_with_each_hours_value(demo):
 
 @pytest.mark.parametrize("label", [(), ("--statement", "T+9B")], ids=["unlabelled", "labelled"])
 def test_claims_against_prices_alone_on_another_code_and_in_our_favour(cli, load, tmp_path, label):
-    """Two pooled CRRs earn 10 x 3 + 5 x -1 = 25 in hour 8. A 30 MW award at -4 $/MW is charged 120."""
+    """Two pooled CRRs earn 10 x 3 + 5 x -1 = 25 in hour 8. A 30 MW award at -4 $/MW is charged 120.
+
+    The day is before 2026-05-01, from when a notional that differs from an estimate is only a question.
+    """
     load(
         "holdings.csv",
         [
             "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date",
-            "5001,1,A,B,10,ON,OBL,AUC,2026-05-01,2026-05-01",
-            "5001,2,A,C,5,ON,OBL,AUC,2026-05-01,2026-05-01",
+            "5001,1,A,B,10,ON,OBL,AUC,2025-03-04,2025-03-04",
+            "5001,2,A,C,5,ON,OBL,AUC,2025-03-04,2025-03-04",
         ],
     )
     mccs = {"A": 0, "B": 3, "C": -1}
-    prices = [f"2026-05-01,{hour},{node},{mcc * (hour == 8)}" for hour in range(1, 25) for node, mcc in mccs.items()]
+    prices = [f"2025-03-04,{hour},{node},{mcc * (hour == 8)}" for hour in range(1, 25) for node, mcc in mccs.items()]
     load("prices.csv", ["trade_date,trade_hour,node,DAMCC", *prices])
+    awards = [
+        "trade_date,bill_determinant_name,trade_hour,ba_id,crr_id,hedge_type,resource_id,resource_type,value",
+        "2025-03-04,DARegUpAward,18,5001,,,IMP1,ITIE,30",
+        "2025-03-04,HourlyResourceDARegUpImportShadowPrice,18,,,,IMP1,ITIE,-4",
+    ]
+    load("awards.csv", awards)
     load(
         "statement.csv",
         [
-            "trade_date,bill_determinant_name,trade_hour,ba_id,crr_id,hedge_type,resource_id,resource_type,value",
-            "2026-05-01,BADailyCRRNotionalValue,,5001,0,OBL,,,27",
-            "2026-05-01,DARegUpAward,18,5001,,,IMP1,ITIE,30",
-            "2026-05-01,HourlyResourceDARegUpImportShadowPrice,18,,,,IMP1,ITIE,-4",
-            "2026-05-01,DACongestionRegUpAmount,18,5001,,,IMP1,ITIE,150",
-            "2026-05-01,DACongestionRegUpAmount,19,5001,,,IMP1,ITIE,9",
+            *awards,
+            "2025-03-04,BADailyCRRNotionalValue,,5001,0,OBL,,,27",
+            "2025-03-04,BADailyCRRTotalSettlementAmount,,5001,,,,,-27",
+            "2025-03-04,DACongestionRegUpAmount,18,5001,,,IMP1,ITIE,150",
+            "2025-03-04,DACongestionRegUpAmount,19,5001,,,IMP1,ITIE,9",
         ],
         *label,
     )
     cli.ok("config", "records", "6750", "complete")  # or a QSP could be why
-    cli.ok("settle", "2026-05-01")
+    cli.ok("settle", "2025-03-04")
     for name in ("pack.xlsx", "page.html"):
-        cli.ok("report", "2026-05-01", "--out", tmp_path / name)
+        cli.ok("report", "2025-03-04", "--out", tmp_path / name)
     claims = sheet(tmp_path / "pack.xlsx", "Claims")
     shown = [(row["Charge code"], row["Trade hours"], row["Our value"], row["Amount claimed"]) for row in claims]
     assert shown == [(6750, "18-19", 120, 39), (6700, "8", 25, -2)]

@@ -30,7 +30,8 @@ _BRIEF: dict[str, str | Column] = {
     **{name: name for name in ("recovered", "status", "deadline")},
     "bill_determinant_name": Column("determinant", "cut_start"),  # the guides' names differ most at their ends
 }
-_BRIEF_OF_QUESTIONS = {name: column for name, column in _BRIEF.items() if name != "recovered"} | {
+_BRIEF_OF_QUESTIONS: dict[str, str | Column] = {
+    **{name: column for name, column in _BRIEF.items() if name != "recovered"},
     "dispute_id": "question",
     "amount": Column("in_question", is_right_aligned=True),
 }

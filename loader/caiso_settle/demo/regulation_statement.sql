@@ -10,7 +10,9 @@ ours AS (
         bill_determinant_name, trade_date, h.trade_hour, trade_interval, ba_id, resource_id, resource_type,
         constraint_id, baa_id, origin, value
     FROM settlement.bill_determinant AS d
-    CROSS JOIN LATERAL (SELECT d.trade_hour UNION SELECT $6::smallint WHERE d.trade_hour = 17) AS h (trade_hour)
+    CROSS JOIN
+        unnest(CASE d.trade_hour WHEN 17 THEN ARRAY[17, $6::integer] ELSE ARRAY[d.trade_hour::integer] END)
+            AS h (trade_hour)
     WHERE trade_date = $1 AND (ba_id = $2 OR bill_determinant_name LIKE '%RegUpImportShadowPrice')
 ),
 

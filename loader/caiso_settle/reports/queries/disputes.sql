@@ -1,4 +1,5 @@
--- The disputes and questions as they stand, or with $4, as that statement has them. Those that need attention come first.
+-- The disputes and questions as they stand, or with $4, as that statement has them.
+-- Those that need attention come first.
 -- `repaid` is the part of what is claimed on that statement that a later one has corrected.
 -- `asked` is what a question comes to. It is never `claimed`, and the sums of it are of the unanswered ones.
 WITH standing AS MATERIALIZED (
