@@ -20,7 +20,7 @@ def lacks(text, *parts):
     return [part for part in parts if part not in text]
 
 
-def test_a_question_beside_a_claim_until_it_is_answered(desk, cli, today, tmp_path):
+def test_a_question_beside_a_claim_until_it_is_answered(desk, cli, db, today, tmp_path):
     """R1 is billed 10 MW too high, at $10. R2's 6 MW, at $5, are not in our records."""
     desk.own(R1=30)
     desk.statement("T+9B", "2024-03-19", R1=40, R2=6)
@@ -48,6 +48,12 @@ def test_a_question_beside_a_claim_until_it_is_answered(desk, cli, today, tmp_pa
     assert "That moves 1 line by $30.00." in said(cli, "ledger", DAY)
     assert "1 difference on trust" in said(cli, "reconcile", DAY)
 
+    cli.ok("dispute", "note", 1, "--note", "So that it is listed")
+    db.execute("UPDATE dispute.dispute SET merged_into = 2 WHERE dispute_id = 1")
+    assert "It was merged into dispute 2" in said(cli, "dispute", "show", 1)
+    assert lacks(said(cli, "dispute", "list"), "Now part of dispute 2.", "No claims. 1 question ended") == []
+    cli.ok("report", DAY, "--out", tmp_path / "page.html")
+
 
 def test_a_missing_price_is_marked_and_leaves_a_question_with_no_amount(desk, cli, tmp_path):
     day = "2024-03-07"
@@ -68,7 +74,7 @@ def test_a_missing_price_is_marked_and_leaves_a_question_with_no_amount(desk, cl
     assert "Question 1: no known amount." in said(cli, "daily", tmp_path / "empty", "--since", "2024-03-20", status=3)
     for answer, told in (("note", "1 question, not claimed"), ("confirm", "1 dispute")):
         cli.ok("dispute", answer, 1, "--note", "Looked at it")
-        assert "unknown" in said(cli, "dispute", "list") and "unknown" in said(cli, "dispute", "show", 1)
+        assert "unknown" in said(cli, "dispute", "list") and "unknown" in cli.ok("dispute", "show", 1).stdout
         assert told in said(cli, "report", day, "--out", tmp_path / "pack.xlsx")
         cli.ok("report", day, "--out", tmp_path / "page.html")
         assert ">unknown</td>" in (tmp_path / "page.html").read_text()
