@@ -37,7 +37,8 @@ SELECT
         WHEN c.verdict = 'agrees' AND NOT q.is_confirmed THEN 'agrees_on_trust'
         ELSE c.verdict
     END AS verdict,
-    trim(concat(q.question, ' ', c.reason)) AS reason, c.on_trust, c.claim + q.claim AS claim,
+    trim(concat(q.question, ' ', replace(c.reason, coalesce(q.question, ''), ''))) AS reason,
+    c.on_trust, c.claim + q.claim AS claim,
     c.in_favour + q.in_favour AS in_favour, q.in_question, c.trusted_amount + q.dismissed AS trusted_amount,
     c.accepted + q.dismissed AS accepted, q.questions, coalesce(c.is_closed, c.verdict <> 'unverified') AS is_closed
 FROM result.compared_line AS c

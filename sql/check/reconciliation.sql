@@ -22,7 +22,10 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
             'published_value', dim.fit(d.stated), 'dollars', d.dollars,
             'difference', trim_scale(round(coalesce(d.stated - d.own, d.stated, -d.own), 12)),
             'overcharge', CASE WHEN r.role IN ('cause', 'unexplained') THEN d.overcharge END,
-            'compared_with', d.compared_with, 'note', d.note, 'load_id', d.load_id, 'file', l.path, 'line', d.line,
+            'compared_with', d.compared_with, 'load_id', d.load_id, 'file', l.path, 'line', d.line,
+            'note', d.note || CASE a.is_confirmed
+                WHEN TRUE THEN ' You have confirmed it.' WHEN FALSE THEN ' You have dismissed that question.' ELSE ''
+            END,
             'statement_label', coalesce(label, s.statement_label, l.statement_label)
         )),
         CASE r.role WHEN 'question' THEN d.overcharge END

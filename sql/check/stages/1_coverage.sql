@@ -1,6 +1,6 @@
 -- Stage 1, coverage: what each side has, and so what it means that a row is not there.
 
--- How many values of each determinant each side has, by BA.
+-- How many values of each determinant each side has, by BA. A file that is on both sides does not bear itself out.
 CREATE OR REPLACE FUNCTION compare.counts(parts books.load_part[])
 RETURNS TABLE (name text, ba_id text, is_own boolean, row_count bigint) LANGUAGE plpgsql STABLE AS $$
 BEGIN
@@ -14,7 +14,9 @@ BEGIN
             ), '(determinant, value)')
         ), ' UNION ALL '), 'SELECT '''', '''', TRUE, 0::bigint WHERE FALSE')
         FROM books.input_table AS t, unnest('{t,f}'::boolean[]) AS side,
-            books.loaded_sql(t, books.side(parts, side)) AS rows_sql
+            books.loaded_sql(t, ARRAY(
+                SELECT s FROM unnest(books.side(parts, side)) AS s WHERE NOT (side AND s.is_stated AND t.is_computable)
+            )) AS rows_sql
         WHERE rows_sql IS NOT NULL AND t.value_columns <> '{}' AND NOT (side AND (
             t.is_output OR t.name IN (SELECT unnest(tables) FROM books.records)
             AND t.name NOT IN (SELECT table_name FROM unnest(parts) WHERE is_stated)

@@ -140,7 +140,8 @@ RETURNS compare.move[] LANGUAGE sql STABLE AS $$
             id, f.name, f.kind, f.keys - '{ba_id,trade_interval}'::text[] AS keys, f.keys -> 'trade_interval' AS part,
             coalesce((f.keys ->> 'trade_hour')::integer, 0) AS hour, coalesce(m.ba_id, f.keys ->> 'ba_id') AS ba_id,
             m.charge_code, sum(m.amount) AS amount
-        FROM unnest(found) AS f LEFT JOIN move AS m USING (id)
+        FROM unnest(found) AS f
+        INNER JOIN (SELECT * FROM move UNION ALL SELECT id, NULL, NULL, NULL FROM unnest(found)) AS m USING (id)
         WHERE EXISTS (SELECT FROM unnest(found) WHERE kind = 'undoes')
         GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
     ),

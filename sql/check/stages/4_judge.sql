@@ -169,9 +169,9 @@ LANGUAGE sql STABLE AS $$
             AND p.keys || jsonb_build_object('compared_with', p.source, 'is_explained', p.is_explained) @> g.keys
     END
     UNION ALL
-    SELECT id, ba_id, 'question', g.kind, NULL, NULL, g.reason
-    FROM p INNER JOIN unnest(gaps) AS g USING (ba_id, charge_code)
-    WHERE p.origin = 'computed' AND g.name IS NULL AND g.effect = 'question'
+    SELECT id, p.ba_id, 'question', g.kind, NULL, NULL, g.reason
+    FROM p INNER JOIN unnest(gaps) AS g USING (charge_code)
+    WHERE p.ba_id IN ('', g.ba_id) AND p.origin = 'computed' AND g.name IS NULL AND g.effect = 'question'
     UNION ALL
     SELECT u.id, u.ba_id, 'question', u.why, u.missing, u.said, NULL
     FROM result.run AS r, compare.unknown_inputs(r, scenario, placed, sources) AS u WHERE r.run_id = c.shadow_run_id
@@ -254,7 +254,7 @@ BEGIN
     ) AS v (is_moved, holds_nothing)
     CROSS JOIN LATERAL (SELECT CASE
         WHEN p.kind IN ('review', 'unchecked', 'effect') THEN p.kind
-        WHEN p.kind = 'follows' OR p.kind IN ('undoes', 'days') AND p.amount IS NULL THEN 'effect'
+        WHEN p.kind = 'follows' OR p.kind IN ('undoes', 'days') AND (p.amount IS NULL OR NOT l.has_statement) THEN 'effect'
         WHEN p.kind = 'rounding' THEN CASE WHEN is_moved AND costly.ba_id IS NOT NULL THEN 'question' END
         WHEN is_moved THEN CASE
             WHEN holds_nothing THEN 'unverified'

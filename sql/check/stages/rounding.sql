@@ -20,7 +20,7 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
 $$;
 
 -- The edits of compare.rounding_range: each value of `tables` that may have been rounded moves, and so does each that
--- was taken in, which the query has as $2.
+-- was taken in, which the query has as $2. A month's value may be taken in twice: from its days, and as stated.
 CREATE OR REPLACE FUNCTION compare.rounding_edits(scenario replay.scenario, taken compare.found[], tables text[])
 RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -53,9 +53,11 @@ BEGIN
 
     FOR edit IN
         SELECT d.relation, replay.set_sql(scenario, d, format(
-            'SELECT run_id, v.keys, v.value + compare.rounding_direction(run_id, v.value) * f.half AS value '
+            'SELECT DISTINCT ON (run_id, v.keys) '
+            'run_id, v.keys, v.value + compare.rounding_direction(run_id, v.value) * f.half AS value '
             'FROM unnest($2) AS f, unnest(f.changes) AS v, (SELECT DISTINCT run_id FROM replay_trial) AS t '
-            'WHERE (f.name, f.origin) = (%L, %L) AND f.half IS NOT NULL AND (f.kind <> ''close'' OR run_id = 1)',
+            'WHERE (f.name, f.origin) = (%L, %L) AND f.half IS NOT NULL AND (f.kind <> ''close'' OR run_id = 1) '
+            'ORDER BY run_id, v.keys, f.id DESC',
             d.name, d.origin
         )) AS query
         FROM (SELECT name, origin, min(id) AS id FROM unnest(taken) WHERE half IS NOT NULL GROUP BY 1, 2) AS f
