@@ -72,6 +72,7 @@ LONG_FILES = [
     "rules/test_new_version.py",
     "releases/test_releases.py",
     "compare/test_oracle_statements.py",
+    "compare/test_verdicts.py",
 ]
 
 # Not under pytest's own temporary folder: as root the server runs as another user, who cannot enter that one.
