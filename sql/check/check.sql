@@ -25,7 +25,8 @@ BEGIN
 
         SELECT
             (SELECT jsonb_object_agg(name, charge_code ORDER BY charge_code DESC) FROM feed),
-            (SELECT jsonb_object_agg(ba_id, names) FROM (SELECT ba_id, array_agg(name) AS names FROM taken GROUP BY 1) AS t),
+            (SELECT jsonb_object_agg(ba_id, names)
+             FROM (SELECT ba_id, array_agg(name) AS names FROM taken GROUP BY 1) AS t),
             (SELECT jsonb_object_agg(line, names) FROM (
                 SELECT concat(l.ba_id, ' ', charge_code) AS line, array_agg(DISTINCT name) AS names
                 FROM unnest(lines) AS l INNER JOIN feed AS f USING (charge_code) INNER JOIN taken AS t USING (name)
@@ -33,7 +34,9 @@ BEGIN
             ) AS t)
         INTO fed, trusted, trusting;
 
-        attributed := compare.attribute(c, parts, published || compare.stated_but_computed(parts), coverage, gaps, lines);
+        attributed := compare.attribute(
+            c, parts, published || compare.stated_but_computed(parts), coverage, gaps, lines
+        );
         lines := compare.billed_nothing(lines, attributed.moves);
         judged := ARRAY(SELECT compare.numbered(ARRAY(
             SELECT compare.judge(

@@ -43,7 +43,8 @@ CREATE OR REPLACE FUNCTION compare.beyond(of_comparison integer, of_ba text, tol
 RETURNS SETOF result.difference LANGUAGE sql STABLE AS $$
     WITH judged AS (
         SELECT
-            d, d.*, role <> 'unexplained' AND (unit <> '$' OR dollars > tolerance OR role IN ('review', 'question')) AS is_shown
+            d, d.*,
+            role <> 'unexplained' AND (unit <> '$' OR dollars > tolerance OR role IN ('review', 'question')) AS is_shown
         FROM result.difference AS d WHERE comparison_id = of_comparison AND ba_id = coalesce(of_ba, ba_id)
     )
 

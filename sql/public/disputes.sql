@@ -18,7 +18,7 @@ CALL catalog.describe('settlement.dispute', 'Each error found on a statement, an
     ['deadline', 'The last day to file it. Null if it cannot be filed, or the statement has no published date.'],
     ['recovered', 'How much of the amount later statements have paid back.'],
     ['outstanding', 'What is left of it on the latest statement that could be checked.'],
-    ['claimable', 'What may be claimed on the statement, deadline aside. 0 for a question, or an error in the BA''s favour.'],
+    ['claimable', 'What may be claimed on the statement, deadline aside. 0 for a question, or in the BA''s favour.'],
     ['needs_attention', 'Whether nobody has decided on it yet, or its amount has changed since they did.'],
     ['next_step', 'What to do about it, when it needs attention.'],
     ['days_left', 'Calendar days from today, by the Pacific clock, to the deadline.'],
@@ -42,7 +42,8 @@ CALL catalog.describe('settlement.dispute', 'Each error found on a statement, an
 CREATE OR REPLACE VIEW settlement.dispute_statement WITH (security_barrier) AS
 SELECT
     dispute_id, s.trade_date, s.ba_id, s.charge_code, s.statement_label, s.published_date, s.deadline,
-    nullif(s.amount, 0) AS amount, CASE WHEN d.is_claim THEN greatest(s.disputable_amount, 0.00) ELSE 0.00 END AS claimable,
+    nullif(s.amount, 0) AS amount,
+    CASE WHEN d.is_claim THEN greatest(s.disputable_amount, 0.00) ELSE 0.00 END AS claimable,
     s.bill_determinant_name, s.trade_hours, s.keys, s.section, s.case_reason,
     CASE WHEN d.is_claim THEN s.description END AS description, s.run_id, s.shadow_run_id,
     dim.month_of(s.trade_date) AS trade_month, d.is_claim IS NOT TRUE AS is_question
@@ -82,7 +83,8 @@ CREATE OR REPLACE VIEW settlement.dispute_evidence WITH (security_barrier) AS
 SELECT
     dispute_id, trade_date, ba_id, charge_code, statement_label, role, bill_determinant_name, unit, trade_hour,
     trade_interval, crr_id, resource_id, contract_id, constraint_id, contingency_id, keys, computed_value,
-    published_value, difference, overcharge, compared_with, note, dispute.file_name(file) AS file, line, load_id, run_id,
+    published_value, difference, overcharge, compared_with, note, dispute.file_name(file) AS file, line,
+    load_id, run_id,
     is_latest, dim.month_of(trade_date) AS trade_month, in_question
 FROM dispute.evidence
 WHERE access.allows(dispute_ba_id, (SELECT ba_ids FROM access.viewer));

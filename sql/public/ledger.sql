@@ -53,7 +53,9 @@ CREATE OR REPLACE FUNCTION settlement.ledger_total(
         coalesce(sum(billed), 0.00),
         coalesce(sum(rest) FILTER (WHERE part = 'verified'), 0.00),
         coalesce(sum(rest) FILTER (WHERE part = 'on trust'), 0.00),
-        coalesce(sum(CASE WHEN part IS NULL THEN rest ELSE 0 END + in_question) FILTER (WHERE billed IS NOT NULL), 0.00),
+        coalesce(
+            sum(CASE WHEN part IS NULL THEN rest ELSE 0 END + in_question) FILTER (WHERE billed IS NOT NULL), 0.00
+        ),
         coalesce(sum(claim) FILTER (WHERE billed IS NOT NULL), 0.00),
         coalesce(sum(in_favour) FILTER (WHERE billed IS NOT NULL), 0.00), count(*), count(*) - count(billed),
         coalesce(sum(shadow) FILTER (WHERE billed IS NULL), 0.00),

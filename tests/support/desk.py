@@ -40,7 +40,7 @@ class Desk:
         return self.load(self._inputs(day, BA, awards))
 
     def statement(self, label, published=None, day=DAY, ba_id=BA, billed=None, **awards):
-        """It bills what its own awards come to, unless `billed` says otherwise. It then shows that nothing else does."""
+        """It bills what its own awards come to, or else `billed`, and then shows that no other input is why."""
         rows = list(self._inputs(day, ba_id, awards))
         if billed is not None:
             rows += [row | {"name": name, "value": 0} for row in rows[:1] for name in OTHER_QUANTITIES]

@@ -112,7 +112,7 @@ def records(name: str | None, state: str | None, bas: Sequence[str], period: Per
             return
         dates = [period.first, period.last] if period else [None, None]
         with connection.transaction():
-            for ba_id in bas or [None]:
+            for ba_id in bas or (None,):
                 call = "SELECT settlement.set_records(%s, %s, %s, %s, %s)"
                 [(name,)] = connection.execute(call, [name, state, ba_id, *dates])
         query = "SELECT DISTINCT ba_id FROM loading.load_part WHERE ba_id = ANY(%s)"

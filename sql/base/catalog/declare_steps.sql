@@ -96,7 +96,8 @@ BEGIN
         name, charge_code, description,
         period => period, needs => needs, is_context => is_context, target => 'result.finding', version => version
     );
-    UPDATE catalog.step AS s SET trade_dates = s.trade_dates * daterange(first_date, NULL) WHERE s.name = add_check.name;
+    UPDATE catalog.step AS s SET trade_dates = s.trade_dates * daterange(first_date, NULL)
+    WHERE s.name = add_check.name;
 END
 $$;
 

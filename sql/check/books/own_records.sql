@@ -103,7 +103,8 @@ BEGIN
         WHERE k.set_aside IS NOT NULL AND k.tables && ARRAY(SELECT table_name FROM unnest(parts))
     LOOP
         RETURN QUERY EXECUTE format(
-            'SELECT ba_id::text COLLATE "default", $1, $2, reason COLLATE "default" FROM (%s) AS r WHERE ba_id = ANY($3)',
+            'SELECT ba_id::text COLLATE "default", $1, $2, reason COLLATE "default" '
+            'FROM (%s) AS r WHERE ba_id = ANY($3)',
             replay.rows(scenario, r.set_aside)
         ) USING r.charge_code, r.tables, ARRAY(SELECT s.ba_id FROM unnest(parts) AS s WHERE s.is_stated);
     END LOOP;

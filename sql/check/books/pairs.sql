@@ -134,7 +134,7 @@ BEGIN
 END
 $$;
 
--- A pair's rows when it has the value `total`. What that differs by from their sum goes on the first, but 0 is 0 in each.
+-- A pair's rows when it has the value `total`. The first takes any difference from their sum, but 0 is 0 in each.
 CREATE OR REPLACE FUNCTION books.rows_of(pair books.pair, total books.value) RETURNS SETOF books.value
 LANGUAGE sql IMMUTABLE AS $$
     SELECT

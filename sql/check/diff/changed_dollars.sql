@@ -45,8 +45,8 @@ LANGUAGE sql STABLE AS $$
     ) AS pinned (relation, rows_sql)
 $$;
 
--- The scenario part of the way. `taken` maps relations to SQL for their rows, and those in `waiting` are not yet the later
--- run's. A step that none of those reaches has the later run's rows already, so it is not worked again.
+-- The scenario part of the way. `taken` maps relations to SQL for their rows, and those in `waiting` are not yet the
+-- later run's. A step that none of those reaches has the later run's rows already, so it is not worked again.
 CREATE OR REPLACE FUNCTION compare.part_way(
     outset replay.scenario, earlier result.run, later result.run, taken jsonb, waiting text[]
 ) RETURNS replay.scenario LANGUAGE plpgsql STABLE AS $$

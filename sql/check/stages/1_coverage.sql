@@ -64,7 +64,8 @@ RETURNS compare.covered[] LANGUAGE sql STABLE AS $$
     shown AS (
         SELECT
             c.*, i.name IS NOT NULL AS is_input, said,
-            coalesce(i.absence <> 'unknown', TRUE) AND name NOT IN (SELECT name FROM compare.computed_inputs(NULL)) AS is_list,
+            coalesce(i.absence <> 'unknown', TRUE)
+                AND name NOT IN (SELECT name FROM compare.computed_inputs(NULL)) AS is_list,
             p.part = 'pass_through' AS is_pass_through, c.ba_id = '' OR t.is_computable AS is_caisos,
             ba_id NOT IN (SELECT compare.skipping(parts)) AND CASE p.part
                 WHEN 'pass_through' THEN bool_or(row_count > 0 AND coalesce(p.part, '') NOT IN ('amount', 'held'))
@@ -75,7 +76,9 @@ RETURNS compare.covered[] LANGUAGE sql STABLE AS $$
         LEFT JOIN books.input AS i USING (name)
         LEFT JOIN books.billed_parts(day) AS p USING (name)
         LEFT JOIN (SELECT name AS table_name, is_computable FROM books.input_table) AS t USING (table_name)
-        CROSS JOIN LATERAL (SELECT CASE WHEN i.name IS NOT NULL THEN books.said(name, ba_id, day) END OFFSET 0) AS s (said)
+        CROSS JOIN LATERAL (
+            SELECT CASE WHEN i.name IS NOT NULL THEN books.said(name, ba_id, day) END OFFSET 0
+        ) AS s (said)
     )
 
     SELECT ARRAY(
@@ -101,7 +104,8 @@ RETURNS SETOF compare.line LANGUAGE sql STABLE AS $$
     SELECT
         ba_id::text COLLATE "default", charge_code, b.is_absent IS NOT NULL, b.billed, b.row_count, b.is_absent,
         r.amount, s.amount, s.unrounded_amount, s.basis, (ba_id, charge_code) IN (
-            SELECT p.ba_id, t.charge_code FROM unnest(parts) AS p INNER JOIN books.input_table AS t ON p.table_name = t.name
+            SELECT p.ba_id, t.charge_code
+            FROM unnest(parts) AS p INNER JOIN books.input_table AS t ON p.table_name = t.name
             WHERE t.charge_code IS NOT NULL
         )
     FROM books.billed(parts, published, c.trade_date, c.period) AS b

@@ -46,7 +46,8 @@ RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
     FROM matched AS m
     LEFT JOIN books.follower AS f ON m.name = f.name AND m.kind IN ('differs', 'extra')
     LEFT JOIN matched AS l ON (f.leader, m.keys, m.kind) = (l.name, l.keys, l.kind) AND coalesce(
-        abs(m.gap - rule.divide(coalesce(m.own, 0) * l.gap, l.own)) <= greatest((m.p).half, (m.p).allowance) + 0.005, TRUE
+        abs(m.gap - rule.divide(coalesce(m.own, 0) * l.gap, l.own)) <= greatest((m.p).half, (m.p).allowance) + 0.005,
+        TRUE
     )
     WHERE m.kind IS NOT NULL
     ORDER BY m.keys
@@ -195,10 +196,12 @@ RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
     )
 
     SELECT
-        0, d.name, d.origin, kind, (p).keys, ((p).own).value, (d.name, NULL, ((p).stated).value, NULL, NULL)::books.value,
+        0, d.name, d.origin, kind, (p).keys, ((p).own).value,
+        (d.name, NULL, ((p).stated).value, NULL, NULL)::books.value,
         books.gap(p), 'days', 'It follows from differences on the month''s days.', NULL::jsonb,
         ARRAY(SELECT v FROM books.rows_of(p, (d.name, NULL, coalesce(((p).stated).value, 0), 0, 0)) AS v),
-        CASE WHEN compare.rounding_error(((p).stated).value, d.unit) > 0 THEN compare.pooled(31 * (p).half, (p).half) / 2 END
+        CASE WHEN compare.rounding_error(((p).stated).value, d.unit) > 0
+            THEN compare.pooled(31 * (p).half, (p).half) / 2 END
     FROM matched WHERE kind IS NOT NULL
     ORDER BY (p).keys
 $$;

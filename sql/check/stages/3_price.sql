@@ -99,7 +99,8 @@ $$;
 CREATE OR REPLACE FUNCTION compare.rests(lines compare.line[], moves compare.move[])
 RETURNS TABLE (ba_id text, charge_code integer, row_count bigint, rest numeric, allowance numeric)
 LANGUAGE sql IMMUTABLE AS $$
-    SELECT ba_id, charge_code, row_count, billed - coalesce(unrounded, 0) - coalesce(m.amount, 0), 0.02 + 0.006 * row_count
+    SELECT ba_id, charge_code, row_count, billed - coalesce(unrounded, 0) - coalesce(m.amount, 0),
+        0.02 + 0.006 * row_count
     FROM unnest(lines)
     LEFT JOIN (SELECT ba_id, charge_code, sum(amount) AS amount FROM unnest(moves) GROUP BY 1, 2) AS m
         USING (ba_id, charge_code)
@@ -112,7 +113,9 @@ LANGUAGE sql IMMUTABLE AS $$
     SELECT ARRAY(
         SELECT (
             ba_id, charge_code, has_statement,
-            coalesce(billed, CASE WHEN has_statement AND shadow <> 0 AND rule.cents(unrounded + m.amount) = 0 THEN 0.00 END),
+            coalesce(
+                billed, CASE WHEN has_statement AND shadow <> 0 AND rule.cents(unrounded + m.amount) = 0 THEN 0.00 END
+            ),
             row_count, is_absent, recomputed, shadow, unrounded, basis, has_inputs
         )::compare.line
         FROM unnest(lines)

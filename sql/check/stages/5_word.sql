@@ -32,7 +32,9 @@ RETURNS SETOF result.error LANGUAGE sql STABLE AS $$
     WITH asked AS (
         SELECT error_no, why, coalesce(reason, compare.question(
             why, dim.list(array_agg(DISTINCT name), 3), concat(
-                ' for ' || dim.list(array_agg(DISTINCT compare.subject(keys)) FILTER (WHERE compare.subject(keys) <> ''), 5),
+                ' for ' || dim.list(
+                    array_agg(DISTINCT compare.subject(keys)) FILTER (WHERE compare.subject(keys) <> ''), 5
+                ),
                 ' in hour '
                 || dim.list(array_agg(DISTINCT (keys ->> 'trade_hour')::smallint) FILTER (WHERE keys ? 'trade_hour'))
             ), dim.list(string_to_array(string_agg(DISTINCT missing, ', '), ', '), 4), c
@@ -165,7 +167,8 @@ CREATE OR REPLACE FUNCTION compare.what_was_checked(
 ) RETURNS SETOF result.coverage LANGUAGE sql STABLE AS $$
     SELECT c.comparison_id, ba_id::dim.ba_id, name, v.is_input, v.row_count, coalesce(failure, CASE
         WHEN trusted -> ba_id ? name THEN coalesce(s.lacking, 'Own records lack it, so it is taken on trust.')
-        WHEN NOT engine.rule_versions(c.trade_date, c.period) ? p.charge_code::text THEN rule.why_unsettled(p.charge_code)
+        WHEN NOT engine.rule_versions(c.trade_date, c.period) ? p.charge_code::text
+            THEN rule.why_unsettled(p.charge_code)
     END, u.reason)
     FROM unnest(coverage) AS v
     INNER JOIN books.billed_parts(c.trade_date) AS p USING (name)

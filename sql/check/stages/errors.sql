@@ -27,7 +27,8 @@ $$;
 CREATE OR REPLACE FUNCTION compare.numbered(judged compare.judged[]) RETURNS SETOF compare.judged
 LANGUAGE sql STABLE AS $$
     WITH j AS MATERIALIZED (
-        SELECT *, CASE WHEN role IN ('cause', 'unexplained', 'question') AND ba_id <> '' AND (amount <> 0 OR kind = 'asked')
+        SELECT *, CASE WHEN role IN ('cause', 'unexplained', 'question') AND ba_id <> ''
+            AND (amount <> 0 OR kind = 'asked')
             THEN dense_rank() OVER (ORDER BY ba_id, charge_code, role = 'question', dispute_key COLLATE "C")::integer
         END AS node
         FROM unnest(judged)
@@ -48,7 +49,8 @@ LANGUAGE sql STABLE AS $$
                     THEN concat(own IS NULL, ' ') || nullif(compare.subject(keys), '') END,
                 -- Prices that are out by the same, and a constraint's values that are out in the same proportion.
                 CASE WHEN unit LIKE '$/%' AND own + (stated).value IS NOT NULL THEN name || round(gap, 4) END,
-                CASE WHEN unit = '$' THEN name || (keys ->> 'constraint_id') || round((stated).value / nullif(own, 0), 3) END,
+                CASE WHEN unit = '$'
+                    THEN name || (keys ->> 'constraint_id') || round((stated).value / nullif(own, 0), 3) END,
                 -- One thing that is missing, whatever it bears on.
                 CASE WHEN why NOT IN ('not_in_records', 'not_held') THEN why END
             ]) AS label

@@ -28,7 +28,8 @@ BEGIN
         SELECT e.source, e.source_relation, e.source_column, e.is_live, e.is_shared, e.is_last FROM edge AS e
         WHERE e.relation = of_relation AND e.column_name = of_column AND e.step = coalesce(of_step, e.step)
         UNION
-        SELECT e.source, e.source_relation, e.source_column, r.is_live AND e.is_live, r.is_shared OR e.is_shared, e.is_last
+        SELECT e.source, e.source_relation, e.source_column, r.is_live AND e.is_live, r.is_shared OR e.is_shared,
+            e.is_last
         FROM reached AS r INNER JOIN edge AS e ON (r.source_relation, r.source_column) = (e.relation, e.column_name)
         WHERE r.is_last IS NOT TRUE AND (r.is_shared OR (r.source = ANY(shown)) IS NOT TRUE)
     )

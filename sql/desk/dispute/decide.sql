@@ -3,7 +3,8 @@
 -- A question is confirmed once its dispute is a claim: by the user's word, by a filing, or on another statement.
 CREATE OR REPLACE PROCEDURE dispute.store_answers(day date) LANGUAGE plpgsql AS $$
 BEGIN
-    DELETE FROM state.answer WHERE comparison_id IN (SELECT comparison_id FROM result.comparison WHERE trade_date = day);
+    DELETE FROM state.answer
+    WHERE comparison_id IN (SELECT comparison_id FROM result.comparison WHERE trade_date = day);
     IF EXISTS (
         SELECT FROM dispute.dispute INNER JOIN dispute.standing USING (dispute_id)
         WHERE trade_date = day AND question IS NOT NULL

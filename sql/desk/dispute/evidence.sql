@@ -8,7 +8,8 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
         WHERE r.comparison_id = s.comparison_id AND r.charge_code = d.charge_code AND CASE
             WHEN s.error_nos IS NOT NULL THEN r.error_no = ANY(s.error_nos)
             ELSE r.ba_id = d.ba_id AND r.role IN ('cause', 'unexplained')
-                AND compare.dispute_key(CASE r.role WHEN 'cause' THEN r.name ELSE r.role END, r.keys) = ANY(d.dispute_keys)
+                AND compare.dispute_key(CASE r.role WHEN 'cause' THEN r.name ELSE r.role END, r.keys)
+                    = ANY(d.dispute_keys)
         END
     )
 $$;

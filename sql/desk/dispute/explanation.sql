@@ -97,9 +97,11 @@ RETURNS TABLE (
         SELECT
             (array_agg(d ORDER BY hour, part, line))[1] AS d, array_agg(hour) AS hours, array_agg(part) AS parts,
             row_number() OVER (
-                ORDER BY sum(abs(overcharge)) DESC, min(hour), min(part), name, keys - '{trade_hour,trade_interval}'::text[]
+                ORDER BY sum(abs(overcharge)) DESC, min(hour), min(part),
+                    name, keys - '{trade_hour,trade_interval}'::text[]
             ) AS place
-        FROM r GROUP BY name, keys - '{trade_hour,trade_interval}'::text[], own, stated, CASE WHEN part > 0 THEN hour END
+        FROM r
+        GROUP BY name, keys - '{trade_hour,trade_interval}'::text[], own, stated, CASE WHEN part > 0 THEN hour END
         ORDER BY place LIMIT 4
     ),
 
@@ -110,7 +112,8 @@ RETURNS TABLE (
             dispute.dollars(abs(sum(coalesce(e.stated, 0) - coalesce(e.own, 0))))
         ) AS sentence
         FROM r INNER JOIN books.follower AS f ON r.name = f.leader
-        INNER JOIN result.difference AS e ON (e.comparison_id, e.name, e.keys, e.role) = (c.comparison_id, f.name, r.keys, 'effect')
+        INNER JOIN result.difference AS e
+            ON (e.comparison_id, e.name, e.keys, e.role) = (c.comparison_id, f.name, r.keys, 'effect')
         HAVING count(*) > 0
     ),
 
@@ -125,7 +128,8 @@ RETURNS TABLE (
         SELECT
             count(*) AS row_count, min(r.charge_code) AS charge_code,
             (SELECT name FROM r GROUP BY name ORDER BY sum(abs(overcharge)) DESC, name LIMIT 1) AS name,
-            string_agg(DISTINCT coalesce(hour::text, array_to_string(coalesce(e.hours, any_case.hours), ',')), ',') AS hours,
+            string_agg(DISTINCT coalesce(hour::text, array_to_string(coalesce(e.hours, any_case.hours), ',')), ',')
+                AS hours,
             concat_ws(
                 '; ', dim.list(array_agg(DISTINCT subject) FILTER (WHERE subject <> ''), 10),
                 'constraint ' || dim.list(array_agg(DISTINCT r.constraint_id) FILTER (WHERE r.constraint_id <> ''), 10)
@@ -135,7 +139,8 @@ RETURNS TABLE (
             array_to_string((array_agg(DISTINCT suspect) FILTER (WHERE suspect IS NOT NULL))[:3], ' ') AS suspects
         FROM r
         LEFT JOIN earning AS e USING (ba_id, crr_id, constraint_id)
-        LEFT JOIN earning AS any_case ON (any_case.ba_id, any_case.crr_id, any_case.constraint_id) = (r.ba_id, r.crr_id, '')
+        LEFT JOIN earning AS any_case
+            ON (any_case.ba_id, any_case.crr_id, any_case.constraint_id) = (r.ba_id, r.crr_id, '')
     )
 
     SELECT
@@ -153,7 +158,8 @@ RETURNS TABLE (
         concat_ws(
             ' ',
             (SELECT string_agg(dispute.row_sentence(a.d, a.hours, a.parts), ' ' ORDER BY a.place) FROM alike AS a),
-            CASE WHEN e.row_count > (SELECT count(*) FROM alike) THEN format('In all, %s values differ.', e.row_count) END,
+            CASE WHEN e.row_count > (SELECT count(*) FROM alike)
+                THEN format('In all, %s values differ.', e.row_count) END,
             e.suspects, (SELECT sentence FROM in_step),
             CASE WHEN NOT e.is_unexplained THEN format('%s is defined in %s.', e.name, d.section) END
         )
@@ -189,7 +195,8 @@ CREATE OR REPLACE FUNCTION dispute.description(
         ),
         case_reason || '.', findings,
         'The statement bills ' || dispute.dollars(line.billed) || ' for this code.',
-        format('The rules of CC %s, applied to our records, give ', c.charge_code) || dispute.dollars(line.shadow) || '.',
+        format('The rules of CC %s, applied to our records, give ', c.charge_code)
+            || dispute.dollars(line.shadow) || '.',
         CASE WHEN amount <> 0 AND amount IS DISTINCT FROM line.billed - line.shadow THEN format(
             'Putting our values in place of the statement''s for this error alone moves the amount by %s.',
             dispute.dollars(-amount)
@@ -203,7 +210,8 @@ CREATE OR REPLACE FUNCTION dispute.description(
                 WHEN amount > 0 THEN 'We ask that it be corrected, and claim %s.'
                 ELSE 'The error is in our favour: we report %s as due to CAISO.'
             END,
-            concat(CASE WHEN is_upper_bound THEN 'at most ' END, dispute.dollars(abs(coalesce(nullif(disputable, 0), amount))))
+            concat(CASE WHEN is_upper_bound THEN 'at most ' END,
+                dispute.dollars(abs(coalesce(nullif(disputable, 0), amount))))
         ),
         CASE WHEN is_upper_bound THEN 'That is before any deficit on it, which we cannot know.' END
     )

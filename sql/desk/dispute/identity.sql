@@ -108,7 +108,8 @@ BEGIN
     END LOOP;
 
     UPDATE dispute.dispute AS d
-    SET merged_into = CASE WHEN array_position(ids, dispute_id) IS NULL THEN ids[(merged ->> dispute_id::text)::integer] END
+    SET merged_into = CASE WHEN array_position(ids, dispute_id) IS NULL
+        THEN ids[(merged ->> dispute_id::text)::integer] END
     WHERE d.trade_date = day AND d.charge_code IN (SELECT charge_code FROM rule.charge_code WHERE period = run_period);
 
     FOR m IN

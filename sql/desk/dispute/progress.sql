@@ -7,7 +7,8 @@ SELECT
     t.deadline, s.amount, s.disputable_amount, s.bill_determinant_name, s.trade_hours, s.keys, s.section,
     s.case_reason,
     s.description || CASE
-        WHEN NOT latest.is_present THEN format(' By statement %s, all of it has been corrected.', latest.statement_label)
+        WHEN NOT latest.is_present
+            THEN format(' By statement %s, all of it has been corrected.', latest.statement_label)
         WHEN abs(latest.amount) < abs(s.amount)
             THEN format(
                 ' By statement %s, it has been corrected in part, and %s is left.', latest.statement_label,
@@ -84,7 +85,8 @@ WITH judged AS (
 SELECT
     *,
     CASE
-        WHEN merged_into IS NOT NULL THEN CASE WHEN decision IN ('filed', 'denied', 'dismissed') THEN decision ELSE 'merged' END
+        WHEN merged_into IS NOT NULL
+            THEN CASE WHEN decision IN ('filed', 'denied', 'dismissed') THEN decision ELSE 'merged' END
         WHEN NOT is_found THEN 'withdrawn'
         WHEN NOT is_left THEN 'corrected'
         WHEN decision IN ('filed', 'denied') THEN decision
@@ -127,7 +129,7 @@ SELECT
     dispute_id, trade_date, ba_id::text, charge_code, statement_label, bill_determinant_name,
     CASE WHEN NOT is_unpriced THEN amount END AS amount, status, case_number, deadline, recovered,
     CASE WHEN NOT (is_unpriced AND is_left) THEN outstanding END AS outstanding,
-    CASE WHEN is_claim THEN greatest(least(coalesce(disputable_amount, 0.00), outstanding), 0.00) ELSE 0.00 END AS claimable,
+    greatest(CASE WHEN is_claim THEN least(coalesce(disputable_amount, 0.00), outstanding) END, 0.00) AS claimable,
     next_step IS NOT NULL AS needs_attention, next_step, deadline - dim.today() AS days_left, published_date,
     first_statement_label, trade_hours, keys, section, case_reason,
     CASE WHEN is_claim THEN description END AS description, note, run_id, shadow_run_id,

@@ -120,7 +120,9 @@ LANGUAGE sql AS $$
 $$;
 
 CREATE OR REPLACE PROCEDURE dispute.record_changes(day date) LANGUAGE sql AS $$
-    INSERT INTO dispute.event (dispute_id, event, is_decision, statement_label, bill_determinant_name, amount, outstanding)
+    INSERT INTO dispute.event (
+        dispute_id, event, is_decision, statement_label, bill_determinant_name, amount, outstanding
+    )
     SELECT
         p.dispute_id, now.event, FALSE,
         CASE

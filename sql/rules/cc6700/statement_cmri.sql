@@ -47,7 +47,9 @@ LEFT JOIN (
     FROM cc6700.held_unit AS h
 ) AS u USING (run_id, trade_date, ba_id)
 LEFT JOIN (
-    SELECT c.run_id, c.trade_date, c.ba_id, cc6700.unit_keys(c.crr_id, c.hedge_type) AS keys, sum(c.notional) AS notional
+    SELECT
+        c.run_id, c.trade_date, c.ba_id, cc6700.unit_keys(c.crr_id, c.hedge_type) AS keys,
+        sum(c.notional) AS notional
     FROM result.cc6700_cmri_unit_hour AS c
     WHERE c.product_type IN ('', 'EN')
     GROUP BY c.run_id, c.trade_date, c.ba_id, cc6700.unit_keys(c.crr_id, c.hedge_type)

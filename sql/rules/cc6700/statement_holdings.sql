@@ -65,7 +65,8 @@ WITH named AS (
 held AS (
     SELECT h.run_id, h.trade_date, h.ba_id, n.crr_id
     FROM used.holding AS h
-    CROSS JOIN LATERAL unnest(ARRAY[h.crr_id::text] || CASE WHEN h.hedge_type = 'OBL' THEN '{0,""}'::text[] END) AS n (crr_id)
+    CROSS JOIN
+        LATERAL unnest(ARRAY[h.crr_id::text] || CASE WHEN h.hedge_type = 'OBL' THEN '{0,""}'::text[] END) AS n (crr_id)
 )
 
 SELECT

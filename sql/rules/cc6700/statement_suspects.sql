@@ -27,7 +27,9 @@ exposure AS (
 at_node AS (
     SELECT
         run_id, trade_date, ba_id,
-        format('$%s/MWh %s at %s', round(abs(avg(price)), 2), CASE WHEN avg(price) > 0 THEN 'more' ELSE 'less' END, node)
+        format(
+            '$%s/MWh %s at %s', round(abs(avg(price)), 2), CASE WHEN avg(price) > 0 THEN 'more' ELSE 'less' END, node
+        )
             AS words
     FROM exposure
     GROUP BY run_id, trade_date, ba_id, node
@@ -57,7 +59,9 @@ SELECT
     run_id, trade_date, ba_id, keys, string_agg(d.note, ' ' ORDER BY d.note) AS note,
     CASE
         WHEN count(mw.sentence) > 0 OR bool_or(d.is_worth_a_crr)
-            THEN jsonb_build_object('in', 'holdings', 'of', keys, 'says', coalesce(min(mw.sentence), min(d.suspected_crr)))
+            THEN jsonb_build_object(
+                'in', 'holdings', 'of', keys, 'says', coalesce(min(mw.sentence), min(d.suspected_crr))
+            )
         WHEN count(price.sentence) > 0 THEN jsonb_build_object('in', 'prices', 'says', min(price.sentence))
     END AS suspect
 FROM differing AS d
