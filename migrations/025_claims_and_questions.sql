@@ -121,8 +121,10 @@ FOR EACH STATEMENT EXECUTE FUNCTION storage.refuse_change();
 ALTER TABLE dispute.dispute
 ADD COLUMN dispute_keys text[] NOT NULL DEFAULT '{}',
 ADD COLUMN is_question boolean NOT NULL DEFAULT FALSE,
-ADD COLUMN merged_into integer REFERENCES dispute.dispute (dispute_id);
+ADD COLUMN merged_into integer REFERENCES dispute.dispute (dispute_id),
+ADD COLUMN stays_listed boolean NOT NULL DEFAULT FALSE;  -- an earlier release listed it, however it is judged now
 
+UPDATE dispute.dispute SET stays_listed = TRUE WHERE dispute_id IN (SELECT s.dispute_id FROM dispute.standing AS s);
 UPDATE dispute.dispute AS d SET dispute_keys = ARRAY(
     SELECT DISTINCT coalesce(substr(i.relation, length('input.') + 1), split_part(s.strand, ' | ', 1))
         || ' | ' || split_part(s.strand, ' | ', 2)

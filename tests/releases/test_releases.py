@@ -1,6 +1,7 @@
 """A database from any release upgrades with every run whole."""
 
 import json
+import re
 from pathlib import Path
 
 import psycopg
@@ -33,6 +34,14 @@ def upgrade_to_next_release(tmp_path, monkeypatch):
     return lambda: monkeypatch.setattr(installer, "read_sources", lambda: sources)
 
 
+def but_for_staleness(found):
+    """A release may make stale what it would work out otherwise."""
+    return {
+        query: [re.sub(",(true|false)(,[^,]{16},|$)", r"\2", row) for row in rows] if "is_stale" in query else rows
+        for query, rows in found.items()
+    }
+
+
 def made_by_sql(dsn):
     with connect(dsn) as db:
         return sorted(
@@ -48,19 +57,37 @@ def test_database_opens_and_takes_a_trial_migration(dump, new_database, upgrade_
     with new_database(empty=True) as dsn:
         cli = Cli(dsn, tmp_path)
         cli.ok("db", "restore", dump)
-        assert answers(cli, expected) == expected
+        restored = answers(cli, expected)
+        assert but_for_staleness(restored) == but_for_staleness(expected)
         assert made_by_sql(dsn) == made_by_sql(request.getfixturevalue("dsn"))
         explanation = cli.ok(*EXPLAIN).stdout
         assert "120.51" in explanation
 
         upgrade_to_next_release()
         assert "Applied migrations/999_trial.sql" in cli.ok("db", "upgrade").stderr
-        assert answers(cli, expected) == expected
+        assert answers(cli, expected) == restored
         assert cli.ok(*EXPLAIN).stdout == explanation
         assert ("settle --stale" in cli.ok("statement", DAY).stderr) == (dump.stem == "0.1.0")
         assert cli.rows("settle", "--stale") == []
+        disputes = [query for query in expected if "FROM dispute" in query]
+        assert answers(cli, disputes) == {query: expected[query] for query in disputes}
         assert "Rules have changed" not in cli.ok("db", "upgrade").stderr
         assert amounts(cli.rows("settle", DAY)) == [(DAY, "5001", "-120.51")]
+
+
+def test_disputes_are_judged_again_and_keep_what_was_recorded(new_database, tmp_path):
+    """Release 0.2.0 made three disputes of compare/verdicts/one-wrong-mw.toml, and claimed an award in an hour that
+    own records lack. The first was given a note, and the last two were filed."""
+    with new_database(empty=True) as dsn:
+        cli = Cli(dsn, tmp_path)
+        cli.ok("db", "restore", Path(__file__).parent / "disputes" / "0.2.0.dump")
+        columns = ("dispute_id", "status", "amount", "merged_into", "case_number", "note")
+        assert [tuple(row[name] for name in columns) for row in cli.rows("dispute", "list")] == [
+            ("1", "merged", "0.00", "3", "", "Asked the desk"),
+            ("2", "merged", "0.00", "3", "", ""),
+            ("3", "filed", "150.00", "", "C-9", ""),
+            ("4", "filed", "50.00", "", "C-10", ""),
+        ]
 
 
 def test_upgrade_keeps_grants_and_an_analysts_own_view(db, dsn, cluster, upgrade_to_next_release):

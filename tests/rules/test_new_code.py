@@ -113,3 +113,23 @@ def test_two_errors_in_its_line_are_told_apart_and_followed_to_their_correction(
         "DARegDownAward": -50,
         "DACongestionRegDownQSPChargeAmount": -7,
     }
+
+
+def test_a_gap_in_its_records_is_a_question_until_they_are_called_complete(cli, tmp_path):
+    cli.ok("load", imports(tmp_path / "own.csv"))
+    stated = imports(tmp_path / "stated.csv")
+    more = [
+        f"HourlyResourceDARegDownImportShadowPrice,{DAY},18,,,IMP2,ITIE,-2",
+        f"DARegDownAward,{DAY},18,5001,TIE,IMP2,ITIE,5",
+        f"BAHourlyDACongestionRegDownAmount,{DAY},18,5001,,,,510",
+    ]
+    stated.write_text("\n".join([stated.read_text(), *more]))
+    cli.ok("load", stated, "--statement", "T+9B")
+
+    def standing():
+        [line] = cli("ledger", DAY, "--format", "csv").rows
+        return line["verdict"], line["in_question"], line["claim"]
+
+    assert standing() == ("unverified", "10.00", "0.00")
+    cli.ok("config", "records", "6760", "complete")
+    assert standing() == ("differs", "0.00", "10.00")

@@ -245,3 +245,18 @@ def test_a_file_is_read_with_a_byte_order_mark_and_named_if_it_is_not_utf8(tmp_p
 def test_a_rule_that_nothing_would_apply_is_refused(tmp_path):
     with pytest.raises(UserError, match=r"sql/fee/day\.sql would never be applied"):
         sources_with(tmp_path, {FEE: FILES[FEE]})
+
+
+def test_a_doubt_as_release_0_2_0_declared_it_makes_a_question(cli, use, tmp_path):
+    doubt = """
+    CREATE VIEW fee.doubt AS
+    SELECT run_id, trade_date, ba_id, 4560 AS charge_code, 'claim' AS bars, 'The rate may have changed.' AS reason
+    FROM result.fee_ba;
+    CALL books.add_doubt('fee.doubt');
+    CALL books.add_hint('FeeMW', 'Ask the desk.');
+    """
+    use(sources_with(tmp_path, FILES | {"fee/statement.sql": doubt}))
+    (tmp_path / "stated.csv").write_text(f"{HEADER}FeeMW,{DAY},5001,50\nFeeAmount,{DAY},5001,110")
+    cli.ok("load", tmp_path / "stated.csv", "--statement", "T+9B")
+    [row] = cli.rows("dispute", "list", DAY)
+    assert (row["status"], row["amount"], row["question"]) == ("unconfirmed", "10.00", "The rate may have changed.")

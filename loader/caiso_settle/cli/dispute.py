@@ -96,6 +96,9 @@ def _is_question(row: Record) -> bool:
 
 
 def _print_tables(rows: Sequence[Record]) -> None:
+    if len(unseen := [row for row in rows if row["status"] == "merged" and not row["note"]]) > _MOST_NAMED:
+        note(f"{len(unseen):,} merged disputes are left out. `--format csv` has them.")
+        rows = [row for row in rows if row["status"] != "merged" or row["note"]]
     claims, questions = [row for row in rows if not _is_question(row)], [row for row in rows if _is_question(row)]
     merged = [f"Now part of dispute {row['merged_into']}." if row["merged_into"] else "" for row in claims]
     print_brief([*map(_marked, claims)], _BRIEF, merged)

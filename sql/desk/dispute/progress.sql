@@ -98,7 +98,8 @@ SELECT
     CASE WHEN is_claim THEN 'confirmed' WHEN is_dismissed THEN 'dismissed' END AS answer
 FROM judged;
 
--- One that is no longer found is listed only if a person has acted on it. A question with no price has no amount.
+-- One that is no longer found is listed only if a person has acted on it, or knew it before an upgrade.
+-- A question with no price has no amount.
 CREATE OR REPLACE VIEW dispute.progress AS
 WITH advised AS (
     SELECT
@@ -122,7 +123,7 @@ WITH advised AS (
             WHEN status = 'open' THEN 'File it by ' || to_char(deadline, 'YYYY-MM-DD') || ', or dismiss it.'
         END AS next_step
     FROM dispute.decided
-    WHERE is_found OR decision IS NOT NULL OR note IS NOT NULL
+    WHERE is_found OR stays_listed OR decision IS NOT NULL OR note IS NOT NULL
 )
 
 SELECT

@@ -9,6 +9,7 @@ SELECT
     d.dispute_id, d.trade_date, d.ba_id, d.charge_code, coalesce(d.direction * s.peak, 0.00) AS amount,
     coalesce(s.outstanding, 0.00) AS outstanding, s.statement_no, s.first_statement_label, s.last_statement_label,
     s.statement_no IS NOT NULL AS is_found, coalesce(s.is_left, FALSE) AS is_left, d.is_question, d.merged_into,
+    d.stays_listed,
     coalesce(d.direction * greatest(least(s.peak - abs(s.outstanding), d.direction * s.paid), 0.00), 0.00) AS recovered
 FROM dispute.dispute AS d
 CROSS JOIN
