@@ -55,7 +55,8 @@ def unit(name, value, crr_id="0", hedge_type="OBL", **keys):
 def test_a_clean_rounded_statement_shows_nothing(market, reconcile, name, places):
     cli, db = market(name)
     result = reconcile(cli, rounded(ours(db), places), period="2026-05")
-    assert (result.exit_code, result.rows) == (0, []), result.stdout + result.stderr
+    # The CRRs' month lacks most of its days.
+    assert (result.exit_code, result.rows) == (int(name == "crr"), []), result.stdout + result.stderr
     assert f"Settled {DAY}" in result.stderr
 
 

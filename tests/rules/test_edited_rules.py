@@ -62,7 +62,7 @@ def test_an_old_verdict_is_marked_when_its_day_cannot_be_settled_again(cli, use)
 
     ledger, disputes = cli("ledger", DAY), cli("dispute", "list", DAY)
 
-    assert "differs (stale)" in ledger.stdout
+    assert "unverified (stale)" in ledger.stdout
     for result in (ledger, disputes):
         assert f"What is shown for {DAY} is stale" in result.stderr
     assert cli("settle", "--stale").exit_code == 1
@@ -87,7 +87,7 @@ def test_a_function_counts_until_its_edit_is_undone_but_comments_layout_and_desc
 @pytest.mark.parametrize(
     "edit",
     [
-        ("rules/cc6750/statement.sql", "da.da_shadow_price IS NULL", "da.da_shadow_price IS NOT NULL"),
+        ("rules/cc6750/statement.sql", "'list', '{HourlyResource", "'unknown', '{HourlyResource"),
         ("rules/cc6750/statement.sql", "is_expected => TRUE", "is_expected => FALSE"),
         ("base/catalog/rules_kept.sql", "IMMUTABLE RETURN ", "IMMUTABLE RETURN 1 + "),
     ],

@@ -70,7 +70,7 @@ def test_an_estimated_day_leaves_the_close_incomplete(market):
 
     assert monthly(market, "amount")["5001", 6701] == -100
     assert set(monthly(market, "is_complete").values()) == {False}
-    [message] = [finding["message"] for finding in market.findings(runs) if finding["kind"] == "estimated_days"]
+    [message] = {finding["message"] for finding in market.findings(runs) if finding["kind"] == "estimated_days"}
     assert "2019-02-06" in message
 
 

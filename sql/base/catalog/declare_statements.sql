@@ -102,7 +102,9 @@ $$;
 --                          trusted      they are on trust. Where the statement does not show them, as `question`
 --                          asks         there is a question, unless they differ
 --                          unverified   such a difference is unverified, and so is the line
+--                          incomplete   the line does not agree, whether or not they differ
 --                          unchecked    they are not compared at all
+--                          note         the line's reason says so
 --     kind                 questions of one kind are folded. A finding of this kind then reaches no further than `keys`
 --     records              the name under which `config records` closes the gap, or null
 --     reason               what is missing, and how to settle it

@@ -29,6 +29,9 @@ RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
             WHEN own IS NULL AND NOT fills_in THEN 'extra'
             WHEN own IS NULL THEN CASE WHEN name IN (SELECT pass_through FROM books.billing_on(day)) THEN 'review' END
             WHEN ((p).stated).value IS NULL AND NOT (stated = 'complete' AND is_in_view) THEN NULL
+            -- A value may be left out because it rounds to 0.
+            WHEN ((p).stated).value IS NULL AND round(own, 2) = 0 THEN NULL
+            WHEN (p).source IS NULL AND round(((p).stated).value, greatest(scale(own), 2)) = own THEN 'rounding'
             WHEN abs(gap) > CASE
                 WHEN (p).source IS NULL THEN (p).half + compare.rounding_error(own, unit)
                 ELSE greatest((p).half, (p).allowance)

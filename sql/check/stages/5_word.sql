@@ -5,7 +5,7 @@ CREATE OR REPLACE FUNCTION compare.question(why text, names text, place text, mi
 RETURNS text LANGUAGE sql STABLE AS $$
     SELECT format(CASE why
         WHEN 'not_in_records' THEN 'The statement has %1$s%2$s, which your records lack. '
-            'Load what they lack, or confirm that it is not yours.'
+            'Load what they lack, or confirm that they are complete.'
         WHEN 'unknown_input' THEN '%1$s%2$s is not what we work out, but the statement does not show %3$s, and your '
             'records may lack some. Load what they lack, or confirm that they are right.'
         WHEN 'other_shares' THEN '%1$s%2$s is not what we work out, but it may hold another SC''s share, and neither '
@@ -45,7 +45,7 @@ RETURNS SETOF result.error LANGUAGE sql STABLE AS $$
     SELECT
         c.comparison_id, error_no, ba_id::dim.ba_id, charge_code, rule.cents(sum(amount)), q.kind, q.question,
         array_agg(DISTINCT dispute_key), every(compare.subject(keys) = ''),
-        bool_or(source = 'estimate' OR j.kind = 'unpaid' AND l.basis = 'estimate') IS TRUE
+        bool_or(source = 'estimate' OR (j.kind = 'unpaid' OR unit LIKE '$/%') AND l.basis LIKE 'estimate%') IS TRUE
     FROM unnest(judged) AS j
     INNER JOIN unnest(lines) AS l USING (ba_id, charge_code)
     LEFT JOIN (

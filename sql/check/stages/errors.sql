@@ -47,10 +47,10 @@ LANGUAGE sql STABLE AS $$
                 -- All that one side has of a CRR or resource, and the other lacks.
                 CASE WHEN origin = 'input' AND (own IS NULL) <> ((stated).value IS NULL)
                     THEN concat(own IS NULL, ' ') || nullif(compare.subject(keys), '') END,
-                -- Prices that are out by the same, and a constraint's values that are out in the same proportion.
+                -- Prices that are out by the same, and a constraint's or a contract's values in the same proportion.
                 CASE WHEN unit LIKE '$/%' AND own + (stated).value IS NOT NULL THEN name || round(gap, 4) END,
-                CASE WHEN unit = '$'
-                    THEN name || (keys ->> 'constraint_id') || round((stated).value / nullif(own, 0), 3) END,
+                name || coalesce(keys ->> 'constraint_id', keys ->> 'contract_id')
+                    || round((stated).value / nullif(own, 0), 3),
                 -- One thing that is missing, whatever it bears on.
                 CASE WHEN why NOT IN ('not_in_records', 'not_held') THEN why END
             ]) AS label

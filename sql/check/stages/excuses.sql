@@ -32,7 +32,7 @@ DECLARE
 BEGIN
     FOR s IN
         SELECT
-            u.*, i.first_name, i.relation, gate.name AS gate, gate.relation AS gate_relation, d.keys AS grain,
+            u.*, i.relation, gate.name AS gate, gate.relation AS gate_relation, d.keys AS grain,
             t.required, (books.said(u.source, u.ba_id, shadow.trade_date)).state,
             t.name IN (SELECT table_name FROM books.stand_in) AS is_derived, ARRAY(
                 SELECT unnest(t.keys)
@@ -52,7 +52,7 @@ BEGIN
             FROM unnest(CASE WHEN s.identifiers <@ s.grain AND NOT s.is_shared AND NOT s.is_derived THEN
                 books.values_in(replay.rows(replay.scenario_of(shadow), s.relation), s.relation)
             END) AS v
-            WHERE v.name IN (SELECT name FROM books.input WHERE first_name = s.first_name)
+            WHERE v.name = s.source
         ),
 
         gate AS MATERIALIZED (
@@ -77,12 +77,13 @@ BEGIN
 END
 $$;
 
--- The earlier statements that the same reports and prices of CAISO's bore out: by input table, but for these keys.
+-- The earlier statements that the same reports and prices of CAISO's bore out: by input table, but for these
+-- determinants of these subjects.
 CREATE OR REPLACE FUNCTION compare.borne_out(c result.comparison)
 RETURNS TABLE (ba_id text, table_name text, but_for text[]) LANGUAGE sql STABLE AS $$
     SELECT DISTINCT v.ba_id::text, i.table_name, ARRAY(
-        SELECT compare.subject(d.keys) FROM result.difference AS d INNER JOIN books.input AS k USING (name)
-        WHERE d.comparison_id = e.comparison_id AND k.table_name = i.table_name AND v.ba_id IN ('', d.ba_id)
+        SELECT d.name || compare.subject(d.keys) FROM result.difference AS d
+        WHERE d.comparison_id = e.comparison_id AND d.role <> 'effect' AND v.ba_id IN ('', d.ba_id)
     )
     FROM result.comparison AS e
     INNER JOIN result.coverage AS v USING (comparison_id)
@@ -115,7 +116,8 @@ LANGUAGE sql STABLE AS $$
     SELECT p.id, p.ba_id, g.effect, g.kind, g.name, g.said, g.reason
     FROM (SELECT DISTINCT r.name, r.ba_id, g FROM reach AS r INNER JOIN unnest(gaps) AS g ON r.source = g.name) AS r
     INNER JOIN p USING (name, ba_id), LATERAL (SELECT (r.g).*) AS g
-    WHERE g.ba_id IN ('', p.ba_id) AND g.effect NOT IN ('unchecked', 'asks') AND NOT p.is_left_off AND CASE
+    WHERE g.ba_id IN ('', p.ba_id) AND g.effect IN ('question', 'trusted', 'unverified') AND NOT p.is_left_off
+    AND CASE
         WHEN p.origin = 'computed' THEN p.kind <> 'unpaid' AND compare.meet(p.keys, g.keys)
         ELSE g.effect <> 'trusted' AND p.kind <> 'rounding'
             AND p.keys || jsonb_build_object('compared_with', p.source, 'is_explained', p.is_explained) @> g.keys
@@ -135,8 +137,8 @@ LANGUAGE sql STABLE AS $$
     UNION ALL
     SELECT id, p.ba_id, 'question', 'older_records', source, NULL, NULL
     FROM p INNER JOIN books.input AS i USING (name) INNER JOIN compare.borne_out(c) AS b USING (table_name)
-    WHERE is_from_caiso AND kind = 'differs' AND b.ba_id IN ('', p.ba_id) AND compare.subject(p.keys) <> ALL(b.but_for)
-        AND NOT (source = 'estimate' AND is_left_off OR is_explained)
+    WHERE is_from_caiso AND kind = 'differs' AND b.ba_id IN ('', p.ba_id)
+        AND name || compare.subject(p.keys) <> ALL(b.but_for) AND NOT (source = 'estimate' AND is_left_off OR is_explained)
     UNION ALL
     SELECT id, ba_id, 'question', 'revised_records', source, NULL, NULL FROM p
     WHERE is_from_caiso AND kind = 'differs' AND c.as_of IS NULL AND c.fitting_load_id IS NOT NULL

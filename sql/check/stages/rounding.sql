@@ -54,8 +54,9 @@ BEGIN
     FOR edit IN
         SELECT d.relation, replay.set_sql(scenario, d, format(
             'SELECT DISTINCT ON (run_id, v.keys) '
-            'run_id, v.keys, v.value + compare.rounding_direction(run_id, v.value) * f.half AS value '
-            'FROM unnest($2) AS f, unnest(f.changes) AS v, (SELECT DISTINCT run_id FROM replay_trial) AS t '
+            'run_id, v.keys, shown + compare.rounding_direction(run_id, shown) * f.half AS value '
+            'FROM unnest($2) AS f, unnest(f.changes) AS v, coalesce(v.value, 0) AS shown, '
+            '(SELECT DISTINCT run_id FROM replay_trial) AS t '
             'WHERE (f.name, f.origin) = (%L, %L) AND f.half IS NOT NULL AND (f.kind <> ''close'' OR run_id = 1) '
             'ORDER BY run_id, v.keys, f.id DESC',
             d.name, d.origin

@@ -2,7 +2,8 @@
 -- settling, so it does not rest on the order of loading. Only the ID comes from what was found before.
 
 -- Errors of one line are one if they share a key. So is a line's only error that one statement has and the next lacks,
--- with the only one that takes its place, if either is vague: they are one error, told in more or less detail.
+-- with the only one that takes its place, or the only one for the same dollars, if either is vague: they are one error,
+-- told in more or less detail. A question takes a claim's place only if it is for no more.
 -- An error that a later statement turns the other way is a second dispute.
 CREATE OR REPLACE FUNCTION dispute.grouped_errors(day date, run_period text)
 RETURNS TABLE (group_no bigint, statement_no integer, direction numeric, error result.error) LANGUAGE sql STABLE AS $$
@@ -38,9 +39,12 @@ RETURNS TABLE (group_no bigint, statement_no integer, direction numeric, error r
         FROM e INNER JOIN compare.groups(ARRAY(
             SELECT (node, label)::compare.link FROM keyed
             UNION ALL
-            SELECT (unnest(array_agg(node)), line || first_no)::compare.link FROM alone GROUP BY line, first_no
+            SELECT (unnest(array_agg(node)), 'with ' || min(node))::compare.link FROM alone
+            GROUP BY GROUPING SETS ((line, first_no), (line, first_no, amount))
             HAVING count(*) = 2 AND sum(way) = 0 AND bool_or(is_vague) AND min(amount) * max(amount) > 0
-                AND (count(question) <> 1 OR min(amount) = max(amount))
+                AND (count(question) <> 1 OR min(amount) = max(amount) OR sum(way * abs(amount)) > 0 AND bool_or(
+                    way < 0 AND question IS NOT NULL
+                ))
         )) USING (node)
     )
 

@@ -46,8 +46,8 @@ LANGUAGE sql STABLE AS $$
     )
 $$;
 
--- A statement mends nothing if its line could not be checked, or has a question that the error may hide in. It then
--- has a row here only if it shows the whole error.
+-- A statement mends nothing if its line could not be checked, or has a new question that the error may hide in. It
+-- then has a row here only if it shows the whole error.
 CREATE OR REPLACE PROCEDURE dispute.store_amounts_by_statement(day date, run_period text, ids integer[])
 LANGUAGE sql AS $$
     DELETE FROM dispute.standing AS s USING dispute.dispute AS d INNER JOIN rule.charge_code AS c USING (charge_code)
@@ -78,7 +78,11 @@ LANGUAGE sql AS $$
                 SELECT FROM result.error AS q
                 WHERE (q.comparison_id, q.ba_id, q.charge_code) = (l.comparison_id, l.ba_id, l.charge_code)
                     AND (q.is_vague OR q.dispute_keys && d.dispute_keys) AND q.question IS NOT NULL
-                    AND e.dispute_id IS NULL
+                    AND e.dispute_id IS NULL AND q.question_kind <> 'older_records' AND NOT EXISTS (
+                        SELECT FROM error AS now INNER JOIN error AS earlier USING (dispute_id)
+                        WHERE now.statement_no = s.statement_no AND q.error_no = ANY(now.error_nos)
+                            AND earlier.statement_no < s.statement_no AND earlier.amount = q.amount
+                    )
             ) AS is_checked
         ) AS k
         WHERE d.dispute_id = ANY(ids)

@@ -38,7 +38,7 @@ WITH day AS (
     SELECT
         m.run_id, m.trade_date, b.ba_id, m.day_date,
         CASE
-            WHEN d.statement_label <> s.statement_label THEN 'other_statement'
+            WHEN s.statement_label <> ALL(d.labels) THEN 'other_statement'
             WHEN EXISTS (
                 SELECT 1 FROM cc6700.unproven_cmri AS u
                 WHERE u.run_id = m.day_run_id AND u.trade_date = m.day_date AND u.ba_id = b.ba_id
@@ -59,7 +59,11 @@ WITH day AS (
             OFFSET 0
         ) AS b
     LEFT JOIN result.run_statement AS s ON m.run_id = s.run_id AND b.ba_id = s.ba_id
-    LEFT JOIN result.run_statement AS d ON m.day_run_id = d.run_id AND b.ba_id = d.ba_id
+    CROSS JOIN
+        LATERAL (
+            SELECT array_agg(k.statement_label) AS labels FROM state.statement AS k
+            WHERE k.trade_date = m.day_date AND k.period = 'day' AND k.ba_id = b.ba_id
+        ) AS d
 )
 
 SELECT

@@ -1,8 +1,3 @@
--- Where own records cannot settle whether a CC 6700 line is right: see books.add_gaps.
-
-CREATE OR REPLACE VIEW cc6700.daily_input AS
-SELECT name FROM books.input WHERE table_name = 'crr_constraint_day';
-
 -- What the statement says of CRRs that the holdings do not.
 CREATE OR REPLACE VIEW cc6700.holdings_gaps AS
 WITH paid AS (
@@ -12,11 +7,14 @@ WITH paid AS (
     HAVING hedge_type = 'OBL' OR sum(ba_daily_crr_notional_value) > 0
 )
 
--- With no list for the day at all, other records that have the CRR speak for it.
+-- CMRI speaks for a CRR that it has, and so do any other records where the day has no list at all.
 SELECT
     run_id, trade_date, ba_id, i.name,
-    CASE WHEN h.has_list THEN keys ELSE keys || '{"compared_with": "estimate"}' END AS keys, e.effect,
-    'not_held' AS kind, 'holdings' AS records,
+    CASE
+        WHEN h.has_list AND (e.effect = 'asks' OR NOT n.is_in_cmri) THEN keys
+        ELSE keys || '{"compared_with": "estimate"}'
+    END AS keys,
+    e.effect, 'not_held' AS kind, 'holdings' AS records,
     format(
         'The statement has %s, which your holdings lack. Load your current list, or confirm that it is not yours.',
         n.crrs
@@ -44,7 +42,15 @@ SELECT
     NULL AS records, m.sentence || ' Load the day''s prices, to see what that costs.' AS reason
 FROM cc6700.other_mw AS m
 INNER JOIN cc6700.held_unit AS u USING (run_id, trade_date, ba_id, keys)
-WHERE m.is_held AND NOT u.is_priced;
+WHERE m.is_held AND NOT u.is_priced
+UNION ALL
+-- A pool does not show an obligation that a partial list lacks.
+SELECT DISTINCT
+    run_id, trade_date, ba_id, 'BADailyCRRNotionalValue' AS name,
+    '{"hedge_type": "OBL", "compared_with": "estimate", "is_explained": false}'::jsonb AS keys, 'question' AS effect,
+    'not_held' AS kind, 'holdings' AS records, '' AS reason
+FROM cc6700.stated_grain
+WHERE NOT has_ids AND (books.said('holdings', ba_id, trade_date)).state = 'partial';
 
 CALL books.add_gaps('cc6700.holdings_gaps', book => 'recomputed');
 
@@ -95,7 +101,28 @@ SELECT
     ) AS reason
 FROM result.cc6700_netted_crr AS c
 LEFT JOIN result.cc6700_crr_derate_hour AS d USING (run_id, trade_date, ba_id, crr_id)
-WHERE c.crr_type = 'MT_TOR' AND d.trade_hour IS NULL;
+WHERE c.crr_type = 'MT_TOR' AND d.trade_hour IS NULL
+UNION ALL
+SELECT
+    run_id, trade_date, ba_id, 'BADailyCRRNotionalValue' AS name, '{}' AS keys, 'note' AS effect,
+    'set_aside' AS kind, NULL AS records, 'CMRI was set aside for some CRRs: ' || reason AS reason
+FROM cc6700.cmri_in_part
+UNION ALL
+-- With no prices at all the notional is on trust. With some, the user means to check it.
+SELECT
+    run_id, trade_date, ba_id, 'BADailyCRRNotionalValue' AS name, '{}' AS keys, 'incomplete' AS effect,
+    'missing_price' AS kind, NULL AS records,
+    format(
+        'The notional value of CRR %s cannot be checked: a price is missing in hour %s.',
+        dim.list(array_agg(crr_id) FILTER (WHERE h.value IS NULL), 5),
+        dim.list(array_agg(h.trade_hour) FILTER (WHERE h.value IS NULL))
+    ) AS reason
+FROM result.cc6700_ba_basis AS b
+INNER JOIN cc6700.held_hour AS h USING (run_id, trade_date, ba_id)
+LEFT JOIN cc6700.reference_basis AS r USING (run_id, trade_date, ba_id)
+WHERE b.basis = 'determinants' AND r.basis IS NULL
+GROUP BY run_id, trade_date, ba_id
+HAVING count(h.value) BETWEEN 1 AND count(*) - 1;
 
 CALL books.add_gaps('cc6700.basis_gaps');
 

@@ -55,11 +55,16 @@ WHERE
 -- The CRRs that the statement or CMRI has and the holdings lack, for a BA that keeps its holdings here.
 CREATE OR REPLACE VIEW cc6700.not_held AS
 WITH named AS (
-    SELECT run_id, trade_date, ba_id, crr_id, hedge_type FROM used.crr_constraint_day
-    UNION
-    SELECT run_id, trade_date, ba_id, crr_id, hedge_type FROM used.cmri_detail
-    UNION
-    SELECT run_id, trade_date, ba_id, crr_id, keys ->> 'hedge_type' AS hedge_type FROM cc6700.other_mw
+    SELECT run_id, trade_date, ba_id, crr_id, hedge_type, bool_or(is_in_cmri) AS is_in_cmri
+    FROM (
+        SELECT run_id, trade_date, ba_id, crr_id, hedge_type, FALSE AS is_in_cmri FROM used.crr_constraint_day
+        UNION ALL
+        SELECT run_id, trade_date, ba_id, crr_id, hedge_type, TRUE AS is_in_cmri FROM used.cmri_detail
+        UNION ALL
+        SELECT run_id, trade_date, ba_id, crr_id, keys ->> 'hedge_type' AS hedge_type, FALSE AS is_in_cmri
+        FROM cc6700.other_mw
+    ) AS each_row
+    GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type
 ),
 
 held AS (
@@ -70,7 +75,7 @@ held AS (
 )
 
 SELECT
-    run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type) AS keys,
+    run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type) AS keys, bool_and(is_in_cmri) AS is_in_cmri,
     coalesce('CRR ' || dim.list(array_agg(crr_id) FILTER (WHERE crr_id NOT IN ('', '0')), 10), 'obligations') AS crrs
 FROM named AS n
 WHERE NOT EXISTS (

@@ -1,5 +1,10 @@
 -- What the statement's four daily inputs of CC 6700 are held against: the best source that own records have.
 
+-- Where own records cannot settle whether a CC 6700 line is right: see books.add_gaps.
+
+CREATE OR REPLACE VIEW cc6700.daily_input AS
+SELECT name FROM books.input WHERE table_name = 'crr_constraint_day';
+
 -- The source that each BA's daily inputs are held against, which is its shadow's basis.
 CREATE OR REPLACE VIEW cc6700.reference_basis AS
 WITH candidate AS (
@@ -25,25 +30,38 @@ WHERE
 ORDER BY c.run_id, c.trade_date, c.ba_id, c.preference;
 
 -- With only an estimate, own records speak for the notional alone, of each unit that has its prices, and for all of a
--- unit that is not held. An option that both sides floor to 0 agrees.
+-- unit that is not held. An option that both sides floor to 0 agrees. A unit whose CMRI is at odds has only an estimate
+-- too. No one basis then gives the BA's shadow, so all its values are supplied.
 CREATE OR REPLACE VIEW cc6700.own_daily_input AS
-WITH compared AS (
+WITH reference AS (
+    SELECT
+        run_id, trade_date, ba_id,
+        CASE WHEN p.units IS NULL OR r.basis = 'funding' THEN r.basis ELSE 'cmri' END AS basis,
+        CASE WHEN r.basis IS DISTINCT FROM 'funding' THEN p.units END AS only_for
+    FROM cc6700.reference_basis AS r
+    FULL JOIN cc6700.cmri_in_part AS p USING (run_id, trade_date, ba_id)
+),
+
+compared AS (
     SELECT
         run_id, trade_date, basis, a.name, ba_id, a.crr_id, a.hedge_type, a.crr_type, a.constraint_id, a.contingency_id,
-        a.expected, a.allowance, a.stated_rows, a.own_rows, FALSE AS is_supplied, NULL AS note
+        a.expected, a.allowance, a.stated_rows, a.own_rows, r.only_for IS NOT NULL AS is_supplied, NULL AS note
     FROM cc6700.against_basis AS a
-    INNER JOIN cc6700.reference_basis USING (run_id, trade_date, ba_id, basis)
+    INNER JOIN reference AS r USING (run_id, trade_date, ba_id, basis)
+    WHERE r.only_for IS NULL OR cc6700.unit_keys(a.crr_id, a.hedge_type) = ANY(r.only_for)
     UNION ALL
     SELECT
         run_id, trade_date, 'estimate' AS basis, i.name, ba_id, a.crr_id, a.hedge_type, a.crr_type,
         '' AS constraint_id, '' AS contingency_id,
         CASE WHEN a.expected = 0 AND a.stated = 0 THEN a.unfloored ELSE a.expected END AS expected,
-        a.allowance, a.stated_rows, NULL AS own_rows, r.basis IS NULL AS is_supplied,
+        a.allowance, a.stated_rows, NULL AS own_rows, r.basis IS DISTINCT FROM 'estimate' AS is_supplied,
         CASE WHEN a.stated IS NULL THEN 'Its deficit, if any, is not known.' END AS note
     FROM cc6700.against_estimate AS a
-    LEFT JOIN cc6700.reference_basis AS r USING (run_id, trade_date, ba_id)
+    LEFT JOIN reference AS r USING (run_id, trade_date, ba_id)
     INNER JOIN cc6700.daily_input AS i ON i.name = 'BADailyCRRNotionalValue' OR a.expected IS NULL
-    WHERE coalesce(r.basis = 'estimate', a.is_priced AND books.keeps_holdings(ba_id, trade_date))
+    WHERE
+        coalesce(r.basis = 'estimate', a.is_priced AND books.keeps_holdings(ba_id, trade_date))
+        OR a.is_priced AND cc6700.unit_keys(a.crr_id, a.hedge_type) <> ALL(r.only_for)
 )
 
 SELECT

@@ -1,6 +1,6 @@
 -- What is wrong with a unit's notional value, where that can be told: a CRR's megawatts, a whole CRR, or a price.
--- A node is named if all the units that differ are out by the same for each megawatt into it. For one unit that says
--- something only if it is a single CRR.
+-- A node is named if all the units that differ are out by the same for each megawatt into it, in one time of use or
+-- in both. For one unit that says something only if it is a single CRR.
 CREATE OR REPLACE VIEW cc6700.suspect AS
 WITH differing AS (
     SELECT
@@ -13,14 +13,15 @@ WITH differing AS (
 
 exposure AS (
     SELECT
-        run_id, trade_date, ba_id, keys, e.node, sum(e.mw) AS mw, min(d.unit_count) AS unit_count,
+        run_id, trade_date, ba_id, keys, e.node, t.time_of_use, sum(e.mw) AS mw, min(d.unit_count) AS unit_count,
         min(d.gap) / sum(e.mw) AS price, min(d.allowance) / abs(sum(e.mw)) AS slack,
-        sum(count(*)) OVER (PARTITION BY run_id, trade_date, ba_id, keys) = 2 AS is_one_crr
+        sum(count(*)) OVER (PARTITION BY run_id, trade_date, ba_id, keys) = 4 AS is_one_crr
     FROM (SELECT n.*, cc6700.unit_keys(n.crr_id, n.hedge_type) AS keys FROM result.cc6700_netted_crr AS n) AS c
     INNER JOIN differing AS d USING (run_id, trade_date, ba_id, keys)
     CROSS JOIN LATERAL (VALUES (c.sink, c.mw), (c.source, -c.mw)) AS e (node, mw)
+    CROSS JOIN LATERAL (VALUES (c.time_of_use::text), ('any')) AS t (time_of_use)
     WHERE NOT d.is_worth_a_crr
-    GROUP BY run_id, trade_date, ba_id, keys, e.node
+    GROUP BY run_id, trade_date, ba_id, keys, e.node, t.time_of_use
     HAVING sum(e.mw) <> 0
 ),
 
@@ -29,10 +30,9 @@ at_node AS (
         run_id, trade_date, ba_id,
         format(
             '$%s/MWh %s at %s', round(abs(avg(price)), 2), CASE WHEN avg(price) > 0 THEN 'more' ELSE 'less' END, node
-        )
-            AS words
+        ) AS words
     FROM exposure
-    GROUP BY run_id, trade_date, ba_id, node
+    GROUP BY run_id, trade_date, ba_id, node, time_of_use
     HAVING
         count(price) = min(unit_count) AND (count(*) > 1 OR bool_and(is_one_crr))
         AND max(price - slack) <= min(price + slack)
@@ -43,7 +43,7 @@ price AS (
         run_id, trade_date, ba_id,
         format(
             'The difference is what a price of %s would give, summed over the hours.',
-            string_agg(words, ', or ' ORDER BY words)
+            string_agg(DISTINCT words, ', or ' ORDER BY words)
         ) AS sentence
     FROM at_node
     GROUP BY run_id, trade_date, ba_id
