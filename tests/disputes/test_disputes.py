@@ -203,12 +203,12 @@ def test_an_error_on_a_statement_with_no_amount_is_a_dispute_but_no_recovery(des
     assert desk.disputes() == ["1 100.00 0.00 open"]
 
 
-@pytest.mark.parametrize(("billed", "asked"), [(400, []), (370, ["2 70.00 0.00 unconfirmed"])])
-def test_the_same_error_told_in_less_detail_is_not_a_recovery(desk, billed, asked):
+@pytest.mark.parametrize(("billed", "paid"), [(400, "0.00"), (370, "30.00")])
+def test_the_same_error_told_in_less_detail_recovers_only_what_was_paid(desk, billed, paid):
     desk.own(R1=30)
     desk.statement("T+9B", R1=40)
     desk.statement("T+70B", billed=billed)
-    assert desk.disputes() == ["1 100.00 0.00 open", *asked]
+    assert desk.disputes() == [f"1 100.00 {paid} open"]
 
 
 def test_it_expires_the_day_after_its_deadline_and_opens_with_the_next_statement(desk, today):

@@ -43,7 +43,7 @@ RETURNS TABLE (group_no bigint, statement_no integer, direction numeric, error r
             GROUP BY GROUPING SETS ((line, first_no), (line, first_no, amount))
             HAVING count(*) = 2 AND sum(way) = 0 AND bool_or(is_vague) AND min(amount) * max(amount) > 0
                 AND (count(question) <> 1 OR min(amount) = max(amount) OR sum(way * abs(amount)) > 0 AND bool_or(
-                    way < 0 AND question IS NOT NULL
+                    way < 0 AND question_kind = 'unknown_input'
                 ))
         )) USING (node)
     )

@@ -37,7 +37,7 @@ WITH reference AS (
     SELECT
         run_id, trade_date, ba_id,
         CASE WHEN p.units IS NULL OR r.basis = 'funding' THEN r.basis ELSE 'cmri' END AS basis,
-        CASE WHEN r.basis IS DISTINCT FROM 'funding' THEN p.units END AS only_for
+        CASE WHEN coalesce(r.basis <> 'funding', TRUE) THEN p.units END AS only_for
     FROM cc6700.reference_basis AS r
     FULL JOIN cc6700.cmri_in_part AS p USING (run_id, trade_date, ba_id)
 ),
@@ -54,7 +54,7 @@ compared AS (
         run_id, trade_date, 'estimate' AS basis, i.name, ba_id, a.crr_id, a.hedge_type, a.crr_type,
         '' AS constraint_id, '' AS contingency_id,
         CASE WHEN a.expected = 0 AND a.stated = 0 THEN a.unfloored ELSE a.expected END AS expected,
-        a.allowance, a.stated_rows, NULL AS own_rows, r.basis IS DISTINCT FROM 'estimate' AS is_supplied,
+        a.allowance, a.stated_rows, NULL AS own_rows, coalesce(r.basis <> 'estimate', TRUE) AS is_supplied,
         CASE WHEN a.stated IS NULL THEN 'Its deficit, if any, is not known.' END AS note
     FROM cc6700.against_estimate AS a
     LEFT JOIN reference AS r USING (run_id, trade_date, ba_id)
