@@ -125,8 +125,9 @@ ADD COLUMN merged_into integer REFERENCES dispute.dispute (dispute_id),
 ADD COLUMN stays_listed boolean NOT NULL DEFAULT FALSE;  -- an earlier release listed it, however it is judged now
 
 UPDATE dispute.dispute SET stays_listed = TRUE WHERE dispute_id IN (SELECT s.dispute_id FROM dispute.standing AS s);
-UPDATE dispute.dispute AS d SET dispute_keys = ARRAY(
-    SELECT DISTINCT coalesce(substr(i.relation, length('input.') + 1), split_part(s.strand, ' | ', 1))
+UPDATE dispute.dispute AS d SET dispute_keys = array(
+    SELECT DISTINCT
+        coalesce(substr(i.relation, length('input.') + 1), split_part(s.strand, ' | ', 1))
         || ' | ' || split_part(s.strand, ' | ', 2)
     FROM dispute.strand AS s
     LEFT JOIN catalog.determinant AS i ON i.name = split_part(s.strand, ' | ', 1) AND i.origin = 'input'

@@ -84,11 +84,15 @@ RETURN one || other = other || one;
 -- What a row is about. A holder's obligations are one unit, however a file lists them.
 CREATE OR REPLACE FUNCTION compare.subject(keys jsonb) RETURNS text LANGUAGE sql STABLE RETURN concat_ws(
     ', ',
-    CASE WHEN keys ->> 'crr_id' = '0' OR keys ->> 'hedge_type' = 'OBL' THEN 'the pooled obligations'
-        ELSE 'CRR ' || (keys ->> 'crr_id') END,
+    CASE
+        WHEN keys ->> 'crr_id' = '0' OR keys ->> 'hedge_type' = 'OBL' THEN 'the pooled obligations'
+        ELSE 'CRR ' || (keys ->> 'crr_id')
+    END,
     'resource ' || (keys ->> 'resource_id'), 'contract ' || (keys ->> 'contract_id'),
-    CASE WHEN NOT keys ?| '{crr_id,resource_id}'
-        THEN 'node ' || coalesce(keys ->> 'pnode', keys ->> 'apnode', keys ->> 'node') END,
+    CASE
+        WHEN NOT keys ?| '{crr_id,resource_id}'
+            THEN 'node ' || coalesce(keys ->> 'pnode', keys ->> 'apnode', keys ->> 'node')
+    END,
     'pass-through bill ' || (keys ->> 'ptb_id'), 'auction ' || (keys ->> 'auction')
 );
 

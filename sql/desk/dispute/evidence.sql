@@ -15,9 +15,10 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 $$;
 
 CREATE OR REPLACE VIEW dispute.evidence AS
-SELECT d.dispute_id, d.trade_date, d.ba_id AS dispute_ba_id, s.run_id, (r.shown).*, r.in_question, EXISTS (
-    SELECT 1 FROM state.statement AS t WHERE t.comparison_id = s.comparison_id AND t.ba_id = d.ba_id AND t.is_latest
-) AS is_latest
+SELECT
+    d.dispute_id, d.trade_date, d.ba_id AS dispute_ba_id, s.run_id, (r.shown).*, r.in_question, exists(  -- noqa: AL03
+        SELECT 1 FROM state.statement AS t WHERE t.comparison_id = s.comparison_id AND t.ba_id = d.ba_id AND t.is_latest
+    ) AS is_latest
 FROM dispute.dispute AS d
 INNER JOIN dispute.standing AS s USING (dispute_id)
 CROSS JOIN LATERAL compare.as_shown(dispute.differences(d, s), s.statement_label) AS r

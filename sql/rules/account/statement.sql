@@ -38,7 +38,7 @@ WITH day AS (
     SELECT
         m.run_id, m.trade_date, b.ba_id, m.day_date,
         CASE
-            WHEN s.statement_label <> ALL(d.labels) THEN 'other_statement'
+            WHEN s.statement_label <> all(d.labels) THEN 'other_statement'
             WHEN EXISTS (
                 SELECT 1 FROM cc6700.unproven_cmri AS u
                 WHERE u.run_id = m.day_run_id AND u.trade_date = m.day_date AND u.ba_id = b.ba_id

@@ -75,10 +75,11 @@ pooled AS (
     SELECT
         run_id, trade_date, t.basis, ba_id, cc6700.unit_of(t.crr_id, t.hedge_type, t.crr_type, g.has_tor) AS unit,
         t.hedge_type, t.crr_type, t.expected, t.stated, t.stated_row, t.row_count, t.floored,
-        CASE WHEN NOT g.has_constraint AND t.constraint_id <> '' OR NOT g.has_contingency AND t.contingency_id <> ''
-            THEN jsonb_strip_nulls(jsonb_build_object(
-                'constraint_id', nullif(t.constraint_id, ''), 'contingency_id', nullif(t.contingency_id, '')
-            ))
+        CASE
+            WHEN NOT g.has_constraint AND t.constraint_id <> '' OR NOT g.has_contingency AND t.contingency_id <> ''
+                THEN jsonb_strip_nulls(jsonb_build_object(
+                    'constraint_id', nullif(t.constraint_id, ''), 'contingency_id', nullif(t.contingency_id, '')
+                ))
         END AS finer_keys,
         CASE
             WHEN g.has_constraint AND bool_or(t.stated IS NULL AND t.constraint_id <> '') OVER of_basis

@@ -41,7 +41,7 @@ SELECT run_id, trade_date, ba_id, 'CMRI was set aside: ' || o.reason AS reason
 FROM cc6700.cmri_at_odds AS o
 LEFT JOIN cc6700.stated_grain AS g USING (run_id, trade_date, ba_id)
 WHERE g.has_tor IS NULL OR EXISTS (
-    SELECT 1 FROM used.da_price AS p INNER JOIN input.load AS l ON l.load_id = ANY(p.load_ids)
+    SELECT 1 FROM used.da_price AS p INNER JOIN input.load AS l ON l.load_id = any(p.load_ids)
     WHERE p.run_id = o.run_id AND p.trade_date = o.trade_date AND l.statement_label IS NOT NULL
 );
 
@@ -63,8 +63,9 @@ WITH hourly AS (
 
 SELECT
     run_id, trade_date, ba_id, keys,
-    CASE WHEN u.is_priced
-        THEN least(abs(u.value - coalesce(sum(c.whole), 0)), abs(u.value - sum(c.floored))) <= u.allowance
+    CASE
+        WHEN u.is_priced
+            THEN least(abs(u.value - coalesce(sum(c.whole), 0)), abs(u.value - sum(c.floored))) <= u.allowance
     END AS fits
 FROM (SELECT DISTINCT run_id, trade_date, ba_id FROM result.cc6700_cmri_day) AS reported
 INNER JOIN cc6700.held_unit AS u USING (run_id, trade_date, ba_id)

@@ -87,8 +87,9 @@ SELECT
                 CASE WHEN cardinality(n.crrs) > 1 THEN ' Others that come near: ' || dim.list(n.crrs[2:], 2) || '.' END
             )
     END AS note,
-    CASE WHEN s.is_priced AND n.miss <= s.allowance AND cardinality(n.crrs) = 1 AND (s.shown_id = '0' OR NOT n.is_short)
-        THEN format('The difference is what %s is worth.', n.crrs[1])
+    CASE
+        WHEN s.is_priced AND n.miss <= s.allowance AND cardinality(n.crrs) = 1 AND (s.shown_id = '0' OR NOT n.is_short)
+            THEN format('The difference is what %s is worth.', n.crrs[1])
     END AS suspected_crr,
     n.miss <= s.allowance AS is_worth_a_crr
 FROM summed AS s

@@ -131,9 +131,11 @@ CREATE OR REPLACE VIEW cc6700.trust_gaps AS
 WITH term AS (
     SELECT
         d.run_id, d.trade_date, d.ba_id, d.crr_id, d.hedge_type, 0 AS notional,
-        CASE WHEN l.statement_label IS NOT NULL THEN
-            coalesce(d.ba_daily_crr_clawback_revenue, 0) + coalesce(d.ba_daily_crr_circular_schedule_revenue, 0)
-            - CASE WHEN d.crr_type = 'MT_TOR' THEN 0 ELSE least(0, d.ba_daily_crr_offset_revenue) END
+        CASE
+            WHEN l.statement_label IS NOT NULL
+                THEN
+                    coalesce(d.ba_daily_crr_clawback_revenue, 0) + coalesce(d.ba_daily_crr_circular_schedule_revenue, 0)
+                    - CASE WHEN d.crr_type = 'MT_TOR' THEN 0 ELSE least(0, d.ba_daily_crr_offset_revenue) END
         END AS deduction,
         d.constraint_id = '' AND d.ba_daily_crr_offset_revenue IS NOT NULL AND d.crr_type <> 'MT_TOR' AS is_summed
     FROM used.crr_constraint_day AS d

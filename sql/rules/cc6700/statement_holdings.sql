@@ -78,9 +78,10 @@ SELECT
     run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type) AS keys, bool_and(is_in_cmri) AS is_in_cmri,
     coalesce('CRR ' || dim.list(array_agg(crr_id) FILTER (WHERE crr_id NOT IN ('', '0')), 10), 'obligations') AS crrs
 FROM named AS n
-WHERE NOT EXISTS (
-    SELECT 1 FROM held AS h
-    WHERE h.run_id = n.run_id AND h.trade_date = n.trade_date AND h.ba_id = n.ba_id AND h.crr_id = n.crr_id
-)
+WHERE
+    NOT EXISTS (
+        SELECT 1 FROM held AS h
+        WHERE h.run_id = n.run_id AND h.trade_date = n.trade_date AND h.ba_id = n.ba_id AND h.crr_id = n.crr_id
+    )
 GROUP BY run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type)
 HAVING books.keeps_holdings(ba_id, trade_date);

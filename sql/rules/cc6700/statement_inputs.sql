@@ -48,7 +48,7 @@ compared AS (
         a.expected, a.allowance, a.stated_rows, a.own_rows, r.only_for IS NOT NULL AS is_supplied, NULL AS note
     FROM cc6700.against_basis AS a
     INNER JOIN reference AS r USING (run_id, trade_date, ba_id, basis)
-    WHERE r.only_for IS NULL OR cc6700.unit_keys(a.crr_id, a.hedge_type) = ANY(r.only_for)
+    WHERE r.only_for IS NULL OR cc6700.unit_keys(a.crr_id, a.hedge_type) = any(r.only_for)
     UNION ALL
     SELECT
         run_id, trade_date, 'estimate' AS basis, i.name, ba_id, a.crr_id, a.hedge_type, a.crr_type,
@@ -61,7 +61,7 @@ compared AS (
     INNER JOIN cc6700.daily_input AS i ON i.name = 'BADailyCRRNotionalValue' OR a.expected IS NULL
     WHERE
         coalesce(r.basis = 'estimate', a.is_priced AND books.keeps_holdings(ba_id, trade_date))
-        OR a.is_priced AND cc6700.unit_keys(a.crr_id, a.hedge_type) <> ALL(r.only_for)
+        OR a.is_priced AND cc6700.unit_keys(a.crr_id, a.hedge_type) <> all(r.only_for)
 )
 
 SELECT
