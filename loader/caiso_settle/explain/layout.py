@@ -61,7 +61,7 @@ def _lines(entry: Entry, known: dict[str, str], first: str, indent: str, width: 
         texts.append(f"= {how.formula}" if how.formula not in ("", node.name) else "")
         texts += [f"= {how.working}" if how.working not in ("", how.formula, shown(node.value)) else "", how.note]
     if node.kind in ("input", "parameter", "calendar") and not entry.entries:
-        texts.append(_whole(f"from {node.file}, line {node.line}"))
+        texts.append(_whole(f"from {node.file}, line {node.line}") if node.file else node.description)
     texts = list(filter(None, texts))
     if not entry.is_open:
         texts[-1] += _whole(" (opened elsewhere)" if entry.is_repeat else " ...")

@@ -17,6 +17,7 @@ from caiso_settle.schema.code import LINES, Code, Determinant, Step, Table
 from caiso_settle.schema.terms import Aggregate, Formulas, Sibling, Stored, Term, function_name
 
 Identity = Mapping[str, str | None]
+_SUPPLIED = "Worked out from own records, where they cover only part of the day. `validate` shows how."
 _DRIFTED = "The step no longer gives this value from the run's rows: a function that it calls has changed."
 
 
@@ -75,6 +76,8 @@ class Grower:
 
     def _input(self, node: Node, found: Identity) -> Node:
         load_id, line = found["load_id"] or "", found["line"] or ""
+        if not load_id:
+            return replace(node, kind="input", description=_SUPPLIED)
         if load_id not in self._paths:
             query = "SELECT path FROM input.load WHERE load_id = %s"
             [(self._paths[load_id],)] = self.fetcher.connection.execute(query, [load_id])
