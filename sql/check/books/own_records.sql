@@ -15,7 +15,8 @@ BEGIN
         scenario := replay.with_rows(scenario, 'used.' || t.name, coalesce(
             format('SELECT DISTINCT ON (%s) %s AS run_id, * FROM (', array_to_string(t.keys, ', '), run.run_id)
             || books.loaded_sql(t, parts)
-            || format(') AS r ORDER BY %s, load_ids[1] DESC', array_to_string(t.keys, ', ')),
+            || ') AS r ORDER BY ' || array_to_string(t.keys, ', ')
+            || ', (SELECT max(n) FROM unnest(load_ids) AS n) DESC',
             format('SELECT * FROM used.%I WHERE FALSE', t.name)
         ));
     END LOOP;
@@ -23,37 +24,52 @@ BEGIN
 END
 $$;
 
+-- Every own load of CAISO's reports for a day, in force or replaced.
+CREATE OR REPLACE FUNCTION books.versions(day date) RETURNS TABLE (load_id integer, table_name text, ba_id text)
+LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT load_id, table_name, dim.main_ba(ba_id, state.same_ba())
+    FROM input.slice INNER JOIN loading.live_load AS l USING (load_id)
+    WHERE
+        daterange(first_date, last_date, '[]') @> day AND l.statement_label IS NULL
+        AND table_name IN (SELECT unnest(tables) FROM books.records WHERE is_revised)
+$$;
+
 -- The load parts, with CAISO's reports as they stood after an earlier load. That may have been replaced since.
+-- A kind of report that was first loaded later stays as it is.
 CREATE OR REPLACE FUNCTION books.parts_at(day date, parts books.load_part[], at_load integer)
 RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
     WITH revised AS (
         SELECT unnest(tables) FROM books.records
-        WHERE is_revised AND EXISTS (SELECT FROM input.slice WHERE load_id = at_load AND table_name = ANY(tables))
+        WHERE is_revised AND EXISTS (
+            SELECT FROM books.versions(day) AS v WHERE v.load_id <= at_load AND v.table_name = ANY(tables)
+        )
     )
 
     SELECT ARRAY(
         SELECT s FROM unnest(parts) AS s WHERE s.is_stated OR s.table_name NOT IN (SELECT * FROM revised)
         UNION ALL
-        SELECT DISTINCT (
-            load_id, table_name, dim.main_ba(ba_id, state.same_ba()), day, NULL, NULL, TRUE, FALSE, TRUE
-        )::books.load_part
-        FROM input.slice INNER JOIN loading.live_load AS l USING (load_id)
-        WHERE
-            daterange(first_date, last_date, '[]') @> day AND load_id <= at_load AND l.statement_label IS NULL
-            AND table_name IN (SELECT * FROM revised)
+        SELECT (load_id, table_name, ba_id, day, NULL, NULL, TRUE, FALSE, TRUE)::books.load_part
+        FROM books.versions(day) WHERE load_id <= at_load
     )
 $$;
 
--- How many of the statement's inputs own records bear out by way of a derived input, and how many they do not.
+-- Which of the statement's inputs CAISO's reports bear out, as such or by way of a derived input, and which they do not.
 CREATE OR REPLACE FUNCTION books.fit(
-    scenario replay.scenario, parts books.load_part[], OUT borne_out bigint, OUT at_odds bigint
+    scenario replay.scenario, parts books.load_part[], OUT borne_out text[], OUT at_odds text[]
 ) LANGUAGE sql AS $$
-    SELECT count(*) FILTER (WHERE fits), count(*) FILTER (WHERE NOT fits)
-    FROM books.input_table AS t, unnest(books.input_pairs(scenario, t, parts)) AS p,
-        LATERAL (SELECT abs(books.gap(p)) <= greatest(p.half, p.allowance)) AS f (fits)
-    WHERE p.source IS NOT NULL AND t.name = ANY(ARRAY(
-        SELECT table_name FROM unnest(fit.parts) INNER JOIN books.stand_in USING (table_name) WHERE is_stated
-    ))
+    SELECT coalesce(array_agg(what) FILTER (WHERE fits), '{}'), coalesce(array_agg(what) FILTER (WHERE NOT fits), '{}')
+    FROM (
+        SELECT
+            concat(p.ba_id, p.name, compare.subject(p.keys), p.keys -> 'trade_hour') AS what,
+            every(abs(books.gap(p)) <= greatest(p.half, p.allowance)) AS fits
+        FROM books.input_table AS t, unnest(books.input_pairs(scenario, t, parts)) AS p
+        WHERE (p.source IS NOT NULL OR (p.own).value + (p.stated).value IS NOT NULL) AND t.name = ANY(ARRAY(
+            SELECT table_name FROM unnest(fit.parts) WHERE is_stated AND table_name IN (
+                SELECT table_name FROM books.stand_in UNION SELECT unnest(tables) FROM books.records WHERE is_revised
+            )
+        ))
+        GROUP BY 1
+    ) AS compared
 $$;
 
 -- The load of an earlier version of a report that the statement fits better than today's. The last five are tried.
@@ -61,6 +77,7 @@ CREATE OR REPLACE FUNCTION books.fitting_load(recomputed result.run, parts books
 LANGUAGE plpgsql SET enable_nestloop = off SET join_collapse_limit = 1 SET jit = off AS $$
 DECLARE
     earlier integer;
+    older books.load_part[];
     best record;
     tried record;
     fitting integer;
@@ -68,21 +85,17 @@ BEGIN
     FOR earlier IN
         SELECT DISTINCT load_id FROM (
             SELECT load_id, max(load_id) OVER (PARTITION BY table_name, ba_id) AS last_id
-            FROM input.slice INNER JOIN loading.live_load AS l USING (load_id)
-            WHERE
-                daterange(first_date, last_date, '[]') @> recomputed.trade_date AND l.statement_label IS NULL
-                AND table_name IN (SELECT unnest(tables) FROM books.records WHERE is_revised)
+            FROM books.versions(recomputed.trade_date)
         ) AS version
         WHERE load_id < last_id AND recomputed.period = 'day' ORDER BY 1 DESC LIMIT 5
     LOOP
         IF best IS NULL THEN
             best := books.fit(replay.scenario_of(recomputed), parts);
         END IF;
-        EXIT WHEN best.at_odds = 0;
-        tried := books.fit(
-            books.with_reports(recomputed, parts, books.parts_at(recomputed.trade_date, parts, earlier)), parts
-        );
-        IF tried.borne_out > best.borne_out AND tried.at_odds < best.at_odds THEN
+        EXIT WHEN best.at_odds = '{}';
+        older := books.parts_at(recomputed.trade_date, parts, earlier);
+        tried := books.fit(books.with_reports(recomputed, parts, older), older);
+        IF tried.borne_out && best.at_odds AND cardinality(tried.at_odds) < cardinality(best.at_odds) THEN
             best := tried;
             fitting := earlier;
         END IF;

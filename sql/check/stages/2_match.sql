@@ -90,11 +90,26 @@ LANGUAGE sql STABLE AS $$
     )
 $$;
 
+-- Whether an output may hold other SCs' shares, which a participant need not see.
+CREATE OR REPLACE FUNCTION compare.is_shared(
+    scenario replay.scenario, d books.determinant, coverage compare.covered[]
+) RETURNS boolean LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN (SELECT scope FROM result.run WHERE run_id = scenario.run_id) = 'participant' AND EXISTS (
+        SELECT FROM compare.sources_of(scenario.trade_date, d.relation, d.column_name, NULL, '{}', ARRAY(
+            SELECT name FROM unnest(coverage) WHERE stated <> 'absent'
+        )) AS s
+        INNER JOIN unnest(coverage) AS c USING (name)
+        WHERE s.is_shared AND c.is_input AND c.is_list AND c.ba_id <> '' AND c.own = 'partial'
+    );
+END
+$$;
+
 -- Holds an output against what the rules give for all that was taken in. `base` is the scenario but for the
 -- differences. A price of no BA's that the statement lacks is only not shown, and so is an input that we also compute.
 CREATE OR REPLACE FUNCTION compare.match_output(
     scenario replay.scenario, base replay.scenario, d books.determinant, stated books.value[], taken compare.found[],
-    rounded_tables text[]
+    rounded_tables text[], coverage compare.covered[]
 ) RETURNS SETOF compare.found LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_variable
 DECLARE
@@ -140,7 +155,8 @@ BEGIN
         SELECT p, gap, own, carried, abs(carried) > allowance AS is_carried, CASE
             WHEN abs(gap) <= allowance THEN CASE WHEN gap <> 0 THEN 'close' END
             WHEN gap BETWEEN least(0, drift) - slack AND greatest(0, drift) + slack THEN 'rounding'
-            WHEN abs(carried + gap) <= slack + abs(coalesce(drift, 0)) THEN 'undoes'
+            WHEN abs(carried + gap) <= slack + abs(coalesce(drift, 0))
+                AND NOT (SELECT compare.is_shared(scenario, d, coverage)) THEN 'undoes'
             ELSE 'differs'
         END AS kind, carried <> 0 AND abs(carried + gap) > slack + abs(coalesce(drift, 0)) AS is_effect
         FROM pair INNER JOIN of_parts USING (place),

@@ -105,7 +105,7 @@ BEGIN
                     WHERE v.name = d.name AND coalesce(v.keys ->> 'ba_id', '') NOT IN (
                         SELECT g.ba_id FROM unnest(gaps) AS g WHERE g.name = d.name AND g.effect = 'unchecked'
                     )
-                ), taken, rounded_tables));
+                ), taken, rounded_tables, coverage));
         END CASE;
         new := ARRAY(
             SELECT (

@@ -44,6 +44,17 @@ FROM cc6700.other_mw AS m
 INNER JOIN cc6700.held_unit AS u USING (run_id, trade_date, ba_id, keys)
 WHERE m.is_held AND NOT u.is_priced
 UNION ALL
+SELECT
+    run_id, trade_date, ba_id, 'BADailySourceFinancialNodeCRRQty' AS name,
+    jsonb_build_object('crr_id', m.crr_id) AS keys, 'asks' AS effect, 'unpriced_mw' AS kind, NULL AS records,
+    format(
+        '%s Its pool also has %s, which your holdings lack. Load your current list, to see what that costs.',
+        m.sentence, n.crrs
+    ) AS reason
+FROM cc6700.other_mw AS m
+INNER JOIN cc6700.not_held AS n USING (run_id, trade_date, ba_id, keys)
+WHERE m.is_held AND coalesce((books.said('holdings', ba_id, trade_date)).state, '') <> 'complete'
+UNION ALL
 -- A pool does not show an obligation that a partial list lacks.
 SELECT DISTINCT
     run_id, trade_date, ba_id, 'BADailyCRRNotionalValue' AS name,
@@ -90,6 +101,22 @@ SELECT
     || 'the day''s prices, or the report again, or confirm that it is whole.' AS reason
 FROM cc6700.unproven_cmri AS u
 CROSS JOIN cc6700.daily_input AS i
+UNION ALL
+SELECT
+    run_id, trade_date, ba_id, i.name, '{"compared_with": "cmri"}' AS keys, 'question' AS effect, 'short_cmri' AS kind,
+    'cmri' AS records,
+    'The statement has a deduction for which your CMRI report has no column. Load the whole report, or confirm that '
+    || 'there was none.' AS reason
+FROM (
+    SELECT run_id, trade_date, ba_id, count(clawback) AS clawbacks, count(circular) AS circulars
+    FROM result.cc6700_cmri_unit_hour
+    GROUP BY run_id, trade_date, ba_id
+) AS c
+CROSS JOIN
+    LATERAL (
+        VALUES ('BADailyCRRClawbackRevenue', c.clawbacks), ('BADailyCRRCircularScheduleRevenue', c.circulars)
+    ) AS i (name, row_count)
+WHERE i.row_count = 0
 UNION ALL
 SELECT
     run_id, trade_date, ba_id, 'BADailyCRRNotionalValue' AS name,

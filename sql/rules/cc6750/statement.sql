@@ -14,3 +14,4 @@ CALL books.add_absence(
     'list', '{DAtoRTPD_OTCReductionFlag}', matters_with => 'BAHourlyNoPayRegUpTotal_DAImportCongQuantity'
 );
 CALL books.add_companions('{BAHourlyNoPayRegUpBid_DAImportCongQuantity,BAHourlyNoPayRegUpQSP_DAImportCongQuantity}');
+CALL books.add_records('reg_up_prices', '{reg_up_resource_hour,reg_up_resource_quarter}', are_revised => TRUE);

@@ -10,6 +10,7 @@ CALL books.add_companions(ARRAY[
     'BAASettlementIntervalTotalFMMEDEQuantity'
 ]);
 CALL books.add_companions('{15MDAMFMMLAPChangeQuantity,5MFMMRTDLAPChangeQuantity}');
+CALL books.add_records('nodal_prices', '{node_price_quarter,node_price_interval,lap_price_hour}', are_revised => TRUE);
 
 -- A missing price leaves unknown only that resource's hour.
 CREATE OR REPLACE VIEW cc6788.unpriced AS
