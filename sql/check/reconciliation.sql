@@ -118,8 +118,8 @@ $$;
 
 CREATE OR REPLACE VIEW compare.reconciliation_history AS
 SELECT
-    s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, (d.shown).*, s.is_latest,
-    d.in_question
+    s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale,
+    (d.shown).*, s.is_latest, d.in_question  -- noqa: AL03
 FROM books.to_show AS s
 CROSS JOIN
     LATERAL compare.rows_to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01)

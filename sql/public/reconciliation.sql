@@ -31,7 +31,9 @@ CALL catalog.describe('settlement.reconciliation_history', 'The differences of e
 ]);
 
 CREATE OR REPLACE VIEW settlement.reconciliation WITH (security_barrier) AS
-SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, (d.shown).*, d.in_question
+SELECT
+    s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale,
+    (d.shown).*, d.in_question  -- noqa: AL03
 FROM books.to_show AS s
 CROSS JOIN
     LATERAL compare.rows_to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01)
@@ -52,7 +54,9 @@ GRANT SELECT ON access.viewer TO public;
 CREATE OR REPLACE FUNCTION settlement.reconcile(first_date date, last_date date, tolerance numeric, statement text)
 RETURNS SETOF settlement.reconciliation LANGUAGE sql STABLE
 BEGIN ATOMIC
-    SELECT s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale, (d.shown).*, d.in_question
+    SELECT
+        s.trade_date, dim.month_of(s.trade_date) AS trade_month, s.run_id, s.is_stale,
+        (d.shown).*, d.in_question  -- noqa: AL03
     FROM books.to_show(first_date, last_date) AS s
     CROSS JOIN
         LATERAL compare.rows_to_show(

@@ -53,7 +53,7 @@ RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
     )
 $$;
 
--- Which of the statement's inputs CAISO's reports bear out, as such or by way of a derived input, and which they do not.
+-- Which of the statement's inputs CAISO's reports bear out, as such or by way of a derived input, and which not.
 CREATE OR REPLACE FUNCTION books.fit(
     scenario replay.scenario, parts books.load_part[], OUT borne_out text[], OUT at_odds text[]
 ) LANGUAGE sql AS $$

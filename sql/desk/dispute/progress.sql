@@ -83,7 +83,7 @@ WITH judged AS (
 )
 
 SELECT
-    *,
+    *,  -- noqa: AM04
     CASE
         WHEN merged_into IS NOT NULL
             THEN CASE WHEN decision IN ('filed', 'denied', 'dismissed') THEN decision ELSE 'merged' END

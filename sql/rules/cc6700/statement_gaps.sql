@@ -61,7 +61,7 @@ SELECT DISTINCT
     '{"hedge_type": "OBL", "compared_with": "estimate", "is_explained": false}'::jsonb AS keys, 'question' AS effect,
     'not_held' AS kind, 'holdings' AS records, '' AS reason
 FROM cc6700.stated_grain
-WHERE NOT has_ids AND (books.said('holdings', ba_id, trade_date)).state = 'partial';
+WHERE CASE WHEN NOT has_ids THEN (books.said('holdings', ba_id, trade_date)).state = 'partial' END;
 
 CALL books.add_gaps('cc6700.holdings_gaps', book => 'recomputed');
 

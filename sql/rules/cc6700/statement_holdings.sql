@@ -84,4 +84,4 @@ WHERE
         WHERE h.run_id = n.run_id AND h.trade_date = n.trade_date AND h.ba_id = n.ba_id AND h.crr_id = n.crr_id
     )
 GROUP BY run_id, trade_date, ba_id, cc6700.unit_keys(crr_id, hedge_type)
-HAVING books.keeps_holdings(ba_id, trade_date);
+HAVING books.keeps_holdings(min(ba_id), trade_date);  -- without min(), the planner asks for every row of CMRI
