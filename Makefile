@@ -7,7 +7,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DATA ?= data
 
-.PHONY: help install demo load fetch settle daily test test-newest lint bench
+.PHONY: help install demo load fetch settle daily test test-all test-newest lint bench
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/.with-%
 
@@ -17,8 +17,9 @@ help:
 	@echo 'make load settle DATE=... [DATA=data] load a folder, then settle a day, a range or a month'
 	@echo 'make fetch DATE=... [BA=...]          load the folder, then download the prices that it needs'
 	@echo 'make daily [FETCH=yes] [BA=...]       load, settle and check, and say only what needs a person'
-	@echo 'make test [ARGS=...]                  run the tests'
-	@echo "make test-newest                      run them on conda-forge's newest PostgreSQL"
+	@echo 'make test [ARGS=...]                  run the tests, but for the slowest'
+	@echo 'make test-all [ARGS=...]              run them all, as before a release'
+	@echo "make test-newest                      run them all on conda-forge's newest PostgreSQL"
 	@echo 'make lint                             run ruff, mypy, import-linter and sqlfluff'
 	@echo 'make bench [ARGS=...]                 run the benchmarks'
 
@@ -41,11 +42,12 @@ settle: $(VENV)/.installed
 daily: $(VENV)/.installed
 	@$(BIN)/caiso-settle daily "$(DATA)" $(if $(filter-out no 0,$(FETCH)),--fetch) $(if $(BA),--ba "$(BA)")
 
-test: $(VENV)/.with-test
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ARGS)
+test: ONLY := -m 'not slow'
+test test-all: $(VENV)/.with-test
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal $(ONLY) $(ARGS)
 
 test-newest: $(VENV)/.with-test
-	programs=$$($(BIN)/python tests/support/newest_postgresql.py) && CAISO_SETTLE_PG_BIN=$$programs $(MAKE) test
+	programs=$$($(BIN)/python tests/support/newest_postgresql.py) && CAISO_SETTLE_PG_BIN=$$programs $(MAKE) test-all
 
 lint: $(VENV)/.with-lint
 	$(BIN)/ruff check

@@ -3,6 +3,7 @@
 import gc
 import itertools
 import os
+import re
 import secrets
 import time
 from contextlib import contextmanager
@@ -75,17 +76,37 @@ LONG_FILES = [
     "compare/test_verdicts.py",
 ]
 
+# Only `make test-all` runs these. Each is about the server, the package or a limit, or widens a quicker test.
+SLOW = [
+    r"faults/test_(backup|kill|full_disk|major_versions|concurrency)",
+    r"database/test_pooler",
+    r"bi/test_digits",
+    r"readers/test_fuzzing",
+    r"reports/test_layout",
+    r"test_package.py::test_(?!every_library)",
+    r"fetch/.*::test_(a_fortnight|fetching_gives_the_lines)",
+    r"releases/.*\[checkout\]",
+    r"rules/.*(may_be_deleted|until_its_edit_is_undone|from_backing_up|a_threshold_bears|to_date_follows_its_rule)",
+    r"rules/test_catalogue.py::test_a_faulty_declaration",
+    r"compare/test_oracle_statements.*\[1\]",
+    r"compare/test_planted_errors.*(\[crr-.*-[^03]+\]|found_there_and_on_the_month|second_cause\[2026-05-31)",
+]
+
 # Not under pytest's own temporary folder: as root the server runs as another user, who cannot enter that one.
 _cluster = Cluster(scratch_root() / f"caiso-test-{secrets.token_hex(4)}", THROW_AWAY)
 _numbers = itertools.count(1)
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Long files go first, so that no worker is left alone with one at the end.
 
     A worker that runs out takes tests from the end of another's list. So the first stay together, and the wheel is
     installed and the demo is run by one worker only.
     """
+    for item in items:
+        if any(re.match(f"tests/{pattern}", item.nodeid) for pattern in SLOW):
+            item.add_marker(pytest.mark.slow)
     with_demo = {item.path for item in items if "demo" in item.fixturenames}
     first = [ROOT / "tests" / "test_package.py", *sorted(with_demo), *(ROOT / "tests" / name for name in LONG_FILES)]
     places = {path: place for place, path in enumerate(first)}
