@@ -121,6 +121,9 @@ WITH advised AS (
             WHEN status = 'open' AND deadline IS NULL
                 THEN 'File it, or dismiss it. Its deadline is unknown: load the statement with --published.'
             WHEN status = 'open' THEN 'File it by ' || to_char(deadline, 'YYYY-MM-DD') || ', or dismiss it.'
+        END || CASE
+            WHEN status = 'open' AND is_upper_bound THEN ' It rests on your holdings: check that the list is current.'
+            ELSE ''
         END AS next_step
     FROM dispute.decided
     WHERE is_found OR stays_listed OR decision IS NOT NULL OR note IS NOT NULL
