@@ -7,7 +7,7 @@ CREATE OR REPLACE FUNCTION compare.examine(
 DECLARE
     shadow result.run := (SELECT r FROM result.run AS r WHERE r.run_id = c.shadow_run_id);
     published books.value[] := books.published(parts);
-    coverage compare.covered[] := compare.coverage(c.trade_date, c.period, parts);
+    coverage compare.covered[] := compare.coverage((c.shadow_run_id, c.trade_date, c.period, '{}'), parts);
     lines compare.line[] := ARRAY(SELECT compare.lines(c, parts, published));
     gaps compare.record_gap[] := '{}';
     judged compare.judged[] := '{}';

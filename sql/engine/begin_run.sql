@@ -94,7 +94,7 @@ BEGIN
             bool_or(s.is_stated)
         FROM (
             -- A record has dates of its own, so its load is read once however many spans it has.
-            SELECT *, CASE WHEN table_name IN ('holding', 'node_tie') THEN day ELSE first_date END AS input_date
+            SELECT *, CASE WHEN table_name = ANY('{holding}' || input.lists()) THEN day ELSE first_date END AS input_date
             FROM part
         ) AS s
         GROUP BY s.run_id, s.table_name, s.load_id, s.input_date

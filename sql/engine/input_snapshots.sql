@@ -72,7 +72,6 @@ CREATE OR REPLACE FUNCTION engine.outline(day date, run_period text, load_parts 
 RETURNS text LANGUAGE plpgsql STABLE SET jit = off AS $$
 DECLARE
     covered daterange := daterange(CASE run_period WHEN 'day' THEN day ELSE dim.month_of(day) END, day, '[]');
-    tie_loads integer[] := ARRAY(SELECT load_id FROM unnest(load_parts) WHERE table_name = 'node_tie');
     outline jsonb := (SELECT jsonb_build_array(scope, same_ba, day_runs) FROM state.setting);
 BEGIN
     outline := outline || jsonb_build_array((
@@ -86,12 +85,8 @@ BEGIN
             -- An award's cost is spread over its whole term, which may outlast its season.
             AND (t.days @> day OR day BETWEEN lower(t.days) AND t.award_end_date)
     ));
-    IF tie_loads <> '{}' THEN
-        outline := outline || to_jsonb(ARRAY(
-            SELECT DISTINCT ON (node) jsonb_build_array(node, tie) FROM input.node_tie
-            WHERE load_id = ANY(tie_loads) AND day BETWEEN start_date AND end_date
-            ORDER BY node, load_id DESC
-        ));
+    IF input.lists() && ARRAY(SELECT table_name FROM unnest(load_parts)) THEN
+        outline := outline || to_jsonb(ARRAY(SELECT jsonb_build_array(id, terms) FROM input.listed_on(day)));
     END IF;
     outline := outline || to_jsonb(ARRAY(
         SELECT DISTINCT concat_ws(' ', d.kind, d.ba_id, d.message) COLLATE "C" FROM input.doubt AS d

@@ -120,8 +120,10 @@ $$;
 CREATE OR REPLACE FUNCTION engine.run_steps(run result.run) RETURNS void LANGUAGE plpgsql
 SET enable_nestloop = off SET enable_mergejoin = off SET enable_sort = off SET enable_bitmapscan = off
 SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB' AS $$
+#variable_conflict use_variable
 DECLARE
     step catalog.step;
+    filler catalog.filler;
     stored bigint;
     earlier integer := engine.earlier_run(run);
     earlier_counts jsonb := (SELECT jsonb_object_agg(s.step, s.row_count) FROM result.run_step AS s WHERE run_id = earlier);
@@ -161,6 +163,11 @@ BEGIN
             PERFORM engine.raise_findings(run);
         ELSIF stored > 0 AND NOT step.is_context THEN
             filled := filled || step.target;
+            FOR filler IN SELECT * FROM catalog.filler AS f WHERE catalog.table_of(f.step) = step.target LOOP
+                CONTINUE WHEN engine.fill_input(run, step, filler) = 0;
+                filled := filled || ('used.' || filler.table_name);
+                alike := array_remove(alike, 'used.' || filler.table_name);
+            END LOOP;
         END IF;
     END LOOP;
 END

@@ -5,7 +5,11 @@ SELECT DISTINCT
     coalesce(f.name, substring(e.source_relation, '\.(.*)') || '.' || e.source_column) AS source_name,
     CASE WHEN e.source_relation LIKE 'input.%' THEN 'input' ELSE 'computed' END AS source_origin,
     e.is_condition
-FROM catalog.dependency AS e
+FROM (
+    SELECT relation, column_name, source_relation, source_column, step, is_condition FROM catalog.dependency
+    UNION ALL
+    SELECT 'input.' || table_name, column_name, catalog.table_of(step), column_name, step, FALSE FROM catalog.filler
+) AS e
 INNER JOIN catalog.step AS s ON e.step = s.name
 LEFT JOIN catalog.determinant AS d ON e.relation = d.relation AND e.column_name = d.column_name
 LEFT JOIN catalog.determinant AS f ON e.source_relation = f.relation AND e.source_column = f.column_name

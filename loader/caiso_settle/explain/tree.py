@@ -18,6 +18,7 @@ from caiso_settle.schema.terms import Aggregate, Formulas, Sibling, Stored, Term
 
 Identity = Mapping[str, str | None]
 _SUPPLIED = "Worked out from own records, where they cover only part of the day. `validate` shows how."
+_FILLER = "SELECT catalog.table_of(step), column_name, identifiers FROM catalog.filler WHERE name = %s"
 _DRIFTED = "The step no longer gives this value from the run's rows: a function that it calls has changed."
 
 
@@ -63,7 +64,7 @@ class Grower:
         keys = {name: text for name, text in found.items() if text and name in code.attributes}
         node = _named(code.determinant(table.relation, column), value, keys, run_id)
         if table.is_input:
-            return self._input(node, found)
+            return self._input(node, found) if found["load_id"] else self._filled(node, found, code)
         step = code.step_of(table.name, int(found.get("charge_code") or 0))
         if step is None:
             return node
@@ -74,10 +75,25 @@ class Grower:
             node = replace(node, name=f"CC {step.charge_code} line", unit="$", section=section, is_listed=True)
         return _Site(self, code, self.formulas(code, step), node, found).node(column)
 
+    def _filled(self, node: Node, found: Identity, code: Code) -> Node:
+        """An input that no file holds. A step of the run has worked it out, or else the check has."""
+        filler = self.fetcher.connection.execute(_FILLER, [node.name]).fetchone()
+        if filler is None:
+            return replace(node, kind="input", description=_SUPPLIED)
+        target, column, identifiers = filler
+        table = code.tables[target]
+
+        def worked() -> Derivation:
+            keys = {key: found[key] or "" for key in ("run_id", "trade_date", *identifiers, "ba_id") if key in found}
+            rows = self.fetcher.stored(table, column, keys, "TRUE").rows
+            children = [self.stored(table, column, v, dict(zip(table.keys, rest, strict=True))) for v, *rest in rows]
+            return Derivation(code.determinant(target, column).name, children=children)
+
+        file, line = code.locate(rf"add_filler\(\s*'{node.name}'")
+        return replace(node, file=file, line=line, derive=worked)
+
     def _input(self, node: Node, found: Identity) -> Node:
         load_id, line = found["load_id"] or "", found["line"] or ""
-        if not load_id:
-            return replace(node, kind="input", description=_SUPPLIED)
         if load_id not in self._paths:
             query = "SELECT path FROM input.load WHERE load_id = %s"
             [(self._paths[load_id],)] = self.fetcher.connection.execute(query, [load_id])

@@ -49,7 +49,7 @@ def refuse_lacking(connection: Connection, load: NewLoad, function: str, noun: s
 
 
 def refuse_overlaps(connection: Connection, load: NewLoad, column: str, noun: str) -> None:
-    """Refuse a list that has two rows for one CRR and BA, or one node, on one day."""
+    """Refuse a list that has two rows for one CRR and BA, or one ID, on one day."""
     problems = Problems(load.name)
     rows = connection.execute(
         "SELECT * FROM loading.overlapping_rows(%s, %s)", [load.load_id, limits.BAD_ROWS_SHOWN + 1]

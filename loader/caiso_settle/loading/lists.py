@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import pyarrow as pa
 
-from caiso_settle.loading import holdings, invoices, node_ties
+from caiso_settle.loading import dated_lists, holdings, invoices
 from caiso_settle.loading.columns import copy_rows, escaped, plain, text_column
 from caiso_settle.loading.folding import Spellings
 from caiso_settle.loading.model import Changes, NewLoad
@@ -25,7 +26,9 @@ class Kind:
 
 KINDS = {
     "holdings": Kind(holdings.store, None),
-    "node_tie": Kind(node_ties.store, node_ties.changes),
+    "node_tie": Kind(partial(dated_lists.store, "node_tie", "node"), dated_lists.changes),
+    "resources": Kind(partial(dated_lists.store, "resource", "resource_id"), dated_lists.changes),
+    "contracts": Kind(partial(dated_lists.store, "contract", "contract_id"), dated_lists.changes),
     "invoice": Kind(invoices.store, invoices.changes),
 }
 

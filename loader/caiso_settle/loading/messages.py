@@ -1,4 +1,4 @@
-"""Wording that determinants, holdings and the node-to-tie list share."""
+"""Wording that determinants, holdings and the dated lists share."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any

@@ -39,7 +39,7 @@ class LoadOptions:
 
 @dataclass
 class Changes:
-    """What a load did to the inputs in force, in values, CRRs or tied nodes."""
+    """What a load did to the inputs in force, in values, CRRs or the IDs of a list."""
 
     added: int = 0
     changed: int = 0

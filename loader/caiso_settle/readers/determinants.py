@@ -1,15 +1,14 @@
 """Bill determinant files: long, with a name and a value on each row, or wide, with a column per determinant."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
+from caiso_settle.readers import nodes, summands
 from caiso_settle.readers.mapping import determinant_lines, squash
 from caiso_settle.readers.model import Batch, Catalogue, Determinant, Reading
 from caiso_settle.readers.problems import CellError, refusal
@@ -31,16 +30,11 @@ from caiso_settle.readers.statement.labels import StatementBatch, Statements
 from caiso_settle.readers.statement.names import LEFT_OUT, Names, suggestions
 from caiso_settle.readers.table import keys, numbers
 from caiso_settle.readers.table.block import Block, Table
-from caiso_settle.readers.table.column import Column, constant, zipped
+from caiso_settle.readers.table.column import Column, constant
 from caiso_settle.readers.table.layout import Layout
 
-# Columns that differ from row to row without making a row a different thing. Two versions of a value are not its parts.
-_BOOKKEEPING = re.compile(
-    r"(unnamed|level|column)\d+|index|idx|id|no|n|group|origin|runid|loadid|trademonth|basis|(source)?file(name)?|"
-    r"statement(label|type|date)?|(statement)?version|publi(shed|cation)(date)?|(job)?mrid|timedate|"
-    r"(row|line|record|seq|sequence)(id|no|nr|num|number)?"
-)
 _KEY_ENDINGS = ("id", "no", "num", "number", "segment", "code", "type")
+_TIES = {"tie": "intertie", "intertie": "tie"}  # OASIS's name and the guides', for one thing
 _FLAG_WORDS = {"true": "1", "yes": "1", "y": "1", "on": "1", "false": "0", "no": "0", "n": "0", "off": "0"}
 
 
@@ -140,7 +134,7 @@ def _read_wide(table: Table) -> Reading:
 def _is_unknown_determinant(table: Table, column: str) -> bool:
     """In a wide file, a column of numbers not named like a key is taken for a determinant that we don't know."""
     name = table.match.names[table.places[column]]
-    if not column.startswith("#") or name.endswith(_KEY_ENDINGS) or _BOOKKEEPING.fullmatch(name):
+    if not column.startswith("#") or name.endswith(_KEY_ENDINGS) or summands.BOOKKEEPING.fullmatch(name):
         return False
     cells = [cell for cell in table.first.raw(column).distinct() if cell.strip()][:100]
     return bool(cells) and all(numbers.parse(cell, ".") or numbers.parse(cell, ",") for cell in cells)
@@ -169,11 +163,7 @@ class _Rows:
         table.pass_over(*unread)
         own = (*table.catalogue.attributes, SUBINTERVAL, *(ATTRIBUTES if positional else ATTRIBUTE_COLUMNS))
         others = [name for name in own if name in table.places and name != "trade_date"]
-        others += [
-            name
-            for name in unread
-            if name.startswith("#") and not _BOOKKEEPING.fullmatch(table.match.names[table.places[name]])
-        ]
+        others += summands.telling(table, unread)
         statements = Statements(table, header, expects_label=positional)
         return _Rows(statements, Names(table.catalogue, table.options.map), others, through_the_day)
 
@@ -207,13 +197,21 @@ class _Rows:
         names = constant(shape.name, len(block)) if shape.name else block.clean(NAME, self.names.resolve)
         content = {"trade_date": days.map(date.isoformat), "determinant": names, "value": _values(block, value, shape)}
         content |= times.in_the_day(block, shape, days, through_the_day)
-        for name in (name for name in shape.keys if name not in content):
-            if name in holders or name in block.table or name in shape.required:
-                content[name] = _key(block, name, holders.get(name), name in shape.required)
         used = {*shape.keys, *holders.values()}
+        by_node = "node" in block.table and "apnode" in shape.keys and "node" not in shape.keys
+        for name in (name for name in shape.keys if name not in content):
+            is_required = name in shape.required and not (by_node and name == "apnode")
+            if name in holders or name in block.table or is_required:
+                content[name] = _key(block, name, holders.get(name), is_required)
+            elif _TIES.get(name, "") in block.table:
+                content[name] = block.key(_TIES[name])
+                used.add(_TIES[name])
+        if by_node:
+            content |= nodes.of_determinants(block, shape.keys, content)
+            used.add("node")
         used |= {"trade_interval"} if through_the_day else set()
         used |= {SUBINTERVAL} if shape.intervals == 12 else set()
-        if (extra := _extra(block, [name for name in self.others if name not in used])) is not None:
+        if (extra := summands.extra(block, [name for name in self.others if name not in used])) is not None:
             content["extra"] = extra
         return block.batch(shape.table, content)
 
@@ -247,18 +245,3 @@ def _values(block: Block, column: str, shape: Determinant) -> pa.Array | Column[
         return str(int(number))
 
     return block.clean(column, flag)
-
-
-def _extra(block: Block, names: Sequence[str]) -> Column[str] | None:
-    """Join the cells outside the grain, cleaned so that two spellings of one thing stay a repeat."""
-
-    def labelled(name: str, text: str) -> str:
-        try:
-            text = str(keys.whole_number(text)) if name.startswith("trade_") else keys.cleaner(name)(text)
-        except CellError:
-            text = text.strip()
-        return text and f"{block.table.heading_of(name)}={text}"
-
-    parts = [block.raw(name).map(partial(labelled, name)) for name in names]
-    parts = [part for part in parts if any(part.values)]
-    return zipped(*parts).map(lambda row: "; ".join(filter(None, row))) if parts else None

@@ -48,7 +48,7 @@ class Batch:
     to be summed from repeats. Where a file's row gives several determinants, the batch may have a
     column for each, named in `spread`, in place of `determinant` and `value`. A null there is no value.
 
-    A batch for `holding` or `node_tie` has that table's own columns.
+    A batch for `holding` or for a dated list has that table's own columns.
     """
 
     table: str

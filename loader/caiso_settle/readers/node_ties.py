@@ -1,14 +1,11 @@
 """The list that says which tie's SP-Tie price settles CRRs at an intertie node."""
 
 from collections.abc import Iterator
-from datetime import date
 
 from caiso_settle.readers import holdings, terms
 from caiso_settle.readers.model import Batch, Reading
 from caiso_settle.readers.table.block import Table
 from caiso_settle.readers.table.layout import Layout
-
-_FIRST_DAY = date(2009, 4, 1)  # of the nodal market
 
 
 def _read(table: Table) -> Reading:
@@ -18,10 +15,8 @@ def _read(table: Table) -> Reading:
             if len(block) < len(every):
                 table.log.note("nodes with no tie were passed over")
             if len(block):
-                start = block.clean("start_date", lambda text: table.dates.day(text) if text.strip() else _FIRST_DAY)
-                end = block.clean("end_date", lambda text: table.dates.day(text) if text.strip() else date.max)
                 content = {"node": block.key("node", required=True), "tie": block.key("tie")}
-                yield block.batch("node_tie", content | terms.checked(block, start, end))
+                yield block.batch("node_tie", content | terms.open_ended(block))
 
     return table.reading("node_tie", batches(), "no node in the list has a tie")
 

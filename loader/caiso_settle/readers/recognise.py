@@ -26,6 +26,8 @@ from caiso_settle.readers.oasis.shadow_prices import SHADOW_PRICES
 from caiso_settle.readers.oasis.xml_report import XmlSheet
 from caiso_settle.readers.options import ReadOptions
 from caiso_settle.readers.problems import InputError, refusal
+from caiso_settle.readers.scheduler.lists import CONTRACTS, RESOURCES
+from caiso_settle.readers.scheduler.sheets import AWARDS, SCHEDULES
 from caiso_settle.readers.sources import ZIP_STARTS, Source
 from caiso_settle.readers.statement.labels import by_statement
 from caiso_settle.readers.statement.xml_file import StatementSheet
@@ -52,6 +54,7 @@ _REPORTS = (
     INVENTORY,
     LAP_PRICES,
 )
+_SCHEDULERS = (SCHEDULES, AWARDS, CONTRACTS, RESOURCES)
 _NEARLY_OURS = 6  # known columns, from which a sheet that was passed over may well hold data
 _WORKBOOK_STARTS = (*ZIP_STARTS, b"\xd0\xcf\x11\xe0")
 _OTHER_FILES = {
@@ -69,7 +72,7 @@ _DOWNLOADED = re.compile(r"_(\d{8}_\d\d_\d\d_\d\d)(?!\d)[^/\\!]*$")
 
 def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator[Reading]:
     """Yield a reading for each table or statement in the source. Exhaust one before asking for the next."""
-    layouts = [*_REPORTS, INVOICES, *determinants.layouts(catalogue), NODE_TIES]
+    layouts = [*_REPORTS, INVOICES, *determinants.layouts(catalogue), *_SCHEDULERS, NODE_TIES]
     options = replace(options, map=map_for(source, options.map, layouts, catalogue))
     with closing(source.pieces(options.progress)) as raw:
         first = next(raw, b"")

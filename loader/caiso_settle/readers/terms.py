@@ -3,14 +3,16 @@
 import calendar
 import re
 from datetime import UTC, date, datetime, time, timedelta
+from operator import itemgetter
 
 from caiso_settle.readers.problems import CellError
-from caiso_settle.readers.table import dates
+from caiso_settle.readers.table import dates, keys
 from caiso_settle.readers.table.block import Block
 from caiso_settle.readers.table.column import Column
 from caiso_settle.readers.table.dates import DateStyle
 from caiso_settle.readers.trading_day import PACIFIC
 
+FIRST_DAY = date(2009, 4, 1)  # of the nodal market
 LAST_DAY = date(9998, 12, 31)  # an open end; the day after it must exist too
 
 _QUARTER = re.compile(r"(?:Q|S|SEASON ?)([1-4])[-/ ']*(?:20)?(\d\d)|20(\d\d)[-/_ ]*(?:Q|S|SEASON ?)0?([1-4])", re.ASCII)
@@ -27,6 +29,18 @@ def checked(block: Block, start: Column[date], end: Column[date]) -> dict[str, C
         return min(day, LAST_DAY).isoformat()
 
     return {"start_date": start.map(date.isoformat), "end_date": block.combine("end_date", last, start, end)}
+
+
+def open_ended(block: Block) -> dict[str, Column[str]]:
+    """Read `start_date` and `end_date`, either of which may be left blank for no limit."""
+
+    def days(text: str) -> tuple[date, date]:
+        if keys.is_blank(text):
+            return FIRST_DAY, LAST_DAY
+        return period(text) or (block.table.dates.day(text),) * 2
+
+    start, end = block.clean("start_date", days), block.clean("end_date", days)
+    return checked(block, start.map(itemgetter(0)), end.map(itemgetter(1)))
 
 
 def of_crrs(block: Block) -> dict[str, Column[str]]:

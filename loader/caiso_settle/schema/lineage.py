@@ -19,6 +19,12 @@ from caiso_settle.schema.row_formulas import row_formulas
 from caiso_settle.schema.terms import Branches, Formulas, Sibling, Stored, Term, build
 
 _Source = tuple[str, str, bool]  # relation, column, and whether it is only a condition
+_STEPS = """
+    SELECT name, period, target || ARRAY(
+        SELECT 'used.' || f.table_name FROM catalog.filler AS f WHERE catalog.table_of(f.step) = s.target
+    ), needs
+    FROM catalog.step AS s
+"""
 
 
 def record_lineage(connection: psycopg.Connection[Any], code_version: str) -> None:
@@ -58,12 +64,15 @@ def _sources_of(code: Code, step: Step) -> list[str]:
 
 
 def _record_order(connection: psycopg.Connection[Any], sources: dict[str, list[str]]) -> None:
-    """A step's depth is one more than that of the deepest step, of its own period, that writes what it reads."""
-    steps = connection.execute("SELECT name, period, target, needs FROM catalog.step").fetchall()
+    """A step's depth is one more than that of the deepest step, of its own period, that writes what it reads.
+
+    A filler writes the input that it fills, as well as its own table.
+    """
+    steps = connection.execute(_STEPS).fetchall()
     earlier = {
-        name: [other for other, of, target, _ in steps if other != name and of == period and target in read]
+        name: [other for other, of, written, _ in steps if other != name and of == period and read & set(written)]
         for name, period, _, needs in steps
-        for read in [sources[name] + needs]
+        for read in [{*sources[name], *needs}]
     }
     depths: dict[str, int] = {}
     try:

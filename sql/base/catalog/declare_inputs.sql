@@ -30,17 +30,21 @@ END
 $$;
 
 -- `charge_code` is the code that rows here are a reason to settle. A `required` key may not be blank.
+-- Unless it `is_listed`, its values are left out of settlement.bill_determinant and of exports, which have what is
+-- worked out from them. One that only keeps another's values in more detail is not counted again by `load`.
 CREATE OR REPLACE PROCEDURE catalog.add_input(
     name text, description text, determinants text[] DEFAULT '{}', charge_code integer DEFAULT NULL,
     intervals integer DEFAULT NULL, period text DEFAULT 'day', required text[] DEFAULT '{}',
-    read_by text DEFAULT 'day', keys text[] DEFAULT '{}'
+    read_by text DEFAULT 'day', keys text[] DEFAULT '{}', is_listed boolean DEFAULT TRUE,
+    is_counted boolean DEFAULT TRUE
 ) LANGUAGE plpgsql AS $$
 BEGIN
     CALL catalog.require_one_of('An input''s period', period, '{day,month,quarter,term}');
     CALL catalog.require_one_of('read_by', read_by, '{day,month}');
     INSERT INTO catalog.input_table
-    VALUES (name, period, read_by, charge_code, '{}', '{}', required, intervals, description);
+    VALUES (name, period, read_by, charge_code, '{}', '{}', required, intervals, description, is_counted);
     CALL catalog.fit_input(name, keys, determinants);
+    UPDATE catalog.determinant AS d SET is_listed = add_input.is_listed WHERE d.relation = 'input.' || add_input.name;
     -- Any other key that the table has is a version's. It is in force on no day, unless that version declares it.
     INSERT INTO catalog.added_key
     SELECT add_input.name, c.name, '9999-12-31' FROM catalog.attributes_of('input.' || add_input.name) AS c (name)
@@ -59,6 +63,23 @@ BEGIN
     INSERT INTO catalog.added_key SELECT name, unnest(keys), rule.first_date(charge_code, version)
     ON CONFLICT (table_name, key) DO UPDATE SET first_date = least(added_key.first_date, excluded.first_date);
     CALL catalog.fit_input(name, keys, determinants);
+END
+$$;
+
+-- The input determinant `name` can also be worked out from own records, by a step that has a column of the same name
+-- and some of its keys. That step needs the input table `given_by`. Its rows count as own records, as if they had been
+-- loaded, but give way to a loaded value for the same time and required keys.
+CREATE OR REPLACE PROCEDURE catalog.add_filler(name text, step text, given_by text) LANGUAGE plpgsql AS $$
+BEGIN
+    INSERT INTO catalog.filler
+    SELECT d.name, t.name, d.column_name, ARRAY(
+        SELECT key FROM unnest(t.keys) AS key WHERE key = ANY(t.required || '{trade_hour,trade_interval}')
+    ), step, given_by
+    FROM catalog.determinant AS d INNER JOIN catalog.input_table AS t ON d.relation = 'input.' || t.name
+    WHERE d.name = add_filler.name;
+    IF NOT found THEN
+        RAISE EXCEPTION 'No input determinant is named %', name;
+    END IF;
 END
 $$;
 

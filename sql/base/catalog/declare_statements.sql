@@ -73,10 +73,12 @@ $$;
 --     unknown    nothing follows, as for a price at a node
 --     rare       a list that is so seldom given that having none of it means that there was none
 -- One that `matters_with` a computed determinant can account for a BA's difference only where that is not 0.
-CREATE OR REPLACE PROCEDURE books.add_absence(meaning text, names text[], matters_with text DEFAULT NULL)
-LANGUAGE sql AS $$
+-- One that `moves_at_most` a computed amount cannot account for more dollars than that.
+CREATE OR REPLACE PROCEDURE books.add_absence(
+    meaning text, names text[], matters_with text DEFAULT NULL, moves_at_most text DEFAULT NULL
+) LANGUAGE sql AS $$
     CALL catalog.require_one_of('What an absence means', meaning, '{list,unknown,rare}');
-    INSERT INTO books.absence SELECT unnest(names), meaning, matters_with;
+    INSERT INTO books.absence SELECT unnest(names), meaning, matters_with, moves_at_most;
 $$;
 
 -- Inputs that come together: a statement that shows one of them shows them all.
@@ -105,6 +107,8 @@ $$;
 --                          incomplete   the line does not agree, whether or not they differ
 --                          unchecked    they are not compared at all
 --                          note         the line's reason says so
+--                          shared       other BAs have rows of this input, so their part of a sum is on trust
+--                          unshared     no other BA has any
 --     kind                 questions of one kind are folded. A finding of this kind then reaches no further than `keys`
 --     records              the name under which `config records` closes the gap, or null
 --     reason               what is missing, and how to settle it

@@ -6,6 +6,7 @@ DELETE FROM catalog.determinant;
 DELETE FROM catalog.step;
 DELETE FROM catalog.input_table;
 DELETE FROM catalog.added_key;
+DELETE FROM catalog.filler;
 DELETE FROM catalog.requirement;
 DELETE FROM catalog.feed;
 DELETE FROM catalog.section;

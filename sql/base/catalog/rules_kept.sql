@@ -34,7 +34,7 @@ CREATE OR REPLACE PROCEDURE meta.keep_rules(of_version text, check_edition integ
         FROM books.billing AS b INNER JOIN rule.charge_code AS c USING (charge_code)
         UNION ALL
         SELECT 'what it means that ' || name || ' is absent', '(,)', NULL, TRUE, TRUE, NULL,
-            (meaning, matters_with, first_name)::text
+            concat((meaning, matters_with, first_name), moves_at_most)
         FROM books.absence FULL JOIN books.companion USING (name)
         UNION ALL
         SELECT 'the checking of statements', '(,)', NULL, TRUE, TRUE, NULL, check_edition::text

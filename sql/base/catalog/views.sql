@@ -28,7 +28,7 @@ CREATE OR REPLACE VIEW books.input AS
 SELECT
     name, d.table_name, d.unit, d.keys, d.column_name, d.relation, coalesce(c.first_name, name) AS first_name,
     coalesce(a.meaning, CASE WHEN d.is_additive OR d.unit = 'flag' THEN 'list' ELSE 'unknown' END) AS absence,
-    a.matters_with
+    a.matters_with, a.moves_at_most
 FROM books.determinant AS d
 LEFT JOIN books.absence AS a USING (name)
 LEFT JOIN books.companion AS c USING (name)

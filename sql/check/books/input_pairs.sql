@@ -5,6 +5,38 @@ LANGUAGE sql IMMUTABLE AS $$
     SELECT ARRAY(SELECT s FROM unnest(load_parts) AS s WHERE CASE WHEN side.is_own THEN s.is_own ELSE s.is_stated END)
 $$;
 
+-- What the fillers (catalog.add_filler) of a table, or of every table, work out in a scenario.
+CREATE OR REPLACE FUNCTION books.filled(scenario replay.scenario, of_table text, parts books.load_part[])
+RETURNS TABLE (v books.value, other_keys text[]) LANGUAGE sql STABLE AS $$
+    SELECT
+        (f.name, w.keys - ARRAY(SELECT unnest(d.keys) EXCEPT SELECT unnest(t.keys)), w.value, NULL, NULL)::books.value,
+        ARRAY(SELECT unnest(t.keys) EXCEPT SELECT unnest(f.identifiers))
+    FROM (
+        SELECT * FROM catalog.filler
+        WHERE table_name = coalesce(of_table, table_name) AND given_by IN (SELECT table_name FROM unnest(parts))
+            AND scenario.run_id IS NOT NULL
+        OFFSET 0
+    ) AS f
+    INNER JOIN catalog.input_table AS t ON f.table_name = t.name
+    INNER JOIN catalog.determinant AS d ON (catalog.table_of(f.step), f.column_name) = (d.relation, d.column_name)
+    CROSS JOIN unnest(books.values_in(replay.rows(scenario, d.relation), d.relation, d.name)) AS w
+$$;
+
+-- Own values of a table: those that were loaded, and where they are silent those that were filled in.
+CREATE OR REPLACE FUNCTION books.own_values(scenario replay.scenario, t books.input_table, parts books.load_part[])
+RETURNS books.value[] LANGUAGE sql STABLE AS $$
+    WITH loaded AS MATERIALIZED (SELECT books.loaded(t, books.side(parts, TRUE)) AS own),
+
+    filled AS MATERIALIZED (SELECT * FROM books.filled(scenario, t.name, parts))
+
+    SELECT own || ARRAY(
+        SELECT v FROM filled WHERE ((v).name, (v).keys - other_keys) NOT IN (
+            SELECT name, keys - (SELECT other_keys FROM filled LIMIT 1) FROM unnest(own)
+        )
+    )
+    FROM loaded
+$$;
+
 -- The pairs of a derived input's view (books.add_derived_input), in a scenario whose table has the statement's rows.
 CREATE OR REPLACE FUNCTION books.derived_pairs(scenario replay.scenario, t books.input_table, stated books.value[])
 RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
@@ -76,7 +108,7 @@ DECLARE
     held text[];
 BEGIN
     IF stated = '{}' OR t.name NOT IN (SELECT table_name FROM books.stand_in) THEN
-        RETURN ARRAY(SELECT p FROM books.pairs(books.loaded(t, books.side(parts, TRUE)), stated) AS p);
+        RETURN ARRAY(SELECT p FROM books.pairs(books.own_values(scenario, t, parts), stated) AS p);
     END IF;
     ours := books.loaded(t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated));
     held := ARRAY(SELECT DISTINCT concat(name, ' ', keys ->> 'ba_id') FROM unnest(ours));

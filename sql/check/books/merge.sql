@@ -46,7 +46,10 @@ DECLARE
     computed books.value[] := '{}';
     d books.determinant;
 BEGIN
-    IF NOT t.is_computable AND NOT EXISTS (SELECT FROM unnest(parts) WHERE is_own AND table_name = t.name) AND (
+    IF NOT t.is_computable AND NOT EXISTS (
+        SELECT FROM unnest(parts) AS s LEFT JOIN catalog.filler AS f ON s.table_name = f.given_by
+        WHERE s.is_own AND t.name IN (s.table_name, f.table_name)
+    ) AND (
         SELECT bool_and(fills_in) FROM unnest(coverage) INNER JOIN books.input USING (name) WHERE table_name = t.name
     ) THEN
         RETURN NULL;

@@ -60,7 +60,7 @@ BEGIN
             )
         );
         own := books.with_reports(recomputed, in_force, parts);
-        coverage := compare.coverage(recomputed.trade_date, 'day', parts);
+        coverage := compare.coverage(own, parts);
         FOR t IN
             SELECT * FROM books.input_table
             WHERE NOT is_output AND name IN (SELECT table_name FROM unnest(parts) WHERE is_stated AND NOT is_own)

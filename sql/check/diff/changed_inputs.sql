@@ -75,10 +75,12 @@ BEGIN
                     ' ', a.source, 'to', a.sink, a.time_of_use, 'until', a.end_date, 'at ' || trim_scale(a.price)
                 ), a.load_id, a.line
             FROM used.auction_award AS a WHERE a.run_id = run.run_id;
-        WHEN 'node_tie' THEN
+        WHEN 'node_tie', 'resource', 'contract' THEN
             RETURN QUERY
-            SELECT 'node tie', jsonb_build_object('node', n.node), NULL::numeric, n.tie::text, n.load_id, n.line
-            FROM used.node_tie AS n WHERE n.run_id = run.run_id;
+            SELECT
+                replace(of_table, '_', ' '), jsonb_build_object(l.id_column, l.id), NULL::numeric, l.terms, l.load_id,
+                l.line
+            FROM input.run_listed AS l WHERE l.run_id = run.run_id AND l.table_name = of_table;
         WHEN 'run_day' THEN
             RETURN QUERY
             SELECT

@@ -35,7 +35,7 @@ $$;
 --     stated      complete where a row that the statement lacks is 0; else partial, or absent
 --     fills_in    what only the statement has goes into the shadow, on trust
 --     row_count   the statement's
-CREATE OR REPLACE FUNCTION compare.coverage(day date, run_period text, parts books.load_part[])
+CREATE OR REPLACE FUNCTION compare.coverage(own replay.scenario, parts books.load_part[])
 RETURNS compare.covered[] LANGUAGE sql STABLE AS $$
     WITH counted AS MATERIALIZED (
         SELECT
@@ -43,9 +43,11 @@ RETURNS compare.covered[] LANGUAGE sql STABLE AS $$
         FROM (
             SELECT * FROM compare.counts(parts)
             UNION ALL
+            SELECT DISTINCT (v).name, coalesce((v).keys ->> 'ba_id', ''), TRUE, 0 FROM books.filled(own, NULL, parts)
+            UNION ALL
             SELECT i.name, CASE WHEN 'ba_id' = ANY(i.keys) THEN s.ba_id ELSE '' END, FALSE, 0
             FROM books.input AS i, (SELECT DISTINCT ba_id FROM unnest(parts) WHERE is_stated AND ba_id <> '') AS s
-            WHERE i.absence <> 'unknown' AND run_period = 'day'
+            WHERE i.absence <> 'unknown' AND own.period = 'day'
         ) AS c
         GROUP BY name, ba_id
     ),
@@ -74,10 +76,10 @@ RETURNS compare.covered[] LANGUAGE sql STABLE AS $$
             END AS is_implied
         FROM counted AS c
         LEFT JOIN books.input AS i USING (name)
-        LEFT JOIN books.billed_parts(day) AS p USING (name)
+        LEFT JOIN books.billed_parts(own.trade_date) AS p USING (name)
         LEFT JOIN (SELECT name AS table_name, is_computable FROM books.input_table) AS t USING (table_name)
         CROSS JOIN LATERAL (
-            SELECT CASE WHEN i.name IS NOT NULL THEN books.said(name, ba_id, day) END OFFSET 0
+            SELECT CASE WHEN i.name IS NOT NULL THEN books.said(name, ba_id, own.trade_date) END OFFSET 0
         ) AS s (said)
     )
 

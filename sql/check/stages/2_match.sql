@@ -11,6 +11,12 @@
 --     close       within its own last place, which matters only to compare.rounding_range, as does `blurred`
 --     unchecked   a BA's values that cannot be compared
 
+-- The attributes of one row that another lacks, in words.
+CREATE OR REPLACE FUNCTION compare.unlike(keys jsonb, other jsonb) RETURNS text LANGUAGE sql IMMUTABLE AS $$
+    SELECT coalesce(string_agg(key || ' ' || value, ', ' ORDER BY key), 'no such attribute') FROM jsonb_each_text(keys)
+    WHERE value IS DISTINCT FROM other ->> key
+$$;
+
 CREATE OR REPLACE FUNCTION compare.match_inputs(day date, pairs books.pair[], coverage compare.covered[])
 RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
     WITH paired AS (
@@ -24,8 +30,28 @@ RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
         INNER JOIN books.input AS i USING (name)
     ),
 
+    -- A resource's row that each side has under other attributes, such as another node, is one difference.
+    misplaced AS (
+        SELECT *, CASE WHEN keys ? 'resource_id' AND (own IS NULL OR ((p).stated).value IS NULL) THEN (
+            SELECT jsonb_build_object('says', format(
+                'The statement has %s, where we have %s.',
+                compare.unlike(stated_keys, own_keys), compare.unlike(own_keys, stated_keys)
+            )) WHERE own_keys || stated_keys IS NOT NULL
+        ) END AS suspect
+        FROM (
+            SELECT
+                *, (min(keys::text) FILTER (WHERE own IS NULL AND NOT fills_in) OVER same)::jsonb AS stated_keys,
+                (min(keys::text) FILTER (WHERE ((p).stated).value IS NULL) OVER same)::jsonb AS own_keys
+            FROM paired WHERE gap <> 0
+            WINDOW same AS (
+                PARTITION BY name, (p).ba_id, compare.subject(keys), keys -> 'trade_hour', keys -> 'trade_interval'
+            )
+        ) AS differing
+    ),
+
     matched AS (
         SELECT *, CASE
+            WHEN suspect IS NOT NULL THEN 'differs'
             WHEN own IS NULL AND NOT fills_in THEN 'extra'
             WHEN own IS NULL THEN CASE WHEN name IN (SELECT pass_through FROM books.billing_on(day)) THEN 'review' END
             WHEN ((p).stated).value IS NULL AND NOT (stated = 'complete' AND is_in_view) THEN NULL
@@ -38,12 +64,12 @@ RETURNS SETOF compare.found LANGUAGE sql STABLE AS $$
             END THEN 'differs'
             ELSE 'rounding'
         END AS kind
-        FROM paired WHERE gap <> 0
+        FROM misplaced
     )
 
     SELECT
         0, m.name, 'input', CASE WHEN l.kind IS NULL THEN m.kind ELSE 'follows' END, (m.p).filler || m.keys, m.own,
-        (m.p).stated, m.gap, coalesce((m.p).source, 'own records'), (m.p).note, (m.p).suspect,
+        (m.p).stated, m.gap, coalesce((m.p).source, 'own records'), (m.p).note, coalesce((m.p).suspect, m.suspect),
         ARRAY(SELECT v FROM books.rows_of(m.p, (m.p).stated) AS v),
         CASE WHEN m.kind = 'rounding' AND compare.rounding_error(((m.p).stated).value, m.unit) = 0 THEN (m.p).half END
     FROM matched AS m

@@ -81,7 +81,10 @@ RETURNS SETOF result.difference LANGUAGE sql STABLE AS $$
             CASE role
                 WHEN 'question' THEN coalesce(reason, e.question)
                 WHEN 'unverified' THEN coalesce(reason, 'Your records may be short or old.')
-                WHEN 'trusted' THEN 'You have called these records partial, so it is taken on trust.'
+                WHEN 'trusted' THEN CASE why
+                    WHEN 'other_shares' THEN 'It may hold other SCs'' shares, which are taken on trust.'
+                    ELSE 'You have called these records partial, so it is taken on trust.'
+                END
                 WHEN 'harmless' THEN 'It moves no amount.'
             END
         ),

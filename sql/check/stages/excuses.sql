@@ -25,7 +25,7 @@ $$;
 -- `scenario` has all the statement's values taken in.
 CREATE OR REPLACE FUNCTION compare.unknown_inputs(
     shadow result.run, scenario replay.scenario, placed compare.judged[], sources compare.source[]
-) RETURNS TABLE (id integer, ba_id text, why text, missing text, said text) LANGUAGE plpgsql STABLE AS $$
+) RETURNS TABLE (id integer, ba_id text, keys jsonb, why text, missing text, said text) LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_column
 DECLARE
     s record;
@@ -33,6 +33,9 @@ BEGIN
     FOR s IN
         SELECT
             u.*, i.relation, gate.name AS gate, gate.relation AS gate_relation, d.keys AS grain,
+            most.name AS most, most.relation AS most_relation,
+            ARRAY(SELECT unnest(most.keys) EXCEPT SELECT unnest(d.keys)) AS finer,
+            ARRAY(SELECT unnest(t.keys || d.keys) EXCEPT SELECT unnest(most.keys)) AS coarser,
             t.required, (books.said(u.source, u.ba_id, shadow.trade_date)).state,
             t.name IN (SELECT table_name FROM books.stand_in) AS is_derived, ARRAY(
                 SELECT unnest(t.keys)
@@ -43,6 +46,7 @@ BEGIN
         INNER JOIN catalog.input_table AS t ON i.table_name = t.name
         INNER JOIN books.determinant AS d ON u.name = d.name AND d.origin = 'computed'
         LEFT JOIN books.determinant AS gate ON gate.name = i.matters_with AND 'ba_id' = ANY(d.keys)
+        LEFT JOIN books.determinant AS most ON most.name = i.moves_at_most AND d.unit = '$'
         WHERE i.absence = 'list' AND (NOT u.is_shared OR shadow.scope = 'participant' AND t.charge_code IS NOT NULL)
     LOOP
         CONTINUE WHEN s.state = 'complete';
@@ -60,11 +64,21 @@ BEGIN
                 books.values_in(replay.rows(scenario, s.gate_relation), s.gate_relation, s.gate)
             END) AS v
             WHERE v.value <> 0
+        ),
+
+        most AS MATERIALIZED (
+            SELECT v.keys - s.finer AS keys, sum(v.value) AS amount FROM unnest(CASE WHEN s.most IS NOT NULL THEN
+                books.values_in(replay.rows(scenario, s.most_relation), s.most_relation, s.most)
+            END) AS v
+            GROUP BY 1
         )
 
-        SELECT p.id, p.ba_id, CASE WHEN s.is_shared THEN 'other_shares' ELSE 'unknown_input' END, s.source, s.state
+        SELECT
+            p.id, p.ba_id, p.keys, CASE WHEN s.is_shared THEN 'other_shares' ELSE 'unknown_input' END, s.source, s.state
         FROM unnest(placed) AS p
+        LEFT JOIN most ON most.keys = p.keys - s.coarser
         WHERE (p.name, p.ba_id, p.origin) = (s.name, s.ba_id, 'computed') AND p.kind <> 'unpaid' AND CASE
+            WHEN s.most IS NOT NULL AND abs(p.gap) > coalesce(most.amount, 0) + 0.01 THEN FALSE
             WHEN s.is_derived THEN p.own IS NULL
             -- An input of load zones says nothing of a row that has none.
             ELSE p.keys ?& ARRAY(
@@ -127,7 +141,16 @@ LANGUAGE sql STABLE AS $$
     FROM p INNER JOIN unnest(gaps) AS g USING (charge_code)
     WHERE p.ba_id IN ('', g.ba_id) AND p.origin = 'computed' AND g.name IS NULL AND g.effect = 'question'
     UNION ALL
-    SELECT u.id, u.ba_id, 'question', u.why, u.missing, u.said, NULL
+    SELECT u.id, u.ba_id, 'question', u.why, u.missing, coalesce(u.said, (
+        SELECT CASE
+            WHEN bool_or(g.effect = 'shared') THEN 'partial'
+            WHEN bool_or(u.keys @> g.keys AND i.table_name IN (SELECT table_name FROM unnest(parts) WHERE is_stated))
+                THEN 'complete'
+        END
+        FROM unnest(gaps) AS g INNER JOIN books.input AS i USING (name)
+        WHERE u.why = 'other_shares' AND name = u.missing AND g.effect IN ('shared', 'unshared')
+            AND compare.meet(u.keys, g.keys)
+    )), NULL
     FROM result.run AS r, compare.unknown_inputs(r, scenario, placed, sources) AS u WHERE r.run_id = c.shadow_run_id
     UNION ALL
     SELECT id, ba_id, 'question', 'not_in_records', name, s.state, NULL

@@ -23,6 +23,19 @@ CALL catalog.add_input('rtd_price', 'Five-minute real-time prices.', ARRAY[
     ['mghg', 'RTDMGHG', '$/MWh', 'OASIS', 'RTD marginal cost of greenhouse gas.']
 ], intervals => 12, required => '{node}', keys => '{trade_hour,trade_interval,node,tie}');
 
+-- PRC_CNSTR by direction. Where OASIS gives one key several prices, the lowest and the highest differ.
+CALL catalog.add_input('intertie_price_hour', 'Day-ahead shadow prices of interties, by direction.', ARRAY[
+    ['shadow_price', 'DAIntertieShadowPrice', '$/MW', 'OASIS', 'Shadow price, or the lowest of several.'],
+    ['highest_price', 'DAIntertieHighestShadowPrice', '$/MW', 'OASIS', 'The same, or the highest of several.']
+], required => '{constraint_id,direction}', keys => '{trade_hour,constraint_id,contingency_id,direction}',
+is_listed => FALSE, is_counted => FALSE);
+
+CALL catalog.add_input('intertie_price_quarter', 'FMM shadow prices of interties, by direction.', ARRAY[
+    ['shadow_price', 'FMMIntertieShadowPrice', '$/MW', 'OASIS', 'Shadow price, or the lowest of several.'],
+    ['highest_price', 'FMMIntertieHighestShadowPrice', '$/MW', 'OASIS', 'The same, or the highest of several.']
+], intervals => 4, required => '{constraint_id,direction}',
+keys => '{trade_hour,trade_interval,constraint_id,contingency_id,direction}', is_listed => FALSE, is_counted => FALSE);
+
 CALL catalog.add_input('auction_price', 'CRR auction clearing prices, dated the first day of their term.', ARRAY[
     [
         'clearing_price', 'CRRAuctionClearingPrice',

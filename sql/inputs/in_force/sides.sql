@@ -2,7 +2,7 @@
 
 -- What was loaded with a label is the statement, and the rest is own records. Where a BA has no labelled statement, an
 -- unlabelled file that holds outputs is both. On a day with no label at all, so are a BA's inputs that other own
--- records can be held against; beside outputs, those are the statement's alone.
+-- records can be held against; beside outputs, those are the statement's alone. So are those that a filler gives.
 -- Every test for staleness comes here, and planning it takes longer than running it, so its plan is kept.
 CREATE OR REPLACE FUNCTION books.load_parts(day date, run_period text, as_of text) RETURNS SETOF books.load_part
 LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET jit = off AS $$
@@ -28,14 +28,18 @@ BEGIN
             count(statement_label) OVER () > 0 AS day_has_label,
             bool_or(t.is_output) OVER (PARTITION BY load_id) AS load_has_outputs,
             bool_or(t.is_output) OVER (PARTITION BY ba_id) AS ba_has_outputs,
-            coalesce(t.is_computable, FALSE) AS is_computable
+            coalesce(t.is_computable, FALSE) AS is_computable,
+            s.table_name IN (
+                SELECT f.table_name FROM catalog.filler AS f WHERE f.given_by IN (SELECT table_name FROM part)
+            ) AS is_filled
         FROM part AS s
         LEFT JOIN books.input_table AS t ON s.table_name = t.name
     )
 
     SELECT
         load_id, table_name, ba_id, first_date, statement_label, published_date,
-        statement_label IS NULL AND NOT (is_stated AND is_computable AND (load_has_outputs OR ba_has_outputs)),
+        statement_label IS NULL
+        AND NOT (is_stated AND (is_computable OR is_filled) AND (load_has_outputs OR ba_has_outputs)),
         is_stated, is_recomputed
     FROM placed, LATERAL (
         SELECT statement_label IS NOT NULL OR NOT ba_has_label

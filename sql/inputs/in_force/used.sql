@@ -1,7 +1,8 @@
 -- Builds used.<table> for each determinant table: its rows as a run sees them, one per key.
 -- Where a run's loads cannot share a key the rows pass straight through. Otherwise, for each key and determinant,
 -- the latest load wins. Where own records and a statement were merged, the run has rows of its
--- own, in result.merged_<table>. `load_ids` and `lines` say where each value came from.
+-- own, in result.merged_<table>, and so it has for what a filler works out (catalog.add_filler).
+-- `load_ids` and `lines` say where each value came from.
 CREATE OR REPLACE PROCEDURE input.make_used_views() LANGUAGE plpgsql AS $$
 DECLARE
     t catalog.input_table;
@@ -46,6 +47,20 @@ BEGIN
             FROM unnest(t.value_columns) WITH ORDINALITY AS c (name, n),
                 format('FILTER (WHERE %I IS NOT NULL)', c.name) AS given
         );
+        -- A filled value joins the loaded ones of its key.
+        IF cardinality(t.value_columns) > 1 AND t.name IN (SELECT table_name FROM catalog.filler) THEN
+            query := (
+                SELECT format(
+                    'SELECT %1$s, ARRAY[%2$s] AS load_ids, ARRAY[%3$s] AS lines, %4$s FROM (%5$s) AS r GROUP BY %1$s',
+                    array_to_string('{run_id,trade_date}' || t.keys, ', '),
+                    string_agg(format('max(load_ids[%s]) %s', c.n, given), ', ' ORDER BY c.n),
+                    string_agg(format('max(lines[%s]) %s', c.n, given), ', ' ORDER BY c.n),
+                    string_agg(format('max(%1$I) AS %1$I', c.name), ', ' ORDER BY c.n), query
+                )
+                FROM unnest(t.value_columns) WITH ORDINALITY AS c (name, n),
+                    format('FILTER (WHERE %I IS NOT NULL)', c.name) AS given
+            );
+        END IF;
         CALL storage.replace_view('used.' || t.name, query);
         EXECUTE format('COMMENT ON VIEW used.%I IS %L', t.name, t.description);
     END LOOP;

@@ -1,4 +1,4 @@
--- The holdings, auction awards and node-to-tie list that a run sees. holding_versions.sql decides which rows stand.
+-- The holdings and auction awards that a run sees. holding_versions.sql decides which rows stand.
 
 CREATE OR REPLACE VIEW used.holding AS
 SELECT
@@ -24,10 +24,3 @@ FROM result.run AS r,
         OFFSET 0
     ) AS h
 WHERE r.period = 'day';
-
-CREATE OR REPLACE VIEW used.node_tie AS
-SELECT DISTINCT ON (u.run_id, u.trade_date, t.node) u.run_id, u.trade_date, t.node, t.tie, load_id, t.line
-FROM result.run_input AS u
-INNER JOIN input.node_tie AS t USING (load_id)
-WHERE u.table_name = 'node_tie' AND u.trade_date BETWEEN t.start_date AND t.end_date
-ORDER BY u.run_id ASC, u.trade_date ASC, t.node ASC, load_id DESC;

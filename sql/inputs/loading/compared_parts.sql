@@ -15,7 +15,7 @@ BEGIN
         FROM loading.days_of(of_load) AS d
         CROSS JOIN unnest(ARRAY[0, of_load]) AS side (without_load)
         CROSS JOIN loading.counted_parts(d.first_date, d.read_by, side.without_load) AS s
-        WHERE s.first_date = d.first_date AND s.table_name <> 'node_tie' AND s.is_own = is_own_load
+        WHERE s.first_date = d.first_date AND s.table_name <> ALL(input.lists()) AND s.is_own = is_own_load
         GROUP BY s.load_id, s.table_name, s.ba_id, s.first_date
     )
 

@@ -98,6 +98,7 @@ BEGIN
             every(was = is_now OR load_id = of_load) AS others_stay,
             array_agg(DISTINCT load_id) FILTER (WHERE NOT is_now) AS put_out
         FROM unnest(parts) AS c
+        WHERE table_name IN (SELECT name FROM catalog.input_table WHERE is_counted)
         GROUP BY table_name
     LOOP
         IF t.is_all_new AND value_counts ? t.table_name THEN

@@ -24,7 +24,7 @@ BEGIN
 END
 $$;
 
--- The first rows of a load that share a day with another row of their CRR and BA, or of their node.
+-- The first rows of a load that share a day with another row of their CRR and BA, or of their ID in a list.
 CREATE OR REPLACE FUNCTION loading.overlapping_rows(of_load integer, most integer)
 RETURNS TABLE (line integer, id text, day date, other_line integer) LANGUAGE sql STABLE AS $$
     WITH record AS (
@@ -32,7 +32,7 @@ RETURNS TABLE (line integer, id text, day date, other_line integer) LANGUAGE sql
             line, crr_id::text AS id, dim.main_ba(ba_id, (SELECT state.same_ba()))::text AS owner, start_date, end_date
         FROM input.holding WHERE load_id = of_load
         UNION ALL
-        SELECT line, node, '', start_date, end_date FROM input.node_tie WHERE load_id = of_load
+        SELECT line, id, '', start_date, end_date FROM input.listed WHERE load_id = of_load
     )
 
     SELECT line, id, start_date, longest[2]

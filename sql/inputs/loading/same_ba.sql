@@ -9,7 +9,7 @@ LANGUAGE plpgsql STABLE AS $$
 DECLARE
     repeats boolean;
 BEGIN
-    IF of_table = 'holding' THEN
+    IF of_table = ANY('{holding}' || input.lists()) THEN
         RETURN EXISTS (SELECT FROM loading.overlapping_rows(of_load, 1));
     END IF;
     EXECUTE format(

@@ -117,7 +117,7 @@ BEGIN
 END
 $$;
 
--- Makes pg_temp.staged, for the rows of a list: holdings, ties or an invoice.
+-- Makes pg_temp.staged, for the rows of holdings, a dated list or an invoice.
 CREATE OR REPLACE FUNCTION loading.make_staged(of_table text) RETURNS void LANGUAGE plpgsql
 SET client_min_messages = warning AS $$
 BEGIN

@@ -45,7 +45,24 @@ CALL catalog.add_input('reg_up_ptb_hour', 'Pass-through bills of CC 6750.', ARRA
     ]
 ], charge_code => 6750, keys => '{trade_hour,ba_id,ptb_id}');
 
+CALL catalog.add_input('reg_up_sheet_hour', 'A scheduler''s sheet of Regulation Up awards.', ARRAY[
+    ['award_mw', 'RegUpAwardMW', 'MW', 'Ours', 'Day-ahead award, as the sheet has it.'],
+    ['qsp_mw', 'RegUpQSPMW', 'MW', 'Ours', 'Self-provision beyond contract rights, as the sheet has it.']
+], charge_code => 6750, required => '{resource_id}', keys => '{trade_hour,ba_id,resource_id}', is_listed => FALSE);
+
+CALL catalog.add_filler('DARegUpAward', 'cc6750.sheet_award', given_by => 'reg_up_sheet_hour');
+CALL catalog.add_filler('DARegUpNonContractEligibleQSP', 'cc6750.sheet_award', given_by => 'reg_up_sheet_hour');
+CALL catalog.add_filler(
+    'HourlyResourceDARegUpImportShadowPrice', 'cc6750.oasis_price_hour', given_by => 'intertie_price_hour'
+);
+CALL catalog.add_filler(
+    'FMMIntervalResourceRTRegUpImportShadowPrice', 'cc6750.oasis_price_quarter', given_by => 'intertie_price_quarter'
+);
+
 CALL catalog.add_requirement(
-    'Regulation Up shadow prices',
-    called_for_by => '{reg_up_award_hour,reg_up_qsp_hour}', met_by => '{reg_up_resource_hour}'
+    'Regulation Up shadow prices', called_for_by => '{reg_up_award_hour,reg_up_qsp_hour,reg_up_sheet_hour}',
+    met_by => '{reg_up_resource_hour,intertie_price_hour}'
+);
+CALL catalog.add_requirement(
+    'the resources with Regulation Up awards', called_for_by => '{reg_up_sheet_hour}', met_by => '{resource}'
 );

@@ -75,14 +75,27 @@ CALL catalog.add_input('node_price_interval', 'RTD congestion prices, as bill de
     ]
 ], intervals => 12, keys => '{trade_hour,trade_interval,baa_id,apnode,apnode_type,intertie,pnode}');
 
+CALL catalog.add_input('contract_sheet_interval', 'A scheduler''s sheet of schedules on contracts.', ARRAY[
+    ['da_mw', 'DAContractScheduleMW', 'MW', 'CC 6788 rule 2.1', 'Day-ahead schedule, unsigned.'],
+    ['rt_mw', 'RTContractScheduleMW', 'MW', 'CC 6788 rule 2.2', 'Real-time quantity, unsigned.']
+], charge_code => 6788, intervals => 12, required => '{resource_id,contract_id}',
+keys => '{trade_hour,trade_interval,ba_id,resource_id,contract_id}', is_listed => FALSE);
+
+CALL catalog.add_filler(
+    'SettlementIntervalPostDAChangeBalancedContractSS', 'cc6788.balanced_change', given_by => 'contract_sheet_interval'
+);
+CALL catalog.add_filler('ContractBillingSCFactor', 'cc6788.listed_billing', given_by => 'contract');
+
+CALL catalog.add_requirement('resources', called_for_by => '{contract_sheet_interval}', met_by => '{resource}');
+CALL catalog.add_requirement('contracts', called_for_by => '{contract_sheet_interval}', met_by => '{contract}');
 CALL catalog.add_requirement(
-    'Billing SCs', called_for_by => '{contract_schedule_interval}', met_by => '{contract_billing_day}'
+    'Billing SCs', called_for_by => '{contract_schedule_interval}', met_by => '{contract_billing_day,contract}'
 );
 CALL catalog.add_requirement(
-    'FMM prices',
-    called_for_by => '{contract_schedule_interval}', met_by => '{node_price_quarter,fmm_price,lap_price_hour}'
+    'FMM prices', called_for_by => '{contract_schedule_interval,contract_sheet_interval}',
+    met_by => '{node_price_quarter,fmm_price,lap_price_hour}'
 );
 CALL catalog.add_requirement(
-    'RTD prices',
-    called_for_by => '{contract_schedule_interval}', met_by => '{node_price_interval,rtd_price,lap_price_hour}'
+    'RTD prices', called_for_by => '{contract_schedule_interval,contract_sheet_interval}',
+    met_by => '{node_price_interval,rtd_price,lap_price_hour}'
 );

@@ -5,11 +5,19 @@ CALL books.add_billing(
     is_expected => TRUE, apart => '{trade_hour,contract_id}'
 );
 
-CALL books.add_companions(ARRAY[
-    'SettlementIntervalTotalFMMPart1Qty', 'SettlementIntervalTotalIIENR', 'SettlementIntervalOAEnergy',
-    'BAASettlementIntervalTotalFMMEDEQuantity'
-]);
-CALL books.add_companions('{15MDAMFMMLAPChangeQuantity,5MFMMRTDLAPChangeQuantity}');
+DO $$
+DECLARE
+    energy text[] := ARRAY[
+        'SettlementIntervalTotalFMMPart1Qty', 'SettlementIntervalTotalIIENR', 'SettlementIntervalOAEnergy',
+        'BAASettlementIntervalTotalFMMEDEQuantity'
+    ];
+    load_change text[] := '{15MDAMFMMLAPChangeQuantity,5MFMMRTDLAPChangeQuantity}';
+BEGIN
+    CALL books.add_companions(energy);
+    CALL books.add_companions(load_change);
+    CALL books.add_absence('list', energy || load_change, moves_at_most => 'WeightSwingAmount');
+END
+$$;
 CALL books.add_records('nodal_prices', '{node_price_quarter,node_price_interval,lap_price_hour}', are_revised => TRUE);
 
 -- A missing price leaves unknown only that resource's hour.
@@ -29,7 +37,8 @@ CROSS JOIN
         ('BA5MResourceContractRTFnodeMCCPrice', r.rt_fnode_mcc_price),
         ('SettlementIntervalFMMFinancialNodeMCCPrice', r.fmm_fnode_mcc_price),
         ('SettlementIntervalRTFinancialNodeMCCPrice', r.rt_fnode_mcc_price),
-        ('SettlementIntervalRTMLAPFinancialNodeMCCPrice', r.rt_fnode_mcc_price)
+        ('SettlementIntervalRTMLAPFinancialNodeMCCPrice', r.rt_fnode_mcc_price),
+        ('PostDAChangeContractTotalCongestionCreditAmount', r.fmm_fnode_mcc_price + r.rt_fnode_mcc_price)
     ) AS p (name, price)
 WHERE p.price IS NULL;
 

@@ -22,6 +22,10 @@ BEGIN
         FROM catalog.determinant AS d
         WHERE d.column_name NOT IN (SELECT c.name FROM catalog.columns_of(d.relation) AS c)
         UNION ALL
+        SELECT format('%s fills %s, so it must be a step with the working %s', f.step, f.name, f.column_name)
+        FROM catalog.filler AS f
+        WHERE (catalog.table_of(f.step), f.column_name) NOT IN (SELECT relation, column_name FROM catalog.determinant)
+        UNION ALL
         SELECT format('CC %s has no line: declare one with catalog.add_line', charge_code) FROM rule.charge_code
         WHERE charge_code NOT IN (SELECT s.charge_code FROM catalog.step AS s WHERE s.target = 'result.line')
         UNION ALL
@@ -45,7 +49,10 @@ BEGIN
             UNION ALL
             SELECT 'An absence', 'an input determinant', name FROM books.absence
             UNION ALL
-            SELECT 'An absence', 'a computed determinant', matters_with FROM books.absence
+            SELECT 'An absence', 'a computed determinant', unnest(ARRAY[matters_with, moves_at_most])
+            FROM books.absence
+            UNION ALL
+            SELECT 'The filler of ' || name, 'an input', given_by FROM catalog.filler
             UNION ALL
             SELECT 'A companion', 'an input determinant', name FROM books.companion
             UNION ALL

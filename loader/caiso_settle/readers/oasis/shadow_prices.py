@@ -1,9 +1,13 @@
 """Shadow prices of branches and nomograms (PRC_NOMOGRAM) and of interties (PRC_CNSTR)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
+import numpy as np
+
+from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.model import Batch, Reading
 from caiso_settle.readers.oasis import intervals
 from caiso_settle.readers.oasis.intervals import DAY_AHEAD, FMM, Market
@@ -12,7 +16,10 @@ from caiso_settle.readers.table.column import Column, constant, zipped
 from caiso_settle.readers.table.layout import Layout
 
 _Key = tuple[str, ...]
+_Row = tuple[_Key, str, Decimal]  # with its direction and price
+_Read = tuple[Block, Market, dict[str, Column[str]], Column[_Row]]
 
+_DIRECTIONS = {"i": "I", "import": "I", "e": "E", "export": "E"}
 _FIVE_MINUTE = "no charge code here uses five-minute shadow prices"
 _RUNS: Mapping[str, Market | str] = {"DAM": DAY_AHEAD, "RTPD": FMM, "RTD": _FIVE_MINUTE, **intervals.NOT_SETTLED}
 
@@ -69,11 +76,32 @@ def _of_ties(table: Table, parts: Iterator[tuple[Block, Market]]) -> Iterator[Ba
                 content = keys if name == "ShadowPrice" else keys | {"segment": place.map(str)}
                 part = {column: cells.take(chosen) for column, cells in content.items()}
                 yield _batch(block.take(chosen), market.name + name, part)
+    yield from _by_direction(read, given)
     if several := sum(len(prices) > 1 for prices in standing.values()):
         table.log.note(
             f"intervals in which a constraint has more than one price: {several:,}. All the prices are kept and "
             "none is used; a run that needs one records a gap"
         )
+
+
+def _by_direction(read: Iterable[_Read], given: Mapping[_Key, set[tuple[str, Decimal]]]) -> Iterator[Batch]:
+    """The same prices with their direction, which CC 6750 needs. Each row has its key's lowest and highest."""
+
+    def prices(row: _Row) -> list[Decimal]:
+        return sorted(price for direction, price in given[row[0]] if direction == row[1])
+
+    for block, market, keys, rows in read:
+        directions = rows.map(lambda row: _DIRECTIONS.get(squash(row[1]), ""))
+        firsts = np.unique(zipped(*keys.values(), directions).codes, return_index=True)[1]
+        chosen = directions.where(bool) & np.isin(np.arange(len(block)), firsts)
+        if chosen.any() and not block.table.log.problems:
+            names = f"{market.name}IntertieShadowPrice", f"{market.name}IntertieHighestShadowPrice"
+            content = {**keys, "direction": directions}
+            content |= {names[0]: rows.map(lambda row: f"{prices(row)[0]:f}")}
+            content |= {names[1]: rows.map(lambda row: f"{prices(row)[-1]:f}")}
+            table = block.table.catalogue.determinants[names[0]].table
+            batch = block.take(chosen).batch(table, {name: cells.take(chosen) for name, cells in content.items()})
+            yield replace(batch, spread=names)
 
 
 def _standing(given: set[tuple[str, Decimal]]) -> list[Decimal]:

@@ -55,10 +55,15 @@ def in_the_day(block: Block, shape: Determinant, days: Column[date], through_the
     per_hour = (shape.intervals or 12) if "trade_interval" in shape.keys else 1
     if through_the_day:
         _check_length(block, days, per_hour)
-        hours, intervals = _through_the_day(block, days, per_hour)
-        return {"trade_hour": hours} | ({"trade_interval": intervals} if per_hour > 1 else {})
-    hours = block.combine("trade_hour", lambda *row: str(_hour(block, *row)), days, block.count("trade_hour"))
-    return {"trade_hour": hours} | ({"trade_interval": _intervals(block, per_hour)} if per_hour > 1 else {})
+        in_hours, intervals = _through_the_day(block, days, per_hour)
+        return {"trade_hour": in_hours} | ({"trade_interval": intervals} if per_hour > 1 else {})
+    return {"trade_hour": hours(block, days)} | (
+        {"trade_interval": _intervals(block, per_hour)} if per_hour > 1 else {}
+    )
+
+
+def hours(block: Block, days: Column[date]) -> Column[str]:
+    return block.combine("trade_hour", lambda *row: str(_hour(block, *row)), days, block.count("trade_hour"))
 
 
 def _hour(block: Block, day: date, number: int) -> int:

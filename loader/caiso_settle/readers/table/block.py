@@ -44,6 +44,7 @@ class Table:
         self.match = match
         self.places = dict(match.places)
         self.unread: dict[str, int] = {}  # the columns that `blocks` names and watches
+        self.asked_for: set[str] = set()  # the columns that the reader has read
         known = {*map(squash, match.layout.familiar)}
         for place, name in enumerate(match.names):
             is_ignored = not name and squash(match.heading.cells[place]) in options.map.columns
@@ -88,11 +89,18 @@ class Table:
         self._name_unread()
         if (ba := self.options.ba or self.options.map.constants.get("ba_id")) and self.names_ba:
             self.log.note(f"the file names its BA, in column {self.heading_of('ba_id')}, so it was not given BA {ba}")
+        familiar = {*map(squash, self.match.layout.familiar)}
+        idle = {name for name, place in self.places.items() if self.match.names[place] not in familiar}
+        filled: set[str] = set()
         for block in chain([self.first], self._blocks):
             self._watch(block)
             yield block
             if self.log.problems.full:
                 self.log.problems.check()
+            idle -= {*self.asked_for, *self.unread}
+            filled |= {name for name in idle - filled if block.peek(name).where(str.strip).any()}
+        for name in sorted(filled & idle, key=self.places.__getitem__):
+            self.log.note(f"column {self.heading_of(name)} was not read, as no row of this file has a use for it")
 
     def reading(self, kind: str, batches: Iterator[Batch], if_empty: str = "no row holds a value") -> Reading:
         """After a bad row the reading goes on only to find more of them."""
@@ -154,7 +162,7 @@ class Table:
                 block.stop_at(name, found)
 
     def _learn(self, block: "Block") -> None:
-        layout = self.match.layout
+        layout, asked_for = self.match.layout, set(self.asked_for)
         self.dates.learn(chain.from_iterable(block.raw(name).distinct() for name in layout.dates if name in self))
         for name in layout.numbers:
             if name in self.places and self.numbers.mark is None:
@@ -165,6 +173,7 @@ class Table:
                 self.numbers.learn(
                     sample + decisive[:_SAMPLE].to_pylist(), layout.ceiling if name.endswith("mw") else None
                 )
+        self.asked_for = asked_for
 
 
 class Block:
@@ -189,6 +198,11 @@ class Block:
 
     def raw(self, name: str) -> Column[str]:
         """A column's text, after the map. One that the file lacks is blank."""
+        self.table.asked_for.add(name)
+        return self.peek(name)
+
+    def peek(self, name: str) -> Column[str]:
+        """The same, without its counting as read."""
         if name not in self._cells:
             return columns.constant(self.table.match.constants.get(name, ""), len(self))
         if name not in self._encoded:
@@ -200,6 +214,7 @@ class Block:
 
     def cells(self, name: str) -> pa.Array:
         """The same as `raw`, for a column with too many distinct values for Python."""
+        self.table.asked_for.add(name)
         if name not in self._cells or squash(name) in self.table.options.map.values:
             return columns.to_arrow(self.raw(name)).dictionary_decode()
         return self._cells[name] if self._rows is None else self._cells[name].take(columns.integers(self._rows))

@@ -89,7 +89,8 @@ _CLEANERS: dict[str, Cleaner] = {
     "hedge_type": hedge_type,
     "time_of_use": time_of_use,
     "direction": direction,
-    **dict.fromkeys(("crr_type", "resource_type", "apnode_type", "contract_type", "product_type"), type_code),
+    **dict.fromkeys(("crr_type", "resource_type", "contract_type", "product_type"), type_code),
+    **dict.fromkeys(("apnode_type", "node_type"), type_code),
 }
 
 

@@ -31,6 +31,7 @@ class Format(Generic[T]):
     excluded: tuple[str, ...] = ()  # columns that show a file to be something else
     keeps_other_columns: bool = False  # its reader decides which of them to pass over
     familiar: tuple[str, ...] = ()  # columns that the report always has, and that add nothing to the others
+    beside: str = "(?!)"  # matches the squashed headings of megawatts that are plainly not the ones that it reads
 
     @cached_property
     def spellings(self) -> dict[str, tuple[int, str]]:

@@ -43,7 +43,7 @@ def rival_of(match: Match[Any], place: int) -> str | None:
             return column
         written = squash(match.heading.cells[place])
         if column.endswith("mw") and _MEGAWATTS.search(written) and not _MONEY.search(match.heading.cells[place]):
-            return None if is_bid_beside_award(name, ours) else column
+            return None if is_bid_beside_award(name, ours) or re.search(layout.beside, written) else column
     return None
 
 

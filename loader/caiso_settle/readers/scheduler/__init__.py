@@ -1,0 +1,1 @@
+"""The sheets that a scheduling coordinator keeps: resources, contracts, awards and schedules."""
