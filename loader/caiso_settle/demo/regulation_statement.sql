@@ -13,7 +13,9 @@ ours AS (
     CROSS JOIN
         unnest(CASE d.trade_hour WHEN 17 THEN ARRAY[17, $6::integer] ELSE ARRAY[d.trade_hour::integer] END)
             AS h (trade_hour)
-    WHERE trade_date = $1 AND (ba_id = $2 OR bill_determinant_name LIKE '%RegUpImportShadowPrice')
+    WHERE
+        trade_date = $1 AND d.trade_hour BETWEEN 17 AND 20
+        AND (ba_id = $2 OR bill_determinant_name LIKE '%RegUpImportShadowPrice')
 ),
 
 change AS (

@@ -24,7 +24,12 @@ def input_files() -> dict[str, str]:
         "tie-capacity.csv": crr_files.tie_capacity(month),
         "virtual-awards.csv": crr_files.virtual_awards(random, month),
         "balancing-account.csv": crr_files.balancing_account(random),
-        "regulation-imports.csv": scheduling_files.regulation_imports(random),
-        "contract-schedules.csv": scheduling_files.contract_schedules(random),
+        "resources.csv": scheduling_files.resources(),
+        "contracts.csv": scheduling_files.contracts(),
+        "awards.csv": scheduling_files.awards(),
+        "schedules.csv": scheduling_files.schedules(random),
+        "oasis-intertie-prices.csv": scheduling_files.intertie_prices(random, "DAM", 60),
+        "oasis-intertie-fmm-prices.csv": scheduling_files.intertie_prices(random, "RTM", 15),
+        "real-time.csv": scheduling_files.real_time(random),
     }
     return {name: as_csv(rows) for name, rows in tables.items()}

@@ -1,7 +1,7 @@
-"""A scheduling coordinator's evening: Regulation Up imports (CC 6750) and a TOR self-schedule (CC 6788)."""
+"""Two scheduling coordinators' evening: Regulation Up imports (CC 6750) and a TOR self-schedule (CC 6788)."""
 
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Iterable, Iterator
+from datetime import UTC, date, datetime, timedelta
 from random import Random
 
 from caiso_settle.demo import network
@@ -9,47 +9,73 @@ from caiso_settle.demo.market import between
 from caiso_settle.demo.tables import Row, determinant
 
 DAY = date(2026, 5, 1)  # the first of both codes' newest versions
-_HOURS = (17, 18, 19, 20)
+HOURS = (17, 18, 19, 20)
+LATE_HOUR = 21  # which the first award sheet lacks, and which is like the first hour
 _DERATED_HOUR = 19
+_MIDNIGHT = datetime(2026, 5, 1, 7, tzinfo=UTC)
 _AREA = {"baa_id": "CISO"}
+_IMPORT = {"resource_id": "MALIN_REG_IMP", "resource_type": "ITIE", "ba_id": network.NORTH_UTILITY, **_AREA}
+_PLANT = {"resource_id": "DESERT_SOLAR_1", "resource_type": "GEN", "ba_id": network.SOUTH_UTILITY, **_AREA}
+_LOAD = {"resource_id": "COAST_LOAD", "resource_type": "LOAD", "ba_id": network.SOUTH_UTILITY, **_AREA}
+_CONTRACT = "TOR_101"
 
 
-def regulation_imports(random: Random) -> Iterator[Row]:
-    for hour in _HOURS:
-        resource = {"trade_hour": hour, "resource_id": "MALIN_REG_IMP", "resource_type": "ITIE"}
-        owned = resource | {"ba_id": network.NORTH_UTILITY, "constraint_id": network.NORTH_TIE.constraint_id}
-        yield determinant("DARegUpAward", DAY, 30, **owned, **_AREA)
-        yield determinant("DARegUpNonContractEligibleQSP", DAY, 10, **owned)
-        yield determinant("HourlyResourceDARegUpImportShadowPrice", DAY, between(random, -15, -5), **resource)
-        for quarter in (1, 2, 3, 4):
-            name = "FMMIntervalResourceRTRegUpImportShadowPrice"
-            yield determinant(name, DAY, between(random, -12, -2), **resource, trade_interval=quarter)
-        if hour == _DERATED_HOUR:
-            yield determinant("DAtoRTPD_OTCReductionFlag", DAY, 1, **resource)
-            yield determinant("BAHourlyNoPayRegUpBid_DAImportCongQuantity", DAY, 12, **owned, **_AREA)
+def resources() -> list[Row]:
+    rows = [
+        _IMPORT | {"node": network.MALIN, "constraint_id": network.NORTH_TIE.constraint_id},
+        _PLANT | {"node": network.SOLAR},
+        _LOAD | {"node": network.SDGE},
+    ]
+    return [{**row, "start_date": DAY} for row in rows]
 
 
-def contract_schedules(random: Random) -> Iterator[Row]:
-    contract = {"contract_id": "TOR_101", "contract_type": "TOR"}
-    node = {"pnode": network.SOLAR}
-    lap = {"apnode": network.SDGE, "apnode_type": "DEFAULT"}
-    owner = {"ba_id": network.SOUTH_UTILITY, **_AREA}
-    plant = owner | {"resource_id": "DESERT_SOLAR_1", "resource_type": "GEN"}
-    load = owner | {"resource_id": "COAST_LOAD", "resource_type": "LOAD"}
-    yield determinant("ContractBillingSCFactor", DAY, 1, **owner, **contract)
-    for hour in _HOURS:
-        yield determinant("HourlyRTMLAPMCCPrice", DAY, between(random, 3, 9), trade_hour=hour, **_AREA, **lap)
-        for quarter in (1, 2, 3, 4):
-            when = {"trade_hour": hour, "trade_interval": quarter}
-            yield determinant("FMMIntervalBAANodalMCCPrice", DAY, between(random, -20, -5), **when, **_AREA, **node)
-            yield determinant("15MDAMFMMLAPChangeQuantity", DAY, between(random, -9, 9), **when, **lap)
+def contracts() -> list[Row]:
+    terms = {"contract_type": "TOR", "billing_sc": network.SOUTH_UTILITY, "max_mw": 75}
+    return [{"contract_id": _CONTRACT, **terms, "start_date": DAY, "end_date": DAY.replace(month=12, day=31)}]
+
+
+def awards(hours: Iterable[int] = HOURS) -> Iterator[Row]:
+    for hour in hours:
+        yield {"trade_date": DAY, "trade_hour": hour, "resource_id": _IMPORT["resource_id"], "reg_up_mw": 30, "qsp_mw": 10}
+
+
+def schedules(random: Random) -> Iterator[Row]:
+    for hour in HOURS:
+        for resource in (_PLANT, _LOAD):
+            keys = {"trade_hour": hour, "contract_id": _CONTRACT, "resource_id": resource["resource_id"]}
+            yield {"trade_date": DAY, **keys, "da_mw": 40, "rt_mw": between(random, 50, 90)}
+
+
+def intertie_prices(random: Random, run: str, minutes: int) -> Iterator[Row]:
+    """As OASIS gives PRC_CNSTR."""
+    prices = {hour: [between(random, -15, -2) for _ in range(60 // minutes)] for hour in HOURS}
+    for hour, of_hour in (prices | {LATE_HOUR: prices[HOURS[0]]}).items():
+        for place, price in enumerate(of_hour):
+            start = _MIDNIGHT + timedelta(hours=hour - 1, minutes=place * minutes)
+            yield {
+                "INTERVALSTARTTIME_GMT": start.isoformat(),
+                "INTERVALENDTIME_GMT": (start + timedelta(minutes=minutes)).isoformat(),
+                "MARKET_RUN_ID": run,
+                "TI_ID": network.NORTH_TIE.constraint_id,
+                "TI_DIRECTION": "I",
+                "CONSTRAINT_CAUSE": "Base Case",
+                "MW": price,
+            }
+
+
+def real_time(random: Random) -> Iterator[Row]:
+    """What no sheet has: a derate, the plant's energy, and the real-time prices."""
+    derated = {"trade_hour": _DERATED_HOUR, "resource_id": _IMPORT["resource_id"], "resource_type": "ITIE"}
+    yield determinant("DAtoRTPD_OTCReductionFlag", DAY, 1, **derated)
+    yield determinant("BAHourlyNoPayRegUpBid_DAImportCongQuantity", DAY, 12, **derated | _IMPORT)
+    node = {"pnode": network.SOLAR, **_AREA}
+    lap = {"apnode": network.SDGE, "apnode_type": "DEFAULT", **_AREA}
+    for hour in HOURS:
+        yield determinant("HourlyRTMLAPMCCPrice", DAY, between(random, 3, 9), trade_hour=hour, **lap)
         for interval in range(1, 13):
             when = {"trade_hour": hour, "trade_interval": interval}
-            price, energy = between(random, -30, -2), between(random, 1, 4)
-            yield determinant("DispatchIntervalBAANodalMCCPrice", DAY, price, **when, **_AREA, **node)
-            yield determinant("5MFMMRTDLAPChangeQuantity", DAY, between(random, -3, 3), **when, **lap)
-            yield determinant("SettlementIntervalTotalFMMPart1Qty", DAY, between(random, 0, 2), **when, **plant)
-            yield determinant("SettlementIntervalTotalIIENR", DAY, between(random, 0, 2), **when, **plant)
-            name = "SettlementIntervalPostDAChangeBalancedContractSS"
-            yield determinant(name, DAY, energy, **when, **plant, **node, **contract)
-            yield determinant(name, DAY, -energy, **when, **load, **lap, **contract)
+            if interval <= 4:
+                yield determinant("FMMIntervalBAANodalMCCPrice", DAY, between(random, -20, -5), **when, **node)
+            yield determinant("DispatchIntervalBAANodalMCCPrice", DAY, between(random, -30, -2), **when, **node)
+            yield determinant("SettlementIntervalTotalFMMPart1Qty", DAY, between(random, 0, 2), **when, **_PLANT)
+            yield determinant("SettlementIntervalTotalIIENR", DAY, between(random, 0, 2), **when, **_PLANT)

@@ -15,7 +15,6 @@ from caiso_settle.server import Connection
 
 DAYS = Period.parse("2019-03-21..2019-03-25")
 LABEL = "T+9B"
-LATE_HOUR = 21
 _LEFT_OFF = "1047"
 _HOLDER = DAYS.first, DAYS.last, TRADER
 _SCHEDULER = scheduling_files.DAY, NORTH_UTILITY
@@ -33,17 +32,8 @@ def cmri_details(connection: Connection) -> str:
 
 def regulation(connection: Connection, label: str, published: date, extra_mw: int) -> str:
     """Make it before any is loaded, while the day's inputs are still the scheduler's own."""
-    return as_csv(_rows(connection, "regulation_statement.sql", *_SCHEDULER, label, published, extra_mw, LATE_HOUR))
-
-
-def late_records(connection: Connection) -> str:
-    """The scheduler's own rows for the hour that its first file lacks."""
-    rows = _rows(connection, "regulation_statement.sql", *_SCHEDULER, "", scheduling_files.DAY, 0, LATE_HOUR)
-    return as_csv(
-        {name: value for name, value in row.items() if name not in ("statement_label", "published_date")}
-        for row in rows
-        if row["trade_hour"] == LATE_HOUR and row["bill_determinant_name"] != "BAHourlyDACongestionRegUpAmount"
-    )
+    given = label, published, extra_mw, scheduling_files.LATE_HOUR
+    return as_csv(_rows(connection, "regulation_statement.sql", *_SCHEDULER, *given))
 
 
 def invoice(connection: Connection, number: str, issued: date) -> str:

@@ -72,6 +72,7 @@ FROM input.run_listed AS l INNER JOIN input.resource_term AS r USING (load_id, l
 WHERE l.table_name = 'resource';
 
 CREATE OR REPLACE VIEW used.contract AS
-SELECT l.run_id, l.trade_date, c.contract_id, c.contract_type, l.ba_id, c.max_mw, c.is_shared, load_id, line
+SELECT
+    l.run_id, l.trade_date, c.contract_id, c.contract_type, l.ba_id AS billing_sc, c.max_mw, c.is_shared, load_id, line
 FROM input.run_listed AS l INNER JOIN input.contract AS c USING (load_id, line)
 WHERE l.table_name = 'contract';

@@ -6,7 +6,7 @@ CREATE OR REPLACE VIEW cc6788.contract_leg AS
 SELECT
     run_id, trade_date, s.trade_hour, s.trade_interval,
     CASE
-        WHEN r.names_ba THEN r.ba_id ELSE coalesce(nullif(s.ba_id, ''), nullif(r.ba_id, ''), c.ba_id, '')
+        WHEN r.names_ba THEN r.ba_id ELSE coalesce(nullif(s.ba_id, ''), nullif(r.ba_id, ''), c.billing_sc, '')
     END AS ba_id,
     resource_id, coalesce(r.resource_type, '') AS resource_type, contract_id,
     coalesce(r.resource_type IN ('GEN', 'ITIE'), FALSE) AS is_supply, s.da_mw, s.rt_mw,

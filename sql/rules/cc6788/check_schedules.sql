@@ -2,7 +2,7 @@
 
 CREATE OR REPLACE VIEW cc6788.check_sheet AS
 SELECT
-    run_id, trade_date, coalesce(c.ba_id, l.ba_id) AS ba_id, 6788 AS charge_code, 'gap' AS severity, l.fault AS kind,
+    run_id, trade_date, coalesce(c.billing_sc, l.ba_id) AS ba_id, 6788 AS charge_code, 'gap' AS severity, l.fault AS kind,
     format(
         CASE l.fault
             WHEN 'unknown_contract' THEN 'Contract %2$s is not in the contract list on this day'
@@ -15,10 +15,10 @@ SELECT
 FROM result.cc6788_contract_leg AS l
 LEFT JOIN used.contract AS c USING (run_id, trade_date, contract_id)
 WHERE l.fault <> ''
-GROUP BY run_id, trade_date, coalesce(c.ba_id, l.ba_id), contract_id, l.fault
+GROUP BY run_id, trade_date, coalesce(c.billing_sc, l.ba_id), contract_id, l.fault
 UNION ALL
 SELECT
-    run_id, trade_date, c.ba_id, 6788 AS charge_code, 'warning' AS severity, 'one_sided' AS kind,
+    run_id, trade_date, c.billing_sc AS ba_id, 6788 AS charge_code, 'warning' AS severity, 'one_sided' AS kind,
     format(
         'Contract %s has only supply or only demand in hour %s, so nothing is balanced. Load the other leg, or if it '
         || 'is another SC''s, say in the contract list that it is shared.', contract_id, dim.list(array_agg(trade_hour))
@@ -30,7 +30,7 @@ FROM (
 ) AS one_sided
 INNER JOIN used.contract AS c USING (run_id, trade_date, contract_id)
 WHERE c.is_shared IS NOT TRUE
-GROUP BY run_id, trade_date, c.ba_id, contract_id
+GROUP BY run_id, trade_date, c.billing_sc, contract_id
 UNION ALL
 SELECT
     run_id, trade_date, l.ba_id, 6788 AS charge_code, 'warning' AS severity, 'several_ties' AS kind,

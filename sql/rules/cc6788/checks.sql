@@ -1,6 +1,7 @@
 -- CC 6788: findings about prices, Billing SCs and chains.
 
 -- A price that is missing leaves the Billing SC's line short, so the finding is the Billing SC's where there is one.
+-- For a resource in the resource list, OASIS is the usual source of prices.
 CREATE OR REPLACE VIEW cc6788.check_prices AS
 SELECT
     run_id, trade_date, coalesce(b.ba_id, r.ba_id) AS ba_id, 6788 AS charge_code,
@@ -16,7 +17,7 @@ SELECT
     ) AS message
 FROM (
     SELECT
-        run_id, trade_date, trade_hour, trade_interval, ba_id, contract_id, contract_type, baa_id,
+        run_id, trade_date, trade_hour, trade_interval, ba_id, resource_id, contract_id, contract_type, baa_id,
         coalesce(nullif(pnode, ''), apnode) AS node,
         CASE
             WHEN fmm_fnode_mcc_price IS NULL AND rt_fnode_mcc_price IS NULL THEN 'FMM or RTD'
@@ -27,6 +28,8 @@ FROM (
     WHERE lacks_determinant_price AND balanced_self_schedule <> 0 AND apnode_type NOT IN ('DEFAULT', 'CUSTOM')
 ) AS r
 LEFT JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
+LEFT JOIN used.resource AS listed USING (run_id, trade_date, resource_id)
+WHERE r.lacks IS NOT NULL OR listed.resource_type IS NULL
 GROUP BY run_id, trade_date, coalesce(b.ba_id, r.ba_id), r.node, r.lacks;
 
 CALL catalog.add_check('cc6788.check_prices', 6788, 'Self-schedules with no price in the determinants.');

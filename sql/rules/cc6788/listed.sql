@@ -43,10 +43,10 @@ LEFT JOIN cc6788.resource_tie AS t USING (run_id, trade_date, resource_id);
 CREATE OR REPLACE VIEW cc6788.listed_billing AS
 SELECT DISTINCT
     run_id, trade_date, b.ba_id, contract_id, c.contract_type, s.baa_id,
-    CASE WHEN b.ba_id = c.ba_id THEN 1 ELSE 0 END AS contract_billing_sc_factor
+    CASE WHEN b.ba_id = c.billing_sc THEN 1 ELSE 0 END AS contract_billing_sc_factor
 FROM (SELECT DISTINCT run_id, trade_date, ba_id, contract_id, baa_id FROM used.contract_schedule_interval) AS s
 INNER JOIN used.contract AS c USING (run_id, trade_date, contract_id)
-CROSS JOIN LATERAL (VALUES (c.ba_id), (s.ba_id)) AS b (ba_id);
+CROSS JOIN LATERAL (VALUES (c.billing_sc), (s.ba_id)) AS b (ba_id);
 
 CALL catalog.add_step('cc6788.listed_billing', 6788, 'Billing SCs, from the contract list.', workings => ARRAY[
     ['contract_billing_sc_factor', 'ListedBillingSCFactor', 'flag', 'CC 6788 3.4 row 1', '1 for the Billing SC.']

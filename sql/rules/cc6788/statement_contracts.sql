@@ -1,16 +1,26 @@
 -- Where a scheduler's sheets cannot settle whether a CC 6788 line is right: see books.add_gaps.
 
--- A contract's total may hold other SCs' credits, unless the list says that it has none and its weights are known.
+-- What the list says of other SCs, and the credits that rest on weights that nobody has.
 CREATE OR REPLACE VIEW cc6788.sharing AS
-SELECT DISTINCT
+SELECT
     run_id, trade_date, '' AS ba_id, 'SettlementIntervalPostDAChangeBalancedContractSS' AS name,
-    jsonb_build_object('contract_id', contract_id, 'trade_hour', trade_hour) AS keys,
-    CASE WHEN c.is_shared THEN 'shared' ELSE 'unshared' END AS effect, 'other_shares' AS kind, NULL AS records,
+    jsonb_build_object('contract_id', contract_id) AS keys,
+    CASE WHEN is_shared THEN 'shared' ELSE 'unshared' END AS effect, 'other_shares' AS kind, NULL AS records,
     NULL AS reason
-FROM used.contract AS c
-INNER JOIN result.rule_hour USING (run_id, trade_date)
-LEFT JOIN cc6788.unweighted AS u USING (run_id, trade_date, trade_hour, contract_id)
-WHERE c.is_shared OR NOT c.is_shared AND u.resource_id IS NULL
+FROM used.contract
+WHERE is_shared IS NOT NULL
+UNION ALL
+SELECT DISTINCT
+    run_id, trade_date, '' AS ba_id, 'PostDAChangeContractTotalCongestionCreditAmount' AS name,
+    jsonb_build_object('trade_hour', u.trade_hour, 'contract_id', contract_id) AS keys, 'question' AS effect,
+    'unknown_input' AS kind, 'SettlementIntervalTotalIIENR' AS records,
+    format(
+        'The credit of contract %s is not what we work out, but neither side has the real-time energy that weights its '
+        || 'prices. Load it, or confirm that the weights are equal.', contract_id
+    ) AS reason
+FROM cc6788.unweighted AS u
+INNER JOIN used.contract AS c USING (run_id, trade_date, contract_id)
+WHERE NOT c.is_shared
 UNION ALL
 SELECT
     run_id, trade_date, ba_id, 'BA5MRTMCongestionCreditSettlementAmount' AS name, '{}' AS keys, 'note' AS effect, kind,

@@ -12,8 +12,8 @@ from caiso_settle.actions.demo import steps
 from caiso_settle.common.period import Period
 from caiso_settle.demo import statement
 from caiso_settle.demo.folder import Folder
-from caiso_settle.demo.scheduling_files import DAY
-from caiso_settle.demo.tables import Row
+from caiso_settle.demo.scheduling_files import DAY, LATE_HOUR, awards
+from caiso_settle.demo.tables import Row, as_csv
 from caiso_settle.loading.model import LoadOptions
 from caiso_settle.server import Connection
 
@@ -42,10 +42,9 @@ def go_round(connection: Connection, folder: Folder) -> Cycle:
 
     wrong = statement.regulation(connection, "T+9B", date(2026, 5, 14), extra_mw=10)
     mended = statement.regulation(connection, "T+70B", date(2026, 8, 11), extra_mw=0)
-    late = statement.late_records(connection)
     receive(wrong)
     [question] = connection.cursor(row_factory=dict_row).execute(_QUESTION, [DAY])
-    receive(late)
+    receive(as_csv(awards([LATE_HOUR])))
     largest_first = "SELECT dispute_id FROM settlement.dispute WHERE trade_date = %s ORDER BY amount DESC"
     (large,), (small,) = connection.execute(largest_first, [DAY])
     connection.execute("CALL dispute.decide(%s, 'filed', 'DEMO-1', NULL)", [[large]])
