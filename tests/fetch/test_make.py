@@ -1,4 +1,4 @@
-"""The named periods, in every command and through `make`."""
+"""The named periods in every command, and going from files to lines through `make`."""
 
 import os
 import shutil
@@ -14,6 +14,7 @@ from caiso_settle.cli.options import PERIOD
 from caiso_settle.common.period import today
 from support.commands import ROOT, Result
 from support.loads import HOLDINGS
+from support.reading import SHEETS
 
 
 def arguments(command):
@@ -30,16 +31,23 @@ def test_every_command_reads_its_period_in_the_one_way():
     assert set(types.values()) == {PERIOD}
 
 
-@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
-def test_make_goes_from_holdings_to_yesterday_s_line_and_a_silent_morning(server, cli, loads, tmp_path):
-    def make(*words):
-        """With this environment as the one that is already installed."""
+@pytest.fixture
+def make(cli, tmp_path):
+    """Runs make, with this environment as the one that is already installed."""
+    if not shutil.which("make"):
+        pytest.skip("make is not installed")
+
+    def run(*words):
         settings = [f"VENV={sys.prefix}", f"--old-file={sys.prefix}/.installed", f"DATA={tmp_path / 'my data'}"]
         environment = os.environ | cli.environment | {"PYTHONPATH": str(ROOT / "loader")}
         command = ["make", "--no-print-directory", *settings, *words]
         done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
         return Result(done.returncode, done.stdout, done.stderr)
 
+    return run
+
+
+def test_make_goes_from_holdings_to_yesterday_s_line_and_a_silent_morning(server, make, loads):
     server.market.fixed |= {"NORTH": -1, "SOUTH": 3}
     day = today() - timedelta(days=1)
     term = f"{day},{day + timedelta(days=1)}"  # midnight may pass meanwhile
@@ -50,3 +58,48 @@ def test_make_goes_from_holdings_to_yesterday_s_line_and_a_silent_morning(server
     asked = len(server.requests)
     assert make("daily", "FETCH=yes") == Result(0, "", "")
     assert len(server.requests) > asked
+
+
+def test_make_goes_from_a_schedulers_sheets_to_both_lines_and_three_claims(server, make, cli, db, loads):
+    """The stand-in's intertie binds at -2.5 in hour 19. The export takes its SP-Tie price, and the load its LAP's."""
+    server.market.nodes += ["DLAP_A"]
+    server.market.ties |= {"SOUTH": "SOUTH_TIE"}
+    server.market.fixed |= {"NORTH": -10, "SOUTH": 4, "DLAP_A": 6}
+    day = "2025-03-04"
+    resources = "R1,ITIE,SOUTH,NORTH_ITC", "G1,GEN,NORTH,", "E1,ETIE,SOUTH,", "L1,LOAD,DLAP_A,"
+    loads.write("my data/resources.csv", "resource_id,resource_type,node,constraint_id", *resources)
+    loads.write("my data/contracts.csv", SHEETS["contracts"])
+    loads.write("my data/awards.csv", "trade_date,trade_hour,resource_id,reg_up_mw", f"{day},19,R1,20")
+    legs = (f"{day},19,1,T1,{leg}" for leg in ("G1,36,84", "E1,18,42", "L1,18,42"))
+    loads.write(
+        "my data/schedules.csv", "trade_date,trade_hour,trade_interval,contract_id,resource_id,da_mw,rt_mw", *legs
+    )
+
+    settled = make("fetch", "settle", f"DATE={day}", "BA=7002")
+    assert settled.exit_code == 0, settled.stderr
+    assert [request["market_run_id"] for request in server.asked("PRC_CNSTR")] == ["DAM", "RTM"]
+    lines = "SELECT charge_code, amount FROM settlement.statement_line WHERE is_complete ORDER BY 1"
+    assert db.execute(lines).fetchall() == [(6750, 20 * 2.5), (6788, 4 * -10 - 2 * 4 - 2 * 6)]
+    ties = "SELECT resource_id, intertie FROM settlement.cc6788_resource_contract_interval WHERE intertie <> ''"
+    assert db.execute(ties).fetchall() == [("E1", "SOUTH_TIE")]
+
+    # Ten times the price, 10 MW too many at that price, and 12 MW less of the export, so of the generator too.
+    schedule = "SettlementIntervalPostDAChangeBalancedContractSS"
+    rows = [
+        "HourlyResourceDARegUpImportShadowPrice,,,R1,ITIE,,,,,-25",
+        "DARegUpAward,,7002,R1,ITIE,,,,,30",
+        "DACongestionRegUpAmount,,7002,R1,ITIE,,,,,750",
+        f"{schedule},1,7002,G1,GEN,NORTH,,T1,TOR,3",
+        f"{schedule},1,7002,E1,ETIE,SOUTH,SOUTH_TIE,T1,TOR,-1",
+        f"{schedule},1,7002,L1,LOAD,DLAP_A,,T1,TOR,-2",
+        "BA5MRTMCongestionCreditSettlementAmount,1,7002,,,,,,,-46",
+    ]
+    header = "date,hour,name,interval,ba_id,resource_id,resource_type,node,intertie,crn,contract_type,value"
+    cli.ok("load", loads.write("T+9B.csv", header, *(f"{day},19,{row}" for row in rows)), "--statement", "T+9B")
+    assert cli("ledger", day).exit_code == 3
+    claims = "SELECT bill_determinant_name, amount FROM settlement.dispute WHERE NOT is_question ORDER BY 2"
+    assert db.execute(claims).fetchall() == [
+        (schedule, 14),
+        ("DARegUpAward", 250),
+        ("HourlyResourceDARegUpImportShadowPrice", 450),
+    ]

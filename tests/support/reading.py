@@ -34,9 +34,17 @@ INTERVALSTARTTIME_GMT,INTERVALENDTIME_GMT,OPR_DT,OPR_HR,OPR_INTERVAL,NODE,MARKET
 """
 SAMPLES = {"determinants": DETERMINANTS, "holdings": HOLDINGS, "prices": PRICES}
 TIMES = "2019-11-03T08:00:00-00:00,2019-11-03T09:00:00-00:00"
+SHEETS = {
+    "resources": "resource_id,resource_type,node,constraint_id\nR1,ITIE,N1,NORTH_ITC\n",
+    "contracts": "contract_id,contract_type,billing_sc,max_mw,start_date,end_date\n"
+    "T1,TOR,7002,100,2025-01-01,2025-12-31\n",
+    "awards": "trade_date,trade_hour,resource_id,reg_up_mw\n2025-03-04,18,R1,20\n",
+    "schedules": "trade_date,trade_hour,contract_id,resource_id,da_mw,rt_mw\n2025-03-04,18,T1,R1,60,96\n",
+}
 # A small table of each layout.
 TABLES = [
     *SAMPLES.values(),
+    *SHEETS.values(),
     "trade_date,trade_hour,trade_interval,node,RTDMCC,DAMSuspendedFlag\n3/4/2019,8,5,A,1.5,1\n",
     "node,tie,start_date\nA,T,2019-03-01\n",
     "Start Date,End Date,SC ID,Constraint,CRR ID,Hedge Type,Notional Revenue,Offset Revenue\n"

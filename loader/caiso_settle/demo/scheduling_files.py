@@ -36,7 +36,13 @@ def contracts() -> list[Row]:
 
 def awards(hours: Iterable[int] = HOURS) -> Iterator[Row]:
     for hour in hours:
-        yield {"trade_date": DAY, "trade_hour": hour, "resource_id": _IMPORT["resource_id"], "reg_up_mw": 30, "qsp_mw": 10}
+        yield {
+            "trade_date": DAY,
+            "trade_hour": hour,
+            "resource_id": _IMPORT["resource_id"],
+            "reg_up_mw": 30,
+            "qsp_mw": 10,
+        }
 
 
 def schedules(random: Random) -> Iterator[Row]:

@@ -87,7 +87,10 @@ class Grower:
             keys = {key: found[key] or "" for key in ("run_id", "trade_date", *identifiers, "ba_id") if key in found}
             rows = self.fetcher.stored(table, column, keys, "TRUE").rows
             children = [self.stored(table, column, v, dict(zip(table.keys, rest, strict=True))) for v, *rest in rows]
-            return Derivation(code.determinant(target, column).name, children=children)
+            name = code.determinant(target, column).name
+            if [child.value for child in children] == [node.value]:
+                return Derivation(name, shown(node.value), children=children, is_pass_through=True)
+            return Derivation(f"its part of {name}", children=children)
 
         file, line = code.locate(rf"add_filler\(\s*'{node.name}'")
         return replace(node, file=file, line=line, derive=worked)

@@ -70,9 +70,13 @@ _OASIS = re.compile(rb"<(\w+:)?OASIS")
 _DOWNLOADED = re.compile(r"_(\d{8}_\d\d_\d\d_\d\d)(?!\d)[^/\\!]*$")
 
 
+def all_layouts(catalogue: Catalogue) -> list[Layout]:
+    return [*_REPORTS, INVOICES, *determinants.layouts(catalogue), *_SCHEDULERS, NODE_TIES]
+
+
 def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator[Reading]:
     """Yield a reading for each table or statement in the source. Exhaust one before asking for the next."""
-    layouts = [*_REPORTS, INVOICES, *determinants.layouts(catalogue), *_SCHEDULERS, NODE_TIES]
+    layouts = all_layouts(catalogue)
     options = replace(options, map=map_for(source, options.map, layouts, catalogue))
     with closing(source.pieces(options.progress)) as raw:
         first = next(raw, b"")
