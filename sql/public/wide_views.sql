@@ -34,8 +34,9 @@ BEGIN
                 ),
                 grain.source,
                 CASE
+                    WHEN bool_or(c.name IN ('resource_id', 'contract_id')) THEN  -- somebody's own
+                        CASE WHEN bool_or(c.name = 'ba_id') THEN 'nullif(t.ba_id, '''')' ELSE 'NULL' END
                     WHEN bool_or(c.name = 'ba_id') THEN 't.ba_id'
-                    WHEN bool_or(c.name IN ('resource_id', 'contract_id')) THEN 'NULL'  -- somebody's own
                     ELSE ''''''
                 END
             )

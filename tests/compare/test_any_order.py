@@ -36,7 +36,7 @@ FILES = {
 {DAY} 16:00,{DAY} 17:00,5001,102,OPT,MT,L1,500,-50
 {DAY} 17:00,{DAY} 18:00,5001,102,OPT,MT,L1,1000,-100
 """,
-    "awards.csv": f"{LONG_FORM}\nDARegUpAward,{DAY},18,5001,,,,R1,ITIE,30\n",
+    "regulation.csv": f"{LONG_FORM}\nDARegUpAward,{DAY},18,5001,,,,R1,ITIE,30\n",
     "t9b.csv": f"{ON_BOTH}BADailyCRRTotalSettlementAmount,{DAY},,5001,,,,,,-2700.00\n",
     "t70b.csv": f"""{ON_BOTH}\
 BADailyCRRNotionalValue,{DAY},,5001,102,OPT,L1,,,1500.00

@@ -31,7 +31,9 @@ def test_it_shows_caisos_published_example(demo):
 def test_every_code_has_complete_and_current_lines(demo):
     lines = "SELECT charge_code, bool_and(is_complete AND NOT is_stale) FROM settlement.statement_line GROUP BY 1"
     assert dict(query(demo, lines)) == dict.fromkeys([6700, 6701, 6706, 6750, 6788, 6790, 6791, 6798], True)
-    assert query(demo, "SELECT message FROM settlement.finding WHERE severity <> 'note'") == []
+    # The scheduler's day has its intertie's shadow price, and none of the market's flows.
+    findings = "SELECT trade_date::text, kind FROM settlement.finding WHERE severity <> 'note'"
+    assert query(demo, findings) == [("2026-05-01", "no_flow")]
 
 
 def test_prices_follow_from_the_shift_factors(demo):
@@ -116,9 +118,8 @@ def test_it_shows_a_question_and_its_answer(demo):
 
 def test_it_follows_a_dispute_to_its_true_up(demo):
     """The award is 10 MW too high in hour 18, and the self-provision 1 MW in hour 20."""
-    name = "HourlyResourceDARegUpImportShadowPrice"
-    given = rows(demo, "regulation-imports.csv")
-    price = {row["trade_hour"]: -Decimal(row["value"]) for row in given if row["bill_determinant_name"] == name}
+    given = rows(demo, "oasis-intertie-prices.csv")
+    price = {str(hour): -Decimal(row["MW"]) for hour, row in enumerate(given, 17)}
     filed, dismissed = 10 * price["18"], price["20"]
     table = [line.replace(",", "").split()[2:] for line in demo.stdout.splitlines() if line.endswith(", dismissed")]
     right = Decimal(table[0][1])

@@ -36,7 +36,7 @@ def test_direct_sources(trial_connection, name, values, conditions):
     assert dict(trial_connection.execute(NAMED, [name]).fetchall()) == expected
 
 
-def test_only_parameters_and_counts_have_no_source(trial):
+def test_only_parameters_counts_and_listed_flags_have_no_source(trial):
     names = trial.value("""
         SELECT array_agg(name) FROM catalog.determinant LEFT JOIN catalog.dependency USING (relation, column_name)
         WHERE origin = 'computed' AND step IS NULL
@@ -48,6 +48,7 @@ def test_only_parameters_and_counts_have_no_source(trial):
         "DailyTOUHours",
         "MonthlyTOUHours",
         "CRRDerateFactorCount",
+        "ListedBillingSCFactor",
     }
 
 

@@ -119,7 +119,8 @@ def test_a_zero_for_the_other_direction_does_not_contradict_an_interties_shadow_
         f"{HOUR},DAM,{tie},{way},Base Case,{mu}" for tie, way, mu in [("T1", "E", 0), ("T1", "I", -7), ("T2", "I", 0)]
     ]
     result = read(report("MARKET_RUN_ID,TI_ID,TI_DIRECTION,CONSTRAINT_CAUSE,MW", *rows))
-    assert result.pick("constraint_id", "value") == ["T1 -7", "T2 0"]
+    assert result.of("constraint").pick("constraint_id", "value") == ["T1 -7", "T2 0"]
+    assert result.of("intertie").pick("constraint_id", "direction", "value")[::2] == ["T1 E 0", "T1 I -7", "T2 I 0"]
     assert result.readings[0].kind == "da_intertie_shadow_price"
 
 
@@ -128,7 +129,9 @@ def test_an_interties_two_prices_are_both_kept_and_neither_is_its_price(read, ti
     given = [("T1", "I", -3), ("T2", "I", -5), ("T1", "I", -7), ("T2", "I", "-5.0"), ("T3", "I", 0), ("T3", "I", -1)]
     rows = [f"{times},{run},{tie},{way},Base Case,{mu}" for tie, way, mu in given]
     result = read(report("MARKET_RUN_ID,TI_ID,TI_DIRECTION,CONSTRAINT_CAUSE,MW", *rows))
-    assert [row.removeprefix(market) for row in result.pick("determinant", "constraint_id", "segment", "value")] == [
+    assert result.of("intertie").pick("value") == ["-7", "-3", "-5", "-5", "-1", "0"]
+    stored = result.of("constraint").pick("determinant", "constraint_id", "segment", "value")
+    assert [row.removeprefix(market) for row in stored] == [
         "ConflictingShadowPrice T1 2 -3",
         "ShadowPrice T2 - -5",
         "ConflictingShadowPrice T1 1 -7",

@@ -87,7 +87,9 @@ def test_intertie_shadow_prices(read, oasis):
     assert sum(count > 1 for count in prices.values()) == 170
     expected = [f"DA{'Conflicting' * (prices[key] > 1)}ShadowPrice {key} {price}" for key, price in rows]
     assert (
-        read(path).pick("determinant", "trade_date", "trade_hour", "constraint_id", "contingency_id", "value")
+        read(path)
+        .of("constraint")
+        .pick("determinant", "trade_date", "trade_hour", "constraint_id", "contingency_id", "value")
         == expected
     )
 

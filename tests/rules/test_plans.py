@@ -5,7 +5,8 @@ import re
 DAY = "2019-03-25"
 PLANNER = "SET enable_nestloop = off; SET enable_mergejoin = off; SET join_collapse_limit = 1"
 # Inputs that are not by the day, and so are small, are read whole.
-UNDATED = {"node_tie", "auction_price", "auction_revenue_month", "auction_revenue_season", "published_month"}
+LISTS = {"node_tie", "resource", "contract"}
+UNDATED = {*LISTS, "auction_price", "auction_revenue_month", "auction_revenue_season", "published_month"}
 
 
 def scans(node):

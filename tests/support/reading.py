@@ -75,6 +75,10 @@ class Read:
         """The rows without their lines, in an order that does not depend on the file's."""
         return sorted(sorted(item for item in row.items() if item[0] != "line") for row in self.rows)
 
+    def of(self, table):
+        """The same with only the rows for input tables whose names start so."""
+        return Read(self.readings, [row for row in self.rows if row["table"].startswith(table)])
+
     def pick(self, *columns):
         """These cells of each row, as text joined by spaces, in the file's order."""
         return [" ".join(str(row.get(column, "-")) for column in columns) for row in self.rows]

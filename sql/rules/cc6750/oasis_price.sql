@@ -89,7 +89,7 @@ SELECT DISTINCT
 FROM cc6750.conflict
 UNION ALL
 SELECT
-    run_id, trade_date, q.ba_id, 6750 AS charge_code, 'warning' AS severity, 'intertie_not_in_report' AS kind,
+    run_id, trade_date, q.ba_id, 6750 AS charge_code, 'note' AS severity, 'intertie_not_in_report' AS kind,
     format(
         'OASIS''s report has no row all day for %s, the intertie of resource %s, so it is taken as not binding. '
         || 'If it did bind, check the spelling in the resource list.', t.constraint_id, resource_id

@@ -46,19 +46,20 @@ CALL catalog.add_check(
     'cc6788.check_sheet', 6788, 'Schedules that cannot be balanced.', needs => '{result.cc6788_contract_leg}'
 );
 
--- Each leg may have been rounded to two places.
+-- Each leg may have been rounded to two places. Legs on one side alone are likely to be one SC's part of a contract.
 CREATE OR REPLACE VIEW cc6788.check_balance AS
 WITH summed AS (
     SELECT
         run_id, trade_date, trade_hour, trade_interval, contract_id, min(ba_id) AS ba_id,
-        sum(balanced_self_schedule) AS total, count(*) AS leg_count
+        sum(balanced_self_schedule) AS total, count(*) AS leg_count,
+        count(DISTINCT resource_type IN ('LOAD', 'ETIE')) = 2 AS has_both_sides
     FROM result.cc6788_self_schedule
     GROUP BY run_id, trade_date, trade_hour, trade_interval, contract_id
 )
 
 SELECT
     run_id, trade_date, coalesce(min(b.ba_id), min(s.ba_id)) AS ba_id, 6788 AS charge_code,
-    CASE WHEN c.is_shared THEN 'note' ELSE 'warning' END AS severity,
+    CASE WHEN c.is_shared OR NOT bool_or(s.has_both_sides) THEN 'note' ELSE 'warning' END AS severity,
     CASE WHEN c.is_shared THEN 'shared_contract' ELSE 'unbalanced_legs' END AS kind,
     format(
         CASE

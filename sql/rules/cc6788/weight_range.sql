@@ -26,7 +26,7 @@ WHERE e.is_loaded IS NULL;
 
 CREATE OR REPLACE VIEW cc6788.check_weights AS
 SELECT
-    run_id, trade_date, ba_id, 6788 AS charge_code, 'warning' AS severity, 'unknown_weights' AS kind,
+    run_id, trade_date, ba_id, 6788 AS charge_code, 'note' AS severity, 'unknown_weights' AS kind,
     format(
         'The real-time energy of resource %s is not loaded, so FMM and RTD prices have equal weights. '
         || 'The two prices allow a line in the range %s to %s.',

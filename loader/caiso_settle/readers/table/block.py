@@ -98,7 +98,7 @@ class Table:
             if self.log.problems.full:
                 self.log.problems.check()
             idle -= {*self.asked_for, *self.unread}
-            filled |= {name for name in idle - filled if block.peek(name).where(str.strip).any()}
+            filled |= {name for name in idle - filled if block.peek(name).where(_says_something).any()}
         for name in sorted(filled & idle, key=self.places.__getitem__):
             self.log.note(f"column {self.heading_of(name)} was not read, as no row of this file has a use for it")
 
@@ -305,6 +305,11 @@ class Block:
                     int(self.lines[row]), self.table.heading_of(name), cells[row].as_py(), cause
                 )
         return result
+
+
+def _says_something(text: str) -> bool:
+    """Reports put 0 or 1 for the interval of a value that has none."""
+    return text.strip() not in ("", "0", "1")
 
 
 def _within_limit(text: str) -> str:
