@@ -61,7 +61,7 @@ def test_make_goes_from_holdings_to_yesterday_s_line_and_a_silent_morning(server
 
 
 def test_make_goes_from_a_schedulers_sheets_to_both_lines_and_three_claims(server, make, cli, db, loads):
-    """The stand-in's intertie binds at -2.5 in hour 19. The export takes its SP-Tie price, and the load its LAP's."""
+    """The stand-in's intertie binds at -2.5 in hour 19."""
     server.market.nodes += ["DLAP_A"]
     server.market.ties |= {"SOUTH": "SOUTH_TIE"}
     server.market.fixed |= {"NORTH": -10, "SOUTH": 4, "DLAP_A": 6}
@@ -80,8 +80,7 @@ def test_make_goes_from_a_schedulers_sheets_to_both_lines_and_three_claims(serve
     assert [request["market_run_id"] for request in server.asked("PRC_CNSTR")] == ["DAM", "RTM"]
     lines = "SELECT charge_code, amount FROM settlement.statement_line WHERE is_complete ORDER BY 1"
     assert db.execute(lines).fetchall() == [(6750, 20 * 2.5), (6788, 4 * -10 - 2 * 4 - 2 * 6)]
-    ties = "SELECT resource_id, intertie FROM settlement.cc6788_resource_contract_interval WHERE intertie <> ''"
-    assert db.execute(ties).fetchall() == [("E1", "SOUTH_TIE")]
+    assert [request["node"] for request in server.asked("PRC_SPTIE_LMP")] == ["SOUTH", "SOUTH"]
 
     # Ten times the price, 10 MW too many at that price, and 12 MW less of the export, so of the generator too.
     schedule = "SettlementIntervalPostDAChangeBalancedContractSS"

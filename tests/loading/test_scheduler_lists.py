@@ -46,3 +46,14 @@ def test_two_tags_of_one_resource_are_added_up(loads):
     header = "trade_date,trade_hour,trade_interval,contract_id,resource_id,da_mw,rt_mw,Tag"
     loads.load(loads.write("tags.csv", header, f"{DAY},18,1,T1,G1,25,30,A1", f"{DAY},18,1,T1,G1,25,10,A2"))
     assert loads.seen("contract_sheet_interval", "da_mw, rt_mw", DAY) == [(50, 40)]
+
+
+def test_replace_says_so_when_it_leaves_a_sheet_with_no_ba(loads):
+    loads.load(loads.write("first.csv", AWARDS, f"{DAY},18,R1,20", f"{DAY},18,R2,30"))
+    loads.load(loads.write("second.csv", AWARDS, f"{DAY},18,R1,25"), "--replace", "--ba", "7002")
+    assert "it does not replace load 1" in loads.said
+
+
+def test_a_remark_does_not_make_two_awards_one(loads):
+    awards = loads.write("awards.csv", f"{AWARDS},Notes", f"{DAY},18,R1,20,", f"{DAY},18,R1,25,corrected")
+    assert "two values for one key" in loads.refused(awards)

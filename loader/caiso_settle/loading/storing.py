@@ -72,6 +72,7 @@ class Store:
             load.notes.append(f"{writer.summed:,} rows that differ only in a column outside their grain were summed")
         if self.options.replace:
             connection.execute("SELECT loading.replace_others(%s)", [load.load_id])
+            connection.execute("SELECT loading.warn_of_unreplaced(%s)", [load.load_id])
         if label:
             statements.place_statement(connection, load, label)
         comparing.refuse_disagreement(connection, load, "disputed_values")

@@ -68,7 +68,7 @@ def _met(found: Match[Table]) -> int:
 
 
 def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match[Table]]) -> UnknownLayout:
-    likely = [found for found in near if _met(found) >= 2 and _met(found) > len(found.missing) > 0]
+    likely = [found for found in near if _met(found) >= 2 and _met(found) >= len(found.missing) > 0]
     best = max(likely, key=lambda found: (len(found.places) - len(found.missing), -len(found.missing)), default=None)
     if best:
         lacks = ", ".join(entry.partition("|")[0] for entry in best.missing)
@@ -88,7 +88,9 @@ def _unknown(name: str, headings: Sequence[Heading], near: Sequence[Match[Table]
     )
     if 1 < _width(heading) <= _COLUMNS_SHOWN and all(len(cell) < 100 for cell in heading.cells):
         cause += "\nTo rename its columns, finish this map, save it, and give it to --map:\n\n"
-        cause += starter_map(heading.cells, guesses) + "\n"
+        cause += (
+            starter_map(heading.cells, guesses, is_for_crrs=not best or "hedgetype" in best.layout.spellings) + "\n"
+        )
     return _unknown_layout(name, heading, cause, len(guesses))
 
 

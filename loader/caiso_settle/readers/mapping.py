@@ -155,12 +155,13 @@ def determinant_lines(suggestions: Mapping[str, str], most: int | None = None) -
     return "\n".join(["[determinants]", *lines, rest]) if lines else ""
 
 
-def starter_map(header: Sequence[str], guesses: Mapping[str, str]) -> str:
+def starter_map(header: Sequence[str], guesses: Mapping[str, str], is_for_crrs: bool) -> str:
     """Write a map for the user to finish: a line for each of the file's columns."""
     lines = ["[columns]"]
     for name in dict.fromkeys(filter(squash, header)):
         theirs = quoted(name)
         lines.append(f'{theirs} = "{guesses[name]}"' if name in guesses else f'# {theirs} = ""')
-    lines += ["", "[determinants]", '# "THEIR_NAME" = "BADailyCRRNotionalValue"']
-    lines += ["", "[values.hedge_type]", '# "O" = "OPT"']
+    if is_for_crrs:
+        lines += ["", "[determinants]", '# "THEIR_NAME" = "BADailyCRRNotionalValue"']
+        lines += ["", "[values.hedge_type]", '# "O" = "OPT"']
     return "\n".join(lines)

@@ -266,7 +266,7 @@ BEGIN
             SELECT table_name FROM result.run_input WHERE run_id = scenario.run_id
         ) AND name IN (SELECT name FROM unnest(coverage) WHERE is_list AND stated = 'absent' AND own <> 'absent')
             AND EXISTS (SELECT FROM compare.rests(lines, moves) WHERE row_count > 0 AND abs(rest) > allowance)
-        ORDER BY table_name, place
+        ORDER BY unit = 'flag', table_name, place
     LOOP
         unshown := ARRAY(
             SELECT (

@@ -125,6 +125,12 @@ LANGUAGE sql STABLE AS $$
         SELECT name, ba_id, source FROM unnest(sources) WHERE NOT is_shared
         UNION
         SELECT name, ba_id, name FROM p
+    ),
+
+    sharing AS MATERIALIZED (
+        SELECT
+            name, g.keys, g.effect, i.table_name IN (SELECT table_name FROM unnest(parts) WHERE is_stated) AS is_shown
+        FROM unnest(gaps) AS g INNER JOIN books.input AS i USING (name) WHERE g.effect IN ('shared', 'unshared')
     )
 
     SELECT p.id, p.ba_id, g.effect, g.kind, g.name, g.said, g.reason
@@ -141,17 +147,14 @@ LANGUAGE sql STABLE AS $$
     FROM p INNER JOIN unnest(gaps) AS g USING (charge_code)
     WHERE p.ba_id IN ('', g.ba_id) AND p.origin = 'computed' AND g.name IS NULL AND g.effect = 'question'
     UNION ALL
-    SELECT u.id, u.ba_id, 'question', u.why, u.missing, coalesce(u.said, (
-        SELECT CASE
-            WHEN bool_or(g.effect = 'shared') THEN 'partial'
-            WHEN bool_or(u.keys @> g.keys AND i.table_name IN (SELECT table_name FROM unnest(parts) WHERE is_stated))
-                THEN 'complete'
-        END
-        FROM unnest(gaps) AS g INNER JOIN books.input AS i USING (name)
-        WHERE u.why = 'other_shares' AND name = u.missing AND g.effect IN ('shared', 'unshared')
-            AND compare.meet(u.keys, g.keys)
-    )), NULL
-    FROM result.run AS r, compare.unknown_inputs(r, scenario, placed, sources) AS u WHERE r.run_id = c.shadow_run_id
+    SELECT
+        u.id, u.ba_id, 'question', CASE WHEN NOT k.is_shared THEN 'unknown_input' ELSE u.why END, u.missing,
+        coalesce(u.said, CASE WHEN k.is_shared THEN 'partial' WHEN k.is_all_shown THEN 'complete' END), NULL
+    FROM result.run AS r, compare.unknown_inputs(r, scenario, placed, sources) AS u, LATERAL (
+        SELECT bool_or(g.effect = 'shared'), bool_or(u.keys @> g.keys AND g.is_shown) FROM sharing AS g
+        WHERE u.why = 'other_shares' AND g.name = u.missing AND compare.meet(u.keys, g.keys)
+    ) AS k (is_shared, is_all_shown)
+    WHERE r.run_id = c.shadow_run_id
     UNION ALL
     SELECT id, ba_id, 'question', 'not_in_records', name, s.state, NULL
     FROM (SELECT DISTINCT name, ba_id FROM p WHERE kind = 'extra') AS e

@@ -1,11 +1,12 @@
 -- How much of a difference rounding can account for.
 
--- How far an input may lie from the value that CAISO worked with. Short quantities and flags are exact.
+-- How far an input may lie from the value that CAISO worked with. Short megawatts and flags are exact.
 CREATE OR REPLACE FUNCTION compare.rounding_error(value numeric, unit text) RETURNS numeric
 LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
     SELECT CASE
         WHEN unit IN ('flag', 'count') THEN 0
         WHEN unit = '$' AND value <> 0 OR scale(value) >= 4 OR unit LIKE '$/%' AND scale(value) = 3
+            OR unit = 'MWh' AND scale(value) >= 2 AND value <> 0
             THEN books.half_unit(scale(value))
         ELSE 0
     END

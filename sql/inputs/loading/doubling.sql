@@ -92,3 +92,18 @@ CREATE OR REPLACE FUNCTION loading.warn_of_both_sides(of_load integer) RETURNS v
     INNER JOIN loading.live_load AS l USING (sha256, kind)
     WHERE new.load_id = of_load AND (l.statement_label IS NULL) <> (new.statement_label IS NULL)
 $$;
+
+-- A sheet that names no BA is not replaced by one that does, nor the other way round, though both may be one BA's.
+CREATE OR REPLACE FUNCTION loading.warn_of_unreplaced(of_load integer) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO input.doubt (load_id, other_load_id, kind, days, message)
+    SELECT of_load, old.load_id, 'not_replaced', range_agg(daterange(first_date, first_date, '[]')), format(
+        'it does not replace load %1$s, as only one of the two was loaded for a BA. If it should, `unload %1$s`',
+        old.load_id
+    )
+    FROM input.slice AS new
+    INNER JOIN catalog.input_table AS t ON new.table_name = t.name AND 'ba_id' = ANY(t.keys)
+    INNER JOIN input.live_parts(new.first_date, 'day') AS old USING (table_name, first_date)
+    WHERE new.load_id = of_load AND old.load_id < of_load AND (new.ba_id = '') <> (old.ba_id = '')
+        AND t.name IN (SELECT given_by FROM catalog.filler)
+    GROUP BY old.load_id
+$$;

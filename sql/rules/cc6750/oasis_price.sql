@@ -22,6 +22,30 @@ INNER JOIN (SELECT DISTINCT run_id, trade_date, constraint_id FROM used.intertie
 LEFT JOIN used.resource AS r USING (run_id, trade_date, resource_id)
 WHERE coalesce(cardinality(r.constraint_ids), 0) = 0;
 
+-- A later report's rows for a constraint and interval take the place of all an earlier one's, whatever their causes.
+-- Day-ahead prices have the interval 0.
+CREATE OR REPLACE VIEW cc6750.tie_price AS
+SELECT
+    run_id, trade_date, trade_hour, trade_interval, constraint_id, direction, shadow_price, highest_price, load_id,
+    last_load_id
+FROM (
+    SELECT
+        p.*, max(load_id) OVER (PARTITION BY run_id, trade_date, trade_interval = 0) AS last_load_id,
+        max(load_id) OVER (PARTITION BY run_id, trade_date, trade_hour, trade_interval, constraint_id) AS own_load_id
+    FROM (
+        SELECT
+            run_id, trade_date, trade_hour, 0 AS trade_interval, constraint_id, direction, shadow_price, highest_price,
+            load_ids[1] AS load_id
+        FROM used.intertie_price_hour
+        UNION ALL
+        SELECT
+            run_id, trade_date, trade_hour, trade_interval, constraint_id, direction, shadow_price, highest_price,
+            load_ids[1] AS load_id
+        FROM used.intertie_price_quarter
+    ) AS p
+) AS loaded
+WHERE load_id = own_load_id;
+
 -- Grain: r t m d h.
 CREATE OR REPLACE VIEW cc6750.oasis_price_hour AS
 SELECT
@@ -29,7 +53,8 @@ SELECT
     coalesce(sum(p.shadow_price) FILTER (WHERE p.direction = 'I'), 0) AS da_shadow_price
 FROM cc6750.resource_intertie AS t
 INNER JOIN result.rule_hour USING (run_id, trade_date)
-LEFT JOIN used.intertie_price_hour AS p USING (run_id, trade_date, trade_hour, constraint_id)
+LEFT JOIN (SELECT * FROM cc6750.tie_price WHERE trade_interval = 0) AS p
+    USING (run_id, trade_date, trade_hour, constraint_id)
 GROUP BY run_id, trade_date, trade_hour, t.resource_id, t.resource_type
 HAVING count(*) FILTER (WHERE p.direction = 'I' AND p.shadow_price <> p.highest_price) = 0;
 
@@ -46,7 +71,7 @@ SELECT
 FROM cc6750.resource_intertie AS t
 INNER JOIN result.rule_hour USING (run_id, trade_date)
 CROSS JOIN (SELECT DISTINCT c AS trade_interval FROM dim.five_minutes) AS quarters
-LEFT JOIN used.intertie_price_quarter AS p USING (run_id, trade_date, trade_hour, trade_interval, constraint_id)
+LEFT JOIN cc6750.tie_price AS p USING (run_id, trade_date, trade_hour, trade_interval, constraint_id)
 GROUP BY run_id, trade_date, trade_hour, trade_interval, t.resource_id, t.resource_type
 HAVING count(*) FILTER (WHERE p.direction = 'I' AND p.shadow_price <> p.highest_price) = 0;
 
@@ -54,71 +79,3 @@ CALL catalog.add_step('cc6750.oasis_price_quarter', 6750, 'FMM shadow prices fro
     'rt_shadow_price', 'OASISRTRegUpImportShadowPrice',
     '$/MW', 'CC 6750 3.4 row 3', 'The import prices of the resource''s intertie constraints, summed.'
 ]], intervals => 4, needs => '{used.intertie_price_quarter}');
-
--- The prices that a quantity needs, and that OASIS gives twice.
-CREATE OR REPLACE VIEW cc6750.conflict AS
-SELECT
-    run_id, trade_date, trade_hour, q.ba_id, resource_id, p.name, format(
-        'OASIS gives %s two %s import prices in hour %s, %s and %s, and neither is used. Load the right %s for %s.',
-        t.constraint_id, p.market, trade_hour, p.shadow_price, p.highest_price, p.name, resource_id
-    ) AS message
-FROM result.cc6750_intertie_hour AS q
-INNER JOIN cc6750.resource_intertie AS t USING (run_id, trade_date, resource_id, resource_type)
-INNER JOIN (
-    SELECT
-        run_id, trade_date, trade_hour, constraint_id AS tie, direction, shadow_price, highest_price,
-        'HourlyResourceDARegUpImportShadowPrice' AS name, 'day-ahead' AS market
-    FROM used.intertie_price_hour
-    UNION ALL
-    SELECT
-        run_id, trade_date, trade_hour, constraint_id AS tie, direction, shadow_price, highest_price,
-        'FMMIntervalResourceRTRegUpImportShadowPrice' AS name, 'real-time' AS market
-    FROM used.intertie_price_quarter
-) AS p USING (run_id, trade_date, trade_hour)
-LEFT JOIN used.reg_up_resource_hour AS da USING (run_id, trade_date, trade_hour, resource_id, resource_type)
-LEFT JOIN result.cc6750_resource_price_hour AS rt USING (run_id, trade_date, trade_hour, resource_id, resource_type)
-WHERE
-    p.tie = t.constraint_id AND p.direction = 'I' AND p.shadow_price <> p.highest_price AND CASE p.market
-        WHEN 'day-ahead' THEN da.da_shadow_price IS NULL AND q.da_reg_up_award_eligible_quantity + q.qsp_quantity <> 0
-        ELSE q.da_reg_up_undispatchable_capacity_qty <> 0 AND coalesce(rt.quarter_count, 0) < 4
-    END;
-
-CREATE OR REPLACE VIEW cc6750.check_oasis AS
-SELECT DISTINCT
-    run_id, trade_date, ba_id, 6750 AS charge_code, 'gap' AS severity, 'conflicting_prices' AS kind, message
-FROM cc6750.conflict
-UNION ALL
-SELECT
-    run_id, trade_date, q.ba_id, 6750 AS charge_code, 'note' AS severity, 'intertie_not_in_report' AS kind,
-    format(
-        'OASIS''s report has no row all day for %s, the intertie of resource %s, so it is taken as not binding. '
-        || 'If it did bind, check the spelling in the resource list.', t.constraint_id, resource_id
-    ) AS message
-FROM (SELECT DISTINCT run_id, trade_date, ba_id, resource_id, resource_type FROM result.cc6750_intertie_hour) AS q
-INNER JOIN cc6750.resource_intertie AS t USING (run_id, trade_date, resource_id, resource_type)
-LEFT JOIN used.intertie_price_hour AS p USING (run_id, trade_date, constraint_id)
-WHERE p.shadow_price IS NULL;
-
-CALL catalog.add_check(
-    'cc6750.check_oasis', 6750, 'Interties that OASIS gives no price, or two.', needs => '{used.intertie_price_hour}'
-);
-
--- Without its intertie a resource has no price. Uncharged, it would pass for one that was never congested.
-CREATE OR REPLACE VIEW cc6750.check_interties AS
-SELECT
-    run_id, trade_date, s.ba_id, 6750 AS charge_code, 'gap' AS severity, 'no_intertie' AS kind,
-    format(
-        'The resource list gives no constraint_id for %s, so its award in hour %s has no shadow price. Add it.',
-        resource_id, dim.list(array_agg(trade_hour))
-    ) AS message
-FROM result.cc6750_sheet_award AS s
-INNER JOIN used.resource AS r USING (run_id, trade_date, resource_id, resource_type)
-LEFT JOIN used.reg_up_resource_hour AS p USING (run_id, trade_date, trade_hour, resource_id, resource_type)
-WHERE
-    cardinality(r.constraint_ids) = 0 AND p.da_shadow_price IS NULL AND resource_type = 'ITIE'
-    AND (s.da_reg_up_award <> 0 OR s.da_reg_up_non_contract_eligible_qsp <> 0)
-GROUP BY run_id, trade_date, s.ba_id, resource_id;
-
-CALL catalog.add_check(
-    'cc6750.check_interties', 6750, 'Awards of resources with no intertie.', needs => '{result.cc6750_sheet_award}'
-);

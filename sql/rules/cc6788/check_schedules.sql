@@ -36,11 +36,14 @@ SELECT
     run_id, trade_date, l.ba_id, 6788 AS charge_code, 'warning' AS severity, 'several_ties' AS kind,
     format(
         'Node %s of resource %s has SP-Tie prices for several ties, so none was used. Name its tie in a node-to-tie '
-        || 'list.', t.node, resource_id
+        || 'list.', node, l.resource_id
     ) AS message
-FROM (SELECT DISTINCT run_id, trade_date, ba_id, resource_id FROM result.cc6788_balanced_change WHERE intertie = '') AS l
-INNER JOIN cc6788.resource_tie AS t USING (run_id, trade_date, resource_id)
-WHERE t.intertie = '';
+FROM (
+    SELECT DISTINCT run_id, trade_date, ba_id, resource_id, coalesce(nullif(pnode, ''), apnode) AS node
+    FROM result.cc6788_balanced_change WHERE intertie = ''
+) AS l
+INNER JOIN cc6788.listed_tie AS t USING (run_id, trade_date, node)
+WHERE t.listed_tie IS NULL;
 
 CALL catalog.add_check(
     'cc6788.check_sheet', 6788, 'Schedules that cannot be balanced.', needs => '{result.cc6788_contract_leg}'

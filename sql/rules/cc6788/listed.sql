@@ -1,22 +1,26 @@
 -- What CC 6788 takes from the lists of resources and contracts.
 
--- The tie whose SP-Tie prices an import or export takes: the one that the node-to-tie list names, else the one that is
--- named like its constraint, else its node's only one.
-CREATE OR REPLACE VIEW cc6788.resource_tie AS
+-- The tie whose SP-Tie prices the node of an import or export takes, unless its schedule names one: the tie in the
+-- node-to-tie list, else the one that is named like its constraint, else the node's only one. Null if none of them is.
+CREATE OR REPLACE VIEW cc6788.listed_tie AS
+WITH at_tie AS (
+    SELECT run_id, trade_date, apnode || pnode AS node, constraint_ids FROM used.resource
+    WHERE resource_type IN ('ITIE', 'ETIE')
+)
+
 SELECT
-    run_id, trade_date, r.resource_id, p.node, coalesce(
+    run_id, trade_date, node, coalesce(
         min(p.tie) FILTER (WHERE p.tie = listed.tie), min(p.tie) FILTER (WHERE p.tie = any(r.constraint_ids)),
-        CASE WHEN count(*) = 1 THEN min(p.tie) END, ''
-    ) AS intertie
-FROM used.resource AS r
+        CASE WHEN count(DISTINCT p.tie) = 1 THEN min(p.tie) END
+    ) AS listed_tie
+FROM at_tie AS r
 INNER JOIN (
     SELECT run_id, trade_date, node, tie FROM used.fmm_price WHERE tie <> ''
     UNION
     SELECT run_id, trade_date, node, tie FROM used.rtd_price WHERE tie <> ''
-) AS p USING (run_id, trade_date)
+) AS p USING (run_id, trade_date, node)
 LEFT JOIN used.node_tie AS listed USING (run_id, trade_date, node)
-WHERE r.resource_type IN ('ITIE', 'ETIE') AND p.node IN (r.apnode, r.pnode)
-GROUP BY run_id, trade_date, r.resource_id, p.node;
+GROUP BY run_id, trade_date, node;
 
 -- A resource's node, as the determinants key it. Where a loaded schedule has the resource at the same node, its
 -- attributes are taken, so that both find the same prices.
@@ -32,11 +36,10 @@ WITH spelled AS (
 
 SELECT
     run_id, trade_date, resource_id, coalesce(s.apnode, r.apnode) AS apnode,
-    coalesce(s.apnode_type, r.apnode_type) AS apnode_type, coalesce(s.intertie, t.intertie, '') AS intertie,
+    coalesce(s.apnode_type, r.apnode_type) AS apnode_type, coalesce(s.intertie, '') AS intertie,
     coalesce(s.pnode, r.pnode) AS pnode, r.baa_id
 FROM used.resource AS r
-LEFT JOIN spelled AS s USING (run_id, trade_date, resource_id)
-LEFT JOIN cc6788.resource_tie AS t USING (run_id, trade_date, resource_id);
+LEFT JOIN spelled AS s USING (run_id, trade_date, resource_id);
 
 -- 1 for the Billing SC of each contract that is scheduled, and 0 for any other BA that schedules on it.
 -- Grain: B N z' Q' m d.

@@ -99,7 +99,8 @@ CALL catalog.add_step('cc6788.lap_interval', 6788, 'CC 6788 price and load chang
 ]], intervals => 12);
 
 -- OASIS prices for the scheduled nodes, which stand in where the determinants have none. A node is looked up by its
--- pnode, else its apnode; at an intertie the SP-Tie price comes first. Grain: A A' Q p m d h c i f.
+-- pnode, else its apnode; at an intertie the SP-Tie price of its own tie comes first, then that of its listed one.
+-- Grain: A A' Q p m d h c i f.
 CREATE OR REPLACE VIEW cc6788.fallback_interval AS
 WITH price AS (
     SELECT
@@ -120,11 +121,18 @@ scheduled AS (
 
 SELECT
     run_id, trade_date, p.trade_hour, p.trade_interval, n.apnode, n.apnode_type, n.intertie, n.pnode,
-    coalesce(max(p.fmm_mcc) FILTER (WHERE p.tie <> ''), max(p.fmm_mcc)) AS fmm_mcc,
-    coalesce(max(p.rtd_mcc) FILTER (WHERE p.tie <> ''), max(p.rtd_mcc)) AS rtd_mcc
+    coalesce(
+        max(p.fmm_mcc) FILTER (WHERE p.tie <> '' AND p.tie = n.intertie), max(p.fmm_mcc) FILTER (WHERE p.tie <> ''),
+        max(p.fmm_mcc)
+    ) AS fmm_mcc,
+    coalesce(
+        max(p.rtd_mcc) FILTER (WHERE p.tie <> '' AND p.tie = n.intertie), max(p.rtd_mcc) FILTER (WHERE p.tie <> ''),
+        max(p.rtd_mcc)
+    ) AS rtd_mcc
 FROM price AS p
 INNER JOIN scheduled AS n USING (run_id, trade_date, node)
-WHERE p.tie = '' OR p.tie = n.intertie
+LEFT JOIN cc6788.listed_tie AS t USING (run_id, trade_date, node)
+WHERE p.tie IN ('', n.intertie, t.listed_tie)
 GROUP BY run_id, trade_date, p.trade_hour, p.trade_interval, n.apnode, n.apnode_type, n.intertie, n.pnode;
 
 CALL catalog.add_step('cc6788.fallback_interval', 6788, 'OASIS prices at the scheduled nodes.', workings => ARRAY[

@@ -51,8 +51,9 @@ SELECT DISTINCT ON (run_id, trade_date, to_jsonb(s))
     to_jsonb(s) AS stated_row, p.mcc AS value, 0.000005 AS allowance, 'OASIS' AS source, NULL AS note
 FROM used.node_price_quarter AS s
 INNER JOIN used.fmm_price AS p USING (run_id, trade_date, trade_hour, trade_interval)
-WHERE p.node = coalesce(nullif(s.pnode, ''), s.apnode) AND p.tie IN ('', s.intertie) AND p.mcc IS NOT NULL
-ORDER BY run_id ASC, trade_date ASC, to_jsonb(s) ASC, p.tie DESC;
+LEFT JOIN cc6788.listed_tie AS t USING (run_id, trade_date, node)
+WHERE node = coalesce(nullif(s.pnode, ''), s.apnode) AND p.tie IN ('', s.intertie, t.listed_tie) AND p.mcc IS NOT NULL
+ORDER BY run_id ASC, trade_date ASC, to_jsonb(s) ASC, p.tie = '' ASC, p.tie = s.intertie DESC;
 
 CALL books.add_derived_input('node_price_quarter', 'cc6788.own_fmm_price', 'It takes the OASIS prices of its nodes.');
 
@@ -62,7 +63,8 @@ SELECT DISTINCT ON (run_id, trade_date, to_jsonb(s))
     to_jsonb(s) AS stated_row, p.mcc AS value, 0.000005 AS allowance, 'OASIS' AS source, NULL AS note
 FROM used.node_price_interval AS s
 INNER JOIN used.rtd_price AS p USING (run_id, trade_date, trade_hour, trade_interval)
-WHERE p.node = coalesce(nullif(s.pnode, ''), s.apnode) AND p.tie IN ('', s.intertie) AND p.mcc IS NOT NULL
-ORDER BY run_id ASC, trade_date ASC, to_jsonb(s) ASC, p.tie DESC;
+LEFT JOIN cc6788.listed_tie AS t USING (run_id, trade_date, node)
+WHERE node = coalesce(nullif(s.pnode, ''), s.apnode) AND p.tie IN ('', s.intertie, t.listed_tie) AND p.mcc IS NOT NULL
+ORDER BY run_id ASC, trade_date ASC, to_jsonb(s) ASC, p.tie = '' ASC, p.tie = s.intertie DESC;
 
 CALL books.add_derived_input('node_price_interval', 'cc6788.own_rtd_price', 'It takes the OASIS prices of its nodes.');

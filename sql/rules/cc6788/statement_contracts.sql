@@ -30,59 +30,88 @@ WHERE kind = 'unknown_weights';
 
 CALL books.add_gaps('cc6788.sharing');
 
--- A leg's balanced change rests on every other leg of its contract. Ours are in doubt if the statement has a leg that
--- the sheet lacks, or if only other SCs' legs could make them balance. No other leg can take one beyond its own MW.
-CREATE OR REPLACE VIEW cc6788.doubtful_leg AS
-WITH stated AS NOT MATERIALIZED (
+-- The intervals in which a Billing SC is billed for more than the legs that the statement shows, whatever the weights.
+CREATE OR REPLACE VIEW cc6788.billed_for_others AS
+SELECT run_id, trade_date, trade_hour, trade_interval, ba_id AS billing_sc, TRUE AS has_others
+FROM (
+    SELECT run_id, trade_date, trade_hour, trade_interval, ba_id, value AS amount, 0 AS swing FROM used.published
+    WHERE determinant = 'BA5MRTMCongestionCreditSettlementAmount'
+    UNION ALL
     SELECT
-        run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id, sum(balanced_self_schedule) AS mwh
-    FROM used.contract_schedule_interval
-    GROUP BY run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id
-),
+        run_id, trade_date, trade_hour, trade_interval, ba_id, -rtm_congestion_credit_settlement_amount AS amount,
+        0 AS swing
+    FROM result.cc6788_ba_interval
+    UNION ALL
+    SELECT run_id, trade_date, trade_hour, trade_interval, c.billing_sc, 0 AS amount, u.weight_swing_amount AS swing
+    FROM cc6788.unweighted AS u INNER JOIN used.contract AS c USING (run_id, trade_date, contract_id)
+) AS term
+GROUP BY run_id, trade_date, trade_hour, trade_interval, ba_id
+HAVING abs(sum(amount)) > sum(swing) + 0.1;
 
-lacking AS (
-    SELECT run_id, trade_date, trade_hour, trade_interval, contract_id, min(resource_id) AS lacking_id
-    FROM stated
-    LEFT JOIN result.cc6788_contract_leg AS l
-        USING (run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id)
-    WHERE l.fault IS NULL AND stated.mwh <> 0
-    GROUP BY run_id, trade_date, trade_hour, trade_interval, contract_id
+-- A leg's balanced change rests on every other leg of its contract, so ours are in doubt where
+--   * the statement has a leg of our own that the sheet lacks;
+--   * they do not balance by themselves, and there are other SCs' legs that we lack; or
+--   * there are such legs, and the statement has cut both our sides alike, as a full contract would.
+-- But no other leg can take one beyond its own MW.
+CREATE OR REPLACE VIEW cc6788.doubtful_leg AS
+WITH paired AS (
+    SELECT
+        run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id, max(ba_id) AS ba_id,
+        coalesce(sum(stated), 0) AS stated, sum(ours) AS ours, sum(lowest) AS lowest, sum(highest) AS highest
+    FROM (
+        SELECT
+            run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id, ba_id,
+            balanced_self_schedule AS stated, NULL::numeric AS ours, NULL::numeric AS lowest, NULL::numeric AS highest
+        FROM result.cc6788_self_schedule
+        UNION ALL
+        SELECT
+            run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id, l.ba_id, NULL AS stated,
+            b.balanced_self_schedule AS ours, CASE WHEN l.is_supply THEN -l.da_mw ELSE -l.rt_mw END AS lowest,
+            CASE WHEN l.is_supply THEN l.rt_mw ELSE l.da_mw END AS highest
+        FROM result.cc6788_contract_leg AS l
+        INNER JOIN result.cc6788_balanced_change AS b
+            USING (run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id)
+    ) AS leg
+    GROUP BY run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id
 ),
 
 leg AS (
     SELECT
-        run_id, trade_date, trade_hour, l.ba_id, resource_id, contract_id, c.is_shared, lacking.lacking_id,
-        CASE
-            WHEN c.is_shared THEN (p.sc_count = 1 OR lacking.lacking_id IS NOT NULL) AND NOT coalesce(
-                p.da_supply_mw + p.da_demand_mw + p.rt_supply_mw + p.rt_demand_mw
-                = 2 * (p.da_balanced_mw + p.rt_balanced_mw), FALSE
-            )
-            ELSE lacking.lacking_id IS NOT NULL
-        END AS is_in_doubt,
-        12 * coalesce(stated.mwh, 0) * CASE WHEN l.is_supply THEN 1 ELSE -1 END
-        BETWEEN -l.da_mw - 0.06 AND l.rt_mw + 0.06 AS is_possible
-    FROM result.cc6788_contract_leg AS l
-    INNER JOIN result.cc6788_balanced_portion AS p USING (run_id, trade_date, trade_hour, trade_interval, contract_id)
-    INNER JOIN used.contract AS c USING (run_id, trade_date, contract_id)
-    LEFT JOIN stated USING (run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id)
-    LEFT JOIN lacking USING (run_id, trade_date, trade_hour, trade_interval, contract_id)
+        paired.*, min(resource_id) FILTER (WHERE ours IS NULL AND stated <> 0) OVER contract AS lacking_id,
+        abs(sum(stated) FILTER (WHERE ours IS NOT NULL) OVER contract) < 0.02
+        AND sum(abs(ours) - abs(stated)) OVER contract > 0 AS is_cut_alike
+    FROM paired
+    WINDOW contract AS (PARTITION BY run_id, trade_date, trade_hour, trade_interval, contract_id)
 )
 
 SELECT
-    run_id, trade_date, ba_id, 'SettlementIntervalPostDAChangeBalancedContractSS' AS name,
-    jsonb_build_object('trade_hour', trade_hour, 'resource_id', resource_id, 'contract_id', contract_id) AS keys,
+    run_id, trade_date, leg.ba_id, 'SettlementIntervalPostDAChangeBalancedContractSS' AS name,
+    jsonb_build_object('trade_hour', trade_hour, 'resource_id', leg.resource_id, 'contract_id', contract_id) AS keys,
     'question' AS effect, 'other_legs' AS kind, 'SettlementIntervalPostDAChangeBalancedContractSS' AS records,
     format(
         CASE
-            WHEN is_shared THEN 'Contract %1$s is shared, so how much of your schedules is balanced rests on other '
-                || 'SCs''. Add theirs to your sheet, or confirm that yours were balanced as we have them.'
+            WHEN min(leg.lacking_id) IS NULL
+                THEN 'How much of your schedules on contract %1$s is balanced rests on other SCs'' schedules. Add '
+                    || 'those to your sheet, or confirm that yours were balanced as we have them.'
             ELSE 'The statement has resource %2$s on contract %1$s, which your schedules lack, and which would change '
                 || 'the other legs. Load it, or confirm that your schedules are complete.'
-        END, contract_id, min(lacking_id)
+        END, contract_id, min(leg.lacking_id)
     ) AS reason
-FROM leg
-WHERE is_in_doubt
-GROUP BY run_id, trade_date, trade_hour, ba_id, resource_id, contract_id, is_shared
-HAVING every(is_possible);
+FROM result.cc6788_balanced_portion AS p
+INNER JOIN leg USING (run_id, trade_date, trade_hour, trade_interval, contract_id)
+INNER JOIN used.contract AS c USING (run_id, trade_date, contract_id)
+LEFT JOIN cc6788.billed_for_others AS o USING (run_id, trade_date, trade_hour, trade_interval, billing_sc)
+WHERE
+    leg.ours IS NOT NULL AND CASE
+        WHEN leg.lacking_id IS NOT NULL AND c.is_shared IS NOT TRUE THEN TRUE
+        WHEN NOT c.is_shared THEN FALSE
+        WHEN
+            p.da_supply_mw + p.da_demand_mw + p.rt_supply_mw + p.rt_demand_mw
+            = 2 * (p.da_balanced_mw + p.rt_balanced_mw)
+            THEN leg.is_cut_alike AND (o.has_others OR leg.lacking_id IS NOT NULL)
+        ELSE c.is_shared AND p.sc_count = 1 OR o.has_others OR leg.lacking_id IS NOT NULL
+    END
+GROUP BY run_id, trade_date, trade_hour, leg.ba_id, leg.resource_id, contract_id
+HAVING every(12 * leg.stated BETWEEN leg.lowest - 0.06 AND leg.highest + 0.06);
 
 CALL books.add_gaps('cc6788.doubtful_leg', book => 'recomputed');

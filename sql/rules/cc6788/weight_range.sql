@@ -17,7 +17,7 @@ CALL catalog.add_step('cc6788.weight_swing', 6788, 'How far other weights could 
 
 -- The same, for the resources that have no energy all day.
 CREATE OR REPLACE VIEW cc6788.unweighted AS
-SELECT run_id, trade_date, w.trade_hour, resource_id, w.contract_id, w.weight_swing_amount
+SELECT run_id, trade_date, w.trade_hour, w.trade_interval, resource_id, w.contract_id, w.weight_swing_amount
 FROM result.cc6788_weight_swing AS w
 LEFT JOIN (
     SELECT DISTINCT run_id, trade_date, ba_id, resource_id, TRUE AS is_loaded FROM result.cc6788_resource_interval

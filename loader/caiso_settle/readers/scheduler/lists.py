@@ -22,10 +22,26 @@ _contract_type = keys.one_of(
 )
 _yes_or_no = keys.one_of({"YES": "y true t 1 1.0 x shared", "NO": "n false f 0 0.0 not_shared"})
 _DATES = {
-    "start_date": (*holdings.SYNONYMS["start_date"], "effective_from", "effective_start_date", "valid_from", "from"),
+    "start_date": (
+        *holdings.SYNONYMS["start_date"],
+        "effective_from",
+        "effective_start_date",
+        "valid_from",
+        "effective",
+        "from",
+    ),
     "end_date": (
         *holdings.SYNONYMS["end_date"],
-        *("effective_to", "effective_end_date", "valid_to", "termination_date", "expiry", "expiry_date", "to"),
+        *(
+            "effective_to",
+            "effective_end_date",
+            "valid_to",
+            "termination_date",
+            "expiry",
+            "expiry_date",
+            "expires",
+            "to",
+        ),
     ),
 }
 _DAILY = ("trade_hour", "hour_ending", "he", "hour", "opr_hr", "value")  # a list has none of these

@@ -1,6 +1,7 @@
 """The sheets of Regulation Up awards and of schedules on contracts, which have a row for each hour or interval."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import date
 
@@ -11,7 +12,7 @@ from caiso_settle.readers.scheduler import columns
 from caiso_settle.readers.statement import times
 from caiso_settle.readers.table import keys, unread
 from caiso_settle.readers.table.block import Block, Table
-from caiso_settle.readers.table.column import Column
+from caiso_settle.readers.table.column import Column, Mask
 from caiso_settle.readers.table.layout import Layout
 
 _REG_UP = ("reg_up", "regulation_up", "ru")
@@ -20,9 +21,13 @@ _SCHEDULES = {"da_mw": "DAContractScheduleMW", "rt_mw": "RTContractScheduleMW"}
 _PRODUCTS = keys.one_of(
     {
         "REG_UP": "regulation_up ru",
-        "OTHER": "reg_down reg_dn regulation_down rd spin spinning sr non_spin non_spinning nr nspin energy en",
+        "REG_DOWN": "reg_dn regulation_down rd",
+        "SPIN": "spinning sr",
+        "NON_SPIN": "non_spinning nr nspin",
+        "ENERGY": "en",
     }
 )
+_PART = re.compile(r"tag|segment|trade(id|no|number)|deal|schedule(id|no)")  # a heading that makes rows parts of a sum
 _MARKETS = keys.one_of({"DAM": "da day_ahead ifm", "RTM": "rt real_time fmm rtpd hasp rtd"})
 
 
@@ -32,9 +37,6 @@ def _content(block: Block, megawatts: Mapping[str, str]) -> dict[str, Column[str
     days = block.clean("trade_date", lambda text: trading_day.checked(table.dates.day(text)))
     given = keys.business_associate(table.options.ba or "")
     values = {name: columns.megawatts(block, column, optional=True) for column, name in megawatts.items()}
-    first, second = megawatts
-    is_empty = block.raw(first).where(keys.is_blank) & block.raw(second).where(keys.is_blank)
-    block.take(is_empty).refuse(first, "the row has no megawatts; an empty cell is not taken as 0")
     content = {
         "trade_date": days.map(date.isoformat),
         "trade_hour": times.hours(block, days),
@@ -42,8 +44,13 @@ def _content(block: Block, megawatts: Mapping[str, str]) -> dict[str, Column[str
         "resource_id": block.key("resource_id", required=True),
         **values,
     }
-    extra = summands.extra(block, summands.telling(table, table.unread))
+    extra = summands.extra(block, [name for name, at in table.unread.items() if _PART.search(table.match.names[at])])
     return content if extra is None else content | {"extra": extra}
+
+
+def _is_empty(block: Block, names: Iterable[str]) -> Mask:
+    first, second = (block.raw(name).where(keys.is_blank) for name in names)
+    return first & second
 
 
 def _day_ahead_reg_up(block: Block) -> Block:
@@ -73,8 +80,12 @@ def _read_awards(table: Table) -> Reading:
     target = table.catalogue.determinants["RegUpAwardMW"].table
 
     def batches() -> Iterator[Batch]:
-        for block in filter(len, map(_day_ahead_reg_up, columns.standing(table))):
-            yield replace(block.batch(target, _content(block, megawatts)), spread=tuple(megawatts.values()))
+        for every in map(_day_ahead_reg_up, columns.standing(table)):
+            block = every.take(~_is_empty(every, megawatts))
+            if len(block) < len(every):
+                table.log.note("rows with no Regulation Up were passed over; an empty cell is not taken as 0")
+            if len(block):
+                yield replace(block.batch(target, _content(block, megawatts)), spread=tuple(megawatts.values()))
 
     return table.reading("awards", batches(), "no row is a day-ahead award of Regulation Up")
 
@@ -109,6 +120,7 @@ def _read_schedules(table: Table) -> Reading:
     def batches() -> Iterator[Batch]:
         given: set[tuple[str, ...]] = set()
         for block in columns.standing(table):
+            block.take(_is_empty(block, _SCHEDULES)).refuse("da_mw", "is empty, and an empty cell is not taken as 0")
             content = _content(block, _SCHEDULES) | {"contract_id": block.key("contract_id", required=True)}
             intervals = _intervals(block)
             given.update(intervals.distinct())
