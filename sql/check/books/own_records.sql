@@ -35,7 +35,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- The load parts, with CAISO's reports as they stood after an earlier load. That may have been replaced since.
--- A kind of report that was first loaded later stays as it is.
+-- A kind of report that was first loaded later stays as it is, and so do later prices that only add nodes or ties.
 CREATE OR REPLACE FUNCTION books.parts_at(day date, parts books.load_part[], at_load integer)
 RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
     WITH revised AS (
@@ -49,7 +49,11 @@ RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
         SELECT s FROM unnest(parts) AS s WHERE s.is_stated OR s.table_name NOT IN (SELECT * FROM revised)
         UNION ALL
         SELECT (load_id, table_name, ba_id, day, NULL, NULL, TRUE, FALSE, TRUE)::books.load_part
-        FROM books.versions(day) WHERE load_id <= at_load
+        FROM books.versions(day) AS v
+        WHERE load_id <= at_load OR load_id NOT IN (SELECT by_load_id FROM input.supersession) AND EXISTS (
+            SELECT FROM catalog.input_table AS t
+            WHERE t.name = v.table_name AND t.keys && '{node,apnode}' AND t.name IN (SELECT * FROM revised)
+        )
     )
 $$;
 

@@ -51,6 +51,8 @@ LANGUAGE sql STABLE AS $$
                 CASE WHEN unit LIKE '$/%' AND own + (stated).value IS NOT NULL THEN name || round(gap, 4) END,
                 name || coalesce(keys ->> 'constraint_id', keys ->> 'contract_id')
                     || round((stated).value / nullif(own, 0), 3),
+                -- One node's or resource's prices, in whichever market.
+                CASE WHEN unit LIKE '$/%' AND origin = 'input' THEN 'price ' || nullif(compare.subject(keys), '') END,
                 -- A contract's legs are worked out together.
                 CASE origin WHEN 'input' THEN name || (keys ->> 'contract_id') END,
                 -- One thing that is missing, whatever it bears on.
