@@ -103,7 +103,7 @@ SLOW = [
     r"bi/test_grant.py::test_(a_later_release|on_the_embedded)",
     r"explain/test_versions",
     r"disputes/.*(outlive_an_upgrade|survive_settling_again)",
-    r"readers/.*(powershell_appended_to_plain_ascii\[11|apnodes.zip|give_their_lines\[xml)",
+    r"readers/.*(apnodes.zip|give_their_lines\[xml)",
     r"fetch/test_daily.*(could_not_be_printed|finished_month|pass_through_bill_is_told)",
     r"reports/.*(an_earlier_statement|own_section\[options1|in_our_favour\[unlabelled)",
     r"scenarios/.*(real_prices|whole_month)",

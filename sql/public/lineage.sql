@@ -8,7 +8,10 @@ SELECT DISTINCT
 FROM (
     SELECT relation, column_name, source_relation, source_column, step, is_condition FROM catalog.dependency
     UNION ALL
-    SELECT 'input.' || table_name, column_name, catalog.table_of(step), column_name, step, FALSE FROM catalog.filler
+    SELECT
+        'input.' || table_name AS relation, column_name, catalog.table_of(step) AS source_relation,
+        column_name AS source_column, step, FALSE AS is_condition
+    FROM catalog.filler
 ) AS e
 INNER JOIN catalog.step AS s ON e.step = s.name
 LEFT JOIN catalog.determinant AS d ON e.relation = d.relation AND e.column_name = d.column_name

@@ -1,4 +1,5 @@
 -- The dated lists: node ties, resources and contracts. For each ID and day, the row of the latest load stands.
+-- noqa: disable=AL03
 
 CREATE OR REPLACE VIEW input.resource_term AS
 SELECT

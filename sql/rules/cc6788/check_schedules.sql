@@ -2,7 +2,8 @@
 
 CREATE OR REPLACE VIEW cc6788.check_sheet AS
 SELECT
-    run_id, trade_date, coalesce(c.billing_sc, l.ba_id) AS ba_id, 6788 AS charge_code, 'gap' AS severity, l.fault AS kind,
+    run_id, trade_date, coalesce(c.billing_sc, l.ba_id) AS ba_id, 6788 AS charge_code, 'gap' AS severity,
+    l.fault AS kind,
     format(
         CASE l.fault
             WHEN 'unknown_contract' THEN 'Contract %2$s is not in the contract list on this day'
@@ -67,7 +68,8 @@ SELECT
     format(
         CASE
             WHEN c.is_shared THEN 'Contract %s is shared, so its credit is only that of the schedules that are loaded.'
-            ELSE 'The legs of contract %s do not balance: they add up to %s. Supply is positive and demand negative. '
+            ELSE
+                'The legs of contract %s do not balance: they add up to %s. Supply is positive and demand negative. '
                 || 'If other SCs schedule on it, say in the contract list that it is shared.'
         END,
         contract_id, dim.list(array_agg(format(

@@ -91,9 +91,11 @@ SELECT
     format(
         CASE
             WHEN min(leg.lacking_id) IS NULL
-                THEN 'How much of your schedules on contract %1$s is balanced rests on other SCs'' schedules. Add '
+                THEN
+                    'How much of your schedules on contract %1$s is balanced rests on other SCs'' schedules. Add '
                     || 'those to your sheet, or confirm that yours were balanced as we have them.'
-            ELSE 'The statement has resource %2$s on contract %1$s, which your schedules lack, and which would change '
+            ELSE
+                'The statement has resource %2$s on contract %1$s, which your schedules lack, and which would change '
                 || 'the other legs. Load it, or confirm that your schedules are complete.'
         END, contract_id, min(leg.lacking_id)
     ) AS reason
