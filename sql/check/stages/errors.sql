@@ -73,7 +73,10 @@ LANGUAGE sql STABLE AS $$
     )
 
     SELECT
-        id, name, origin, kind, keys, own, stated, gap, source, note, suspect, ba_id, charge_code, amount, unit, role,
+        id, name, origin, kind, keys, own, stated, gap, source, note, suspect, ba_id, charge_code, amount, unit,
+        -- A row that is only keyed otherwise, for the same dollars.
+        CASE WHEN role = 'cause' AND NOT is_something AND suspect IS NOT NULL AND keys ? 'resource_id'
+            THEN 'harmless' ELSE role END,
         why, missing, reason, dispute_key, CASE WHEN is_something THEN root END
     FROM kept
     WHERE role <> 'effect' OR EXISTS (SELECT FROM kept WHERE role NOT IN ('effect', 'trusted', 'review', 'unchecked'))

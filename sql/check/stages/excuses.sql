@@ -25,7 +25,8 @@ $$;
 -- `scenario` has all the statement's values taken in.
 CREATE OR REPLACE FUNCTION compare.unknown_inputs(
     shadow result.run, scenario replay.scenario, placed compare.judged[], sources compare.source[]
-) RETURNS TABLE (id integer, ba_id text, keys jsonb, why text, missing text, said text) LANGUAGE plpgsql STABLE AS $$
+) RETURNS TABLE (id integer, ba_id text, keys jsonb, is_stated boolean, why text, missing text, said text)
+LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_column
 DECLARE
     s record;
@@ -74,7 +75,8 @@ BEGIN
         )
 
         SELECT
-            p.id, p.ba_id, p.keys, CASE WHEN s.is_shared THEN 'other_shares' ELSE 'unknown_input' END, s.source, s.state
+            p.id, p.ba_id, p.keys, (p.stated).value IS NOT NULL,
+            CASE WHEN s.is_shared THEN 'other_shares' ELSE 'unknown_input' END, s.source, s.state
         FROM unnest(placed) AS p
         LEFT JOIN most ON most.keys = p.keys - s.coarser
         WHERE (p.name, p.ba_id, p.origin) = (s.name, s.ba_id, 'computed') AND p.kind <> 'unpaid' AND CASE
@@ -149,7 +151,8 @@ LANGUAGE sql STABLE AS $$
     UNION ALL
     SELECT
         u.id, u.ba_id, 'question', CASE WHEN NOT k.is_shared THEN 'unknown_input' ELSE u.why END, u.missing,
-        coalesce(u.said, CASE WHEN k.is_shared THEN 'partial' WHEN k.is_all_shown THEN 'complete' END), NULL
+        coalesce(u.said, CASE WHEN k.is_shared AND u.is_stated THEN 'partial' WHEN k.is_all_shown THEN 'complete' END),
+        NULL
     FROM result.run AS r, compare.unknown_inputs(r, scenario, placed, sources) AS u, LATERAL (
         SELECT bool_or(g.effect = 'shared'), bool_or(u.keys @> g.keys AND g.is_shown) FROM sharing AS g
         WHERE u.why = 'other_shares' AND g.name = u.missing AND compare.meet(u.keys, g.keys)

@@ -52,6 +52,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 -- Likewise, and the months that are over and have no close, if every day is settled or was watched.
+-- A month with unsettled days and no CRRs, such as a scheduler's, has nothing to close.
 CREATE OR REPLACE FUNCTION daily.months_to_close(first_day date) RETURNS TABLE (day date, allow_missing boolean)
 LANGUAGE sql STABLE AS $$
     SELECT due.day, due.allow_missing FROM daily.known_days AS k, books.due_closes(k.first_date, k.last_date) AS due
@@ -59,6 +60,11 @@ LANGUAGE sql STABLE AS $$
     SELECT last_day, FALSE FROM state.current_run, dim.month_end(trade_date) AS last_day
     WHERE last_day < dim.today()
     GROUP BY last_day
-    HAVING every(period = 'day') AND (count(*) = extract(DAY FROM last_day) OR dim.month_of(last_day) >= first_day)
+    HAVING every(period = 'day') AND (
+        count(*) = extract(DAY FROM last_day) OR dim.month_of(last_day) >= first_day AND bool_or(EXISTS (
+            SELECT FROM result.line AS l INNER JOIN rule.charge_code AS c USING (charge_code)
+            WHERE l.run_id = current_run.run_id AND c.in_profit IS NOT NULL
+        ))
+    )
     ORDER BY 1
 $$;

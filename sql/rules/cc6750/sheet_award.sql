@@ -17,25 +17,24 @@ WHERE
             AND later.resource_id = s.resource_id AND later.ba_id <> s.ba_id AND later.load_ids[1] > s.load_ids[1]
     );
 
--- An award takes the attributes of its hour's unpaid capacity, so that the two meet in the refund.
+-- An award takes the attributes of its resource's unpaid capacity, so that the two meet in the refund.
 -- Grain: B r t F' S' a' Q' m d h.
 CREATE OR REPLACE VIEW cc6750.sheet_award AS
 WITH unpaid AS (
-    SELECT
-        run_id, trade_date, trade_hour, resource_id, min(component_type) AS component_type,
-        min(component_subtype) AS component_subtype, min(constraint_id) AS constraint_id
+    SELECT DISTINCT ON (run_id, trade_date, resource_id)
+        run_id, trade_date, resource_id, component_type, component_subtype, constraint_id
     FROM used.reg_up_award_hour
     WHERE no_pay_bid_quantity <> 0 OR no_pay_qsp_quantity <> 0
-    GROUP BY run_id, trade_date, trade_hour, resource_id
+    ORDER BY run_id, trade_date, resource_id, component_type, component_subtype, constraint_id
 )
 
 SELECT
-    run_id, trade_date, trade_hour, s.ba_id, resource_id, s.resource_type, s.baa_id,
+    run_id, trade_date, s.trade_hour, s.ba_id, resource_id, s.resource_type, s.baa_id,
     coalesce(u.component_type, '') AS component_type, coalesce(u.component_subtype, '') AS component_subtype,
     coalesce(u.constraint_id, '') AS constraint_id, s.award_mw AS da_reg_up_award,
     s.qsp_mw AS da_reg_up_non_contract_eligible_qsp
 FROM cc6750.sheet_row AS s
-LEFT JOIN unpaid AS u USING (run_id, trade_date, trade_hour, resource_id)
+LEFT JOIN unpaid AS u USING (run_id, trade_date, resource_id)
 WHERE s.resource_type IS NOT NULL AND s.ba_id <> '';
 
 CALL catalog.add_step('cc6750.sheet_award', 6750, 'The award sheet, with each resource''s type.', workings => ARRAY[

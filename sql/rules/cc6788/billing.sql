@@ -1,13 +1,17 @@
 -- CC 6788: TOR and ETC credits go to the Billing SC (rule 2.0). Only the line holds pass-through bills.
 
--- Grain: B N z' Q' m d h c i f.
+-- A factor or a credit that names no balancing area goes with any. Grain: B N z' Q' m d h c i f.
 CREATE OR REPLACE VIEW cc6788.contract_ba_interval AS
 SELECT
-    run_id, trade_date, c.trade_hour, c.trade_interval, b.ba_id, contract_id, contract_type, baa_id,
-    b.contract_billing_sc_factor * c.contract_total_congestion_credit_amount AS rtm_contract_congestion_credit_amount
+    run_id, trade_date, c.trade_hour, c.trade_interval, b.ba_id, contract_id, contract_type, c.baa_id,
+    max(b.contract_billing_sc_factor) * c.contract_total_congestion_credit_amount
+        AS rtm_contract_congestion_credit_amount
 FROM result.cc6788_contract_interval AS c
-INNER JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
-WHERE contract_type IN ('TOR', 'ETC');
+INNER JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type)
+WHERE contract_type IN ('TOR', 'ETC') AND (b.baa_id = c.baa_id OR '' IN (b.baa_id, c.baa_id))
+GROUP BY
+    run_id, trade_date, c.trade_hour, c.trade_interval, b.ba_id, contract_id, contract_type, c.baa_id,
+    c.contract_total_congestion_credit_amount;
 
 CALL catalog.add_step('cc6788.contract_ba_interval', 6788, 'CC 6788 per Billing SC, contract and five minutes.', ARRAY[[
     'rtm_contract_congestion_credit_amount', 'BA5MRTMContractCongestionCreditAmount',

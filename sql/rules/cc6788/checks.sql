@@ -1,5 +1,8 @@
 -- CC 6788: findings about prices, Billing SCs and chains.
 
+CREATE OR REPLACE VIEW cc6788.billed AS
+SELECT DISTINCT run_id, trade_date, ba_id, contract_id, contract_type, baa_id FROM result.cc6788_contract_ba_interval;
+
 -- A price that is missing leaves the Billing SC's line short, so the finding is the Billing SC's where there is one.
 -- For a resource in the resource list, OASIS is the usual source of prices.
 CREATE OR REPLACE VIEW cc6788.check_prices AS
@@ -27,7 +30,7 @@ FROM (
     FROM result.cc6788_resource_contract_interval
     WHERE lacks_determinant_price AND balanced_self_schedule <> 0 AND apnode_type NOT IN ('DEFAULT', 'CUSTOM')
 ) AS r
-LEFT JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
+LEFT JOIN cc6788.billed AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
 LEFT JOIN used.resource AS listed USING (run_id, trade_date, resource_id)
 WHERE r.lacks IS NOT NULL OR listed.resource_type IS NULL
 GROUP BY run_id, trade_date, coalesce(b.ba_id, r.ba_id), r.node, r.lacks;
@@ -47,7 +50,7 @@ SELECT
 FROM result.cc6788_resource_contract_interval AS r
 LEFT JOIN result.cc6788_fallback_interval AS oasis
     USING (run_id, trade_date, trade_hour, trade_interval, apnode, apnode_type, intertie, pnode)
-LEFT JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
+LEFT JOIN cc6788.billed AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
 WHERE r.lacks_determinant_price AND r.balanced_self_schedule <> 0 AND apnode_type IN ('DEFAULT', 'CUSTOM')
 GROUP BY run_id, trade_date, coalesce(b.ba_id, r.ba_id), apnode;
 
@@ -68,7 +71,7 @@ billed AS (
         run_id, trade_date, contract_id, contract_type, baa_id, c.credit, b.ba_id,
         count(b.ba_id) OVER (PARTITION BY run_id, trade_date, contract_id, contract_type, baa_id) AS sc_count
     FROM credited AS c
-    LEFT JOIN result.cc6788_billing_factor AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
+    LEFT JOIN cc6788.billed AS b USING (run_id, trade_date, contract_id, contract_type, baa_id)
 )
 
 SELECT

@@ -27,17 +27,17 @@ GROUP BY run_id, trade_date, node;
 CREATE OR REPLACE VIEW cc6788.resource_node AS
 WITH spelled AS (
     SELECT DISTINCT ON (run_id, trade_date, resource_id)
-        run_id, trade_date, resource_id, s.apnode, s.apnode_type, s.intertie, s.pnode
+        run_id, trade_date, resource_id, s.apnode, s.apnode_type, s.intertie, s.pnode, s.baa_id
     FROM used.contract_schedule_interval AS s
     INNER JOIN used.resource AS r USING (run_id, trade_date, resource_id)
     WHERE r.apnode || r.pnode IN (s.apnode, s.pnode)
-    ORDER BY run_id, trade_date, resource_id, s.apnode, s.apnode_type, s.intertie, s.pnode
+    ORDER BY run_id, trade_date, resource_id, s.apnode, s.apnode_type, s.intertie, s.pnode, s.baa_id
 )
 
 SELECT
     run_id, trade_date, resource_id, coalesce(s.apnode, r.apnode) AS apnode,
     coalesce(s.apnode_type, r.apnode_type) AS apnode_type, coalesce(s.intertie, '') AS intertie,
-    coalesce(s.pnode, r.pnode) AS pnode, r.baa_id
+    coalesce(s.pnode, r.pnode) AS pnode, coalesce(s.baa_id, r.baa_id) AS baa_id
 FROM used.resource AS r
 LEFT JOIN spelled AS s USING (run_id, trade_date, resource_id);
 

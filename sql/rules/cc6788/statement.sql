@@ -38,7 +38,8 @@ CROSS JOIN
         ('SettlementIntervalFMMFinancialNodeMCCPrice', r.fmm_fnode_mcc_price),
         ('SettlementIntervalRTFinancialNodeMCCPrice', r.rt_fnode_mcc_price),
         ('SettlementIntervalRTMLAPFinancialNodeMCCPrice', r.rt_fnode_mcc_price),
-        ('PostDAChangeContractTotalCongestionCreditAmount', r.fmm_fnode_mcc_price + r.rt_fnode_mcc_price)
+        ('PostDAChangeContractTotalCongestionCreditAmount', r.fmm_fnode_mcc_price + r.rt_fnode_mcc_price),
+        ('SettlementIntervalPostDAChangeBalancedContractSS', r.fmm_fnode_mcc_price + r.rt_fnode_mcc_price)
     ) AS p (name, price)
 WHERE p.price IS NULL;
 

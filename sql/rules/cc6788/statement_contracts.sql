@@ -57,17 +57,25 @@ CREATE OR REPLACE VIEW cc6788.doubtful_leg AS
 WITH paired AS (
     SELECT
         run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id, max(ba_id) AS ba_id,
-        coalesce(sum(stated), 0) AS stated, sum(ours) AS ours, sum(lowest) AS lowest, sum(highest) AS highest
+        coalesce(sum(stated), 0) AS stated, sum(ours) AS ours, sum(lowest) AS lowest, sum(highest) AS highest,
+        bool_or(stated <> 0 OR credit <> 0) AS is_stated
     FROM (
         SELECT
             run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id, ba_id,
-            balanced_self_schedule AS stated, NULL::numeric AS ours, NULL::numeric AS lowest, NULL::numeric AS highest
+            balanced_self_schedule AS stated, NULL::numeric AS ours, NULL::numeric AS lowest, NULL::numeric AS highest,
+            0 AS credit
         FROM result.cc6788_self_schedule
+        UNION ALL
+        SELECT
+            run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id, ba_id, NULL AS stated,
+            NULL AS ours, NULL AS lowest, NULL AS highest, value AS credit
+        FROM used.published
+        WHERE determinant = 'BA5MResourcePostDAChangeEnergyContractCongestionCreditAmount'
         UNION ALL
         SELECT
             run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id, l.ba_id, NULL AS stated,
             b.balanced_self_schedule AS ours, CASE WHEN l.is_supply THEN -l.da_mw ELSE -l.rt_mw END AS lowest,
-            CASE WHEN l.is_supply THEN l.rt_mw ELSE l.da_mw END AS highest
+            CASE WHEN l.is_supply THEN l.rt_mw ELSE l.da_mw END AS highest, 0 AS credit
         FROM result.cc6788_contract_leg AS l
         INNER JOIN result.cc6788_balanced_change AS b
             USING (run_id, trade_date, trade_hour, trade_interval, contract_id, resource_id)
@@ -77,7 +85,7 @@ WITH paired AS (
 
 leg AS (
     SELECT
-        paired.*, min(resource_id) FILTER (WHERE ours IS NULL AND stated <> 0) OVER contract AS lacking_id,
+        paired.*, min(resource_id) FILTER (WHERE ours IS NULL AND is_stated) OVER contract AS lacking_id,
         abs(sum(stated) FILTER (WHERE ours IS NOT NULL) OVER contract) < 0.02
         AND sum(abs(ours) - abs(stated)) OVER contract > 0 AS is_cut_alike
     FROM paired

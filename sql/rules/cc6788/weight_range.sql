@@ -34,9 +34,8 @@ SELECT
         rule.cents(l.unrounded_amount + sum(u.weight_swing_amount))
     ) AS message
 FROM cc6788.unweighted AS u
-INNER JOIN (
-    SELECT DISTINCT run_id, trade_date, ba_id, contract_id FROM result.cc6788_contract_ba_interval
-) AS billed USING (run_id, trade_date, contract_id)
+INNER JOIN (SELECT DISTINCT run_id, trade_date, ba_id, contract_id FROM cc6788.billed) AS billed
+    USING (run_id, trade_date, contract_id)
 INNER JOIN result.line AS l USING (run_id, trade_date, ba_id)
 WHERE l.charge_code = 6788
 GROUP BY run_id, trade_date, ba_id, l.unrounded_amount

@@ -14,6 +14,7 @@ from caiso_settle.readers.table import keys, unread
 from caiso_settle.readers.table.block import Block, Table
 from caiso_settle.readers.table.column import Column, Mask
 from caiso_settle.readers.table.layout import Layout
+from caiso_settle.readers.table.sheet import listed
 
 _REG_UP = ("reg_up", "regulation_up", "ru")
 _AWARDS = {"reg_up_mw": "RegUpAwardMW", "qsp_mw": "RegUpQSPMW"}
@@ -24,6 +25,7 @@ _PRODUCTS = keys.one_of(
         "REG_DOWN": "reg_dn regulation_down rd",
         "SPIN": "spinning sr",
         "NON_SPIN": "non_spinning nr nspin",
+        "MILEAGE": "reg_up_mileage reg_down_mileage rmu rmd",
         "ENERGY": "en",
     }
 )
@@ -81,9 +83,10 @@ def _read_awards(table: Table) -> Reading:
 
     def batches() -> Iterator[Batch]:
         for every in map(_day_ahead_reg_up, columns.standing(table)):
-            block = every.take(~_is_empty(every, megawatts))
-            if len(block) < len(every):
-                table.log.note("rows with no Regulation Up were passed over; an empty cell is not taken as 0")
+            empty = _is_empty(every, megawatts)
+            if empty.any():
+                table.log.note(f"passed over as having no Regulation Up: {listed('line', every.lines[empty].tolist())}")
+            block = every.take(~empty)
             if len(block):
                 yield replace(block.batch(target, _content(block, megawatts)), spread=tuple(megawatts.values()))
 
