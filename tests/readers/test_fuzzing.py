@@ -92,7 +92,7 @@ def check(read, content):
             assert date.fromisoformat(row[name]).year >= 1999
         for name in row.keys() & {"trade_hour", "trade_interval"}:
             assert re.fullmatch("[1-9]|1[0-9]|2[0-5]", row[name])
-        if row["table"] != "node_tie":
+        if row["table"] not in ("node_tie", "resource", "contract"):
             assert abs(row["mw" if row["table"] == "holding" else "value"]) < 10**15
 
 

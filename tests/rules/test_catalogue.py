@@ -40,7 +40,12 @@ def columns(trial_connection):
             "{used.contract_schedules}",
             "cc6788.resource_contract_interval needs used.contract_schedules, which is neither",
         ),
-        ("cc6750/inputs.sql", "met_by => '{reg_up_resource_hour}'", "met_by => '{reg_up}'", "names reg_up, which"),
+        (
+            "cc6750/inputs.sql",
+            "met_by => '{reg_up_resource_hour,intertie_price_hour}'",
+            "met_by => '{reg_up}'",
+            "names reg_up, which",
+        ),
         ("cc6750/statement.sql", "'BAHourlyDA", "'BAHourly", "which is not a computed determinant"),
         ("cc6750/statement.sql", "resource_id}", "resource}", "CC 6750 names resource, which is not an attribute"),
         ("cc6750/totals.sql", "'cc6750.line', 6750", "'cc6750.line', 6751", "CC 6751 has no version"),
