@@ -52,7 +52,7 @@ def fetch(
     timeout: float | None,
     output_format: str,
 ) -> None:
-    """Download from OASIS what PERIOD's holdings and schedules need, and load it.
+    """Download from OASIS what PERIOD's holdings, awards and schedules need, and load it.
 
     It asks only for what is missing, and for days whose prices CAISO may still correct.
     --node and --all-nodes mean day-ahead prices, unless --report names another report.
