@@ -27,6 +27,11 @@ BEGIN
         GROUP BY table_name, is_merged, to_jsonb(u) - 'run_id'
         HAVING is_merged OR count(*) = 1
         EXCEPT
+        SELECT 'used.' || name FROM catalog.input_table WHERE input.takes_listed_type(keys) AND EXISTS (
+            SELECT FROM result.run_input AS u WHERE run_id IN (run.run_id, earlier) AND table_name = 'resource'
+            GROUP BY to_jsonb(u) - 'run_id' HAVING count(*) = 1
+        )
+        EXCEPT
         SELECT unnest('{used.holding,used.auction_award}'::text[]) FROM result.run AS r
         WHERE r.run_id = earlier AND r.holdings_version <> run.holdings_version
     );

@@ -207,7 +207,7 @@ class _Rows:
                 content[name] = block.key(_TIES[name])
                 used.add(_TIES[name])
         if by_node:
-            content |= nodes.of_determinants(block, shape.keys, content)
+            content |= nodes.of_determinants(block, shape, content)
             used.add("node")
         used |= {"trade_interval"} if through_the_day else set()
         used |= {SUBINTERVAL} if shape.intervals == 12 else set()

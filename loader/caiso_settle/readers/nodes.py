@@ -1,13 +1,15 @@
 """A node that a file gives in one column, as the guides key it: `apnode` and `apnode_type`, or `pnode`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from operator import itemgetter
 
+from caiso_settle.readers.model import Determinant
 from caiso_settle.readers.problems import CellError
 from caiso_settle.readers.table.block import Block
 from caiso_settle.readers.table.column import Column, constant
 
 KEYS = ("apnode", "apnode_type", "pnode")
+_LAP_PRICES = "lap_price_hour"  # with no type, one gives way to a statement's, and is not added to it
 _LAP_TYPES = {"DLAP": "DEFAULT", "CLAP": "CUSTOM", "LAP": "DEFAULT", "DEFAULT_LAP": "DEFAULT", "CUSTOM_LAP": "CUSTOM"}
 _PLAIN_TYPES = {"", "PNODE", "P_NODE", "NODE", "BUS", "GEN", "LOAD", "TIE", "INTERTIE", "SP", "SCHEDULING_POINT"}
 
@@ -27,12 +29,15 @@ def of_resources(block: Block) -> dict[str, Column[str]]:
     return {key: found.map(itemgetter(place)) for place, key in enumerate(KEYS)}
 
 
-def of_determinants(block: Block, keys: Sequence[str], given: Mapping[str, Column[str]]) -> dict[str, Column[str]]:
+def of_determinants(block: Block, shape: Determinant, given: Mapping[str, Column[str]]) -> dict[str, Column[str]]:
     """Those of KEYS that a determinant has, from the column `node` where its own columns are blank."""
+    keys = shape.keys
 
     def placed(node: str, apnode: str, apnode_type: str, pnode: str) -> tuple[str, str, str]:
         if node and (apnode or pnode) and node not in (apnode, pnode):
             raise CellError(f"is not the row's {'pnode' if pnode else 'apnode'}, {pnode or apnode}; give its node once")
+        if node and not apnode and shape.table == _LAP_PRICES:
+            return node, apnode_type, ""
         if node and not (apnode or pnode):
             return _placed(node, apnode_type or ("" if "pnode" in keys else "APNODE"))
         if not apnode and "pnode" not in keys:

@@ -22,15 +22,28 @@ RETURNS TABLE (v books.value, other_keys text[]) LANGUAGE sql STABLE AS $$
     CROSS JOIN unnest(books.values_in(replay.rows(scenario, d.relation), d.relation, d.name)) AS w
 $$;
 
--- Own values of a table: those that were loaded, and where they are silent those that were filled in.
+-- Own values of a table: those that were loaded, and where they are silent those that were filled in. These are keyed
+-- as their resource's other own determinants are, which the scenario may have had from the statement.
 CREATE OR REPLACE FUNCTION books.own_values(scenario replay.scenario, t books.input_table, parts books.load_part[])
 RETURNS books.value[] LANGUAGE sql STABLE AS $$
     WITH loaded AS MATERIALIZED (SELECT books.loaded(t, books.side(parts, TRUE)) AS own),
 
-    filled AS MATERIALIZED (SELECT * FROM books.filled(scenario, t.name, parts))
+    filled AS MATERIALIZED (SELECT * FROM books.filled(scenario, t.name, parts)),
+
+    donor AS (
+        SELECT DISTINCT ON (1, 2)
+            o.keys -> 'resource_id', o.keys -> 'ba_id', o.keys - '{trade_hour,trade_interval}'::text[]
+        FROM loaded, unnest(own) AS o
+        WHERE EXISTS (SELECT FROM filled) AND o.name NOT IN (SELECT name FROM catalog.filler)
+        ORDER BY 1, 2, 3
+    )
 
     SELECT own || ARRAY(
-        SELECT v FROM filled WHERE ((v).name, (v).keys - other_keys) NOT IN (
+        SELECT ((v).name, coalesce(((v).keys - other_keys) || d.keys, (v).keys), (v).value, NULL, NULL)::books.value
+        FROM filled
+        LEFT JOIN donor AS d (resource_id, ba_id, keys)
+            ON d.resource_id = (v).keys -> 'resource_id' AND d.ba_id = (v).keys -> 'ba_id'
+        WHERE ((v).name, (v).keys - other_keys) NOT IN (
             SELECT name, keys - (SELECT other_keys FROM filled LIMIT 1) FROM unnest(own)
         )
     )

@@ -48,10 +48,20 @@ $$;
 CREATE OR REPLACE FUNCTION books.loaded_sql(t books.input_table, load_parts books.load_part[]) RETURNS text
 LANGUAGE sql STABLE AS $$
     SELECT string_agg(format(
-        'SELECT %s, array_fill(load_id, ARRAY[%s]) AS load_ids, lines, %s FROM input.%I '
+        'SELECT %s, array_fill(load_id, ARRAY[%s]) AS load_ids, lines, %s FROM input.%I %s '
         'WHERE load_id = %s AND trade_date = %L %s',
-        replace(array_to_string('trade_date'::text || t.keys, ', '), ', ba_id', ', ' || main_ba || ' AS ba_id'),
-        cardinality(t.value_columns), array_to_string(t.value_columns, ', '), t.name, load_id, first_date,
+        array_to_string(ARRAY(
+            SELECT CASE
+                WHEN key = 'ba_id' THEN main_ba || ' AS '
+                WHEN key = 'resource_type' AND input.takes_listed_type(t.keys) THEN input.listed_type_sql() || ' AS '
+                ELSE ''
+            END || key
+            FROM unnest('trade_date'::text || t.keys) AS key
+        ), ', '),
+        cardinality(t.value_columns), array_to_string(t.value_columns, ', '), t.name,
+        CASE WHEN input.takes_listed_type(t.keys)
+            THEN format('LEFT JOIN input.listed_types(%L) ON listed_id = resource_id', first_date) END,
+        load_id, first_date,
         CASE WHEN 'ba_id' = ANY(t.keys) THEN format('AND %s = ANY(%L::text[])', main_ba, ba_ids) END
     ), ' UNION ALL ')
     FROM (

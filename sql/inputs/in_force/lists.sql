@@ -77,3 +77,19 @@ SELECT
     l.run_id, l.trade_date, c.contract_id, c.contract_type, l.ba_id AS billing_sc, c.max_mw, c.is_shared, load_id, line
 FROM input.run_listed AS l INNER JOIN input.contract AS c USING (load_id, line)
 WHERE l.table_name = 'contract';
+
+-- Whether the rows of an input with these keys take their resource's type from the list, where they give none.
+CREATE OR REPLACE FUNCTION input.takes_listed_type(keys text[]) RETURNS boolean LANGUAGE sql IMMUTABLE
+RETURN keys @> '{resource_id,resource_type}' AND NOT keys @> '{determinant}';
+
+CREATE OR REPLACE FUNCTION input.listed_type_sql() RETURNS text LANGUAGE sql IMMUTABLE
+RETURN 'coalesce(nullif(resource_type, ''''), listed_type, '''')::dim.resource_type';
+
+CREATE OR REPLACE FUNCTION input.listed_types(day date) RETURNS TABLE (listed_id text, listed_type text)
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN QUERY
+    SELECT DISTINCT resource_id::text COLLATE "default", resource_type::text COLLATE "default"
+    FROM input.listed_on(day) INNER JOIN input.resource USING (load_id, line);
+END
+$$;

@@ -2,7 +2,7 @@
 -- Where a run's loads cannot share a key the rows pass straight through. Otherwise, for each key and determinant,
 -- the latest load wins. Where own records and a statement were merged, the run has rows of its
 -- own, in result.merged_<table>, and so it has for what a filler works out (catalog.add_filler).
--- `load_ids` and `lines` say where each value came from.
+-- A row with no resource_type takes the resource list's. `load_ids` and `lines` say where each value came from.
 CREATE OR REPLACE PROCEDURE input.make_used_views() LANGUAGE plpgsql AS $$
 DECLARE
     t catalog.input_table;
@@ -21,15 +21,26 @@ BEGIN
             || array_fill('numeric'::text, ARRAY[cardinality(t.value_columns)])
         );
         keys := array_to_string(
-            '{u.run_id,u.trade_date}'::text[] || array_replace(t.keys, 'ba_id', 'dim.main_ba(i.ba_id, u.same_ba)'), ', '
+            '{u.run_id,u.trade_date}'::text[] || ARRAY(
+                SELECT CASE
+                    WHEN key = 'ba_id' THEN 'dim.main_ba(i.ba_id, u.same_ba)'
+                    WHEN key = 'resource_type' AND input.takes_listed_type(t.keys) THEN input.listed_type_sql()
+                    ELSE key
+                END FROM unnest(t.keys) AS key
+            ), ', '
         );
         source := format(
             'FROM result.run_input AS u INNER JOIN input.%I AS i ON u.load_id = i.load_id AND u.%I = i.trade_date '
-            'WHERE u.table_name = %1$L AND NOT u.is_merged %3$s',
+            '%4$s WHERE u.table_name = %1$L AND NOT u.is_merged %3$s',
             t.name,
             CASE t.period WHEN 'day' THEN 'trade_date' ELSE 'input_date' END,
             CASE WHEN 'ba_id' = ANY(t.keys)
-                THEN 'AND (u.ba_ids IS NULL OR dim.main_ba(i.ba_id, u.same_ba) = ANY(u.ba_ids))' END
+                THEN 'AND (u.ba_ids IS NULL OR dim.main_ba(i.ba_id, u.same_ba) = ANY(u.ba_ids))' END,
+            CASE WHEN input.takes_listed_type(t.keys) THEN
+                'LEFT JOIN (SELECT run_id, trade_date, resource_id, resource_type FROM used.resource) '
+                'AS l (listed_run, listed_date, listed_id, listed_type) '
+                'ON (listed_run, listed_date, listed_id) = (u.run_id, u.trade_date, i.resource_id)'
+            END
         );
         query := (
             SELECT format(

@@ -73,20 +73,8 @@ LEFT JOIN used.reg_up_resource_hour AS p USING (run_id, trade_date, trade_hour, 
 WHERE
     cardinality(r.constraint_ids) = 0 AND p.da_shadow_price IS NULL AND resource_type = 'ITIE'
     AND (s.da_reg_up_award <> 0 OR s.da_reg_up_non_contract_eligible_qsp <> 0)
-GROUP BY run_id, trade_date, s.ba_id, resource_id
-UNION ALL
-SELECT
-    run_id, trade_date, q.ba_id, 6750 AS charge_code, 'gap' AS severity, 'no_resource_type' AS kind,
-    format(
-        'A determinant of resource %s in hour %s has no resource_type. Give it %s, as in the resource list.',
-        resource_id, dim.list(array_agg(q.trade_hour)), r.resource_type
-    ) AS message
-FROM result.cc6750_intertie_hour AS q
-INNER JOIN used.resource AS r USING (run_id, trade_date, resource_id)
-WHERE q.resource_type = ''
-GROUP BY run_id, trade_date, q.ba_id, resource_id, r.resource_type;
+GROUP BY run_id, trade_date, s.ba_id, resource_id;
 
 CALL catalog.add_check(
-    'cc6750.check_interties', 6750, 'Awards with no intertie, or no type.',
-    needs => '{used.resource,result.cc6750_intertie_hour}'
+    'cc6750.check_interties', 6750, 'Awards of resources with no intertie.', needs => '{result.cc6750_sheet_award}'
 );

@@ -36,7 +36,8 @@ WITH spelled AS (
 
 SELECT
     run_id, trade_date, resource_id, coalesce(s.apnode, r.apnode) AS apnode,
-    coalesce(s.apnode_type, r.apnode_type) AS apnode_type, coalesce(s.intertie, '') AS intertie,
+    CASE WHEN s.apnode = '' THEN '' ELSE coalesce(nullif(s.apnode_type, ''), r.apnode_type) END AS apnode_type,
+    coalesce(s.intertie, '') AS intertie,
     coalesce(s.pnode, r.pnode) AS pnode, coalesce(s.baa_id, r.baa_id) AS baa_id
 FROM used.resource AS r
 LEFT JOIN spelled AS s USING (run_id, trade_date, resource_id);

@@ -125,3 +125,23 @@ GROUP BY run_id, trade_date, trade_hour, leg.ba_id, leg.resource_id, contract_id
 HAVING every(12 * leg.stated BETWEEN leg.lowest - 0.06 AND leg.highest + 0.06);
 
 CALL books.add_gaps('cc6788.doubtful_leg', book => 'recomputed');
+
+-- Whatever a statement works out for a leg that neither it nor our records show.
+CREATE OR REPLACE VIEW cc6788.unknown_leg AS
+SELECT DISTINCT
+    run_id, trade_date, ba_id, p.determinant AS name,
+    jsonb_build_object('trade_hour', trade_hour, 'resource_id', resource_id, 'contract_id', contract_id) AS keys,
+    'question' AS effect, 'unknown_input' AS kind, 'SettlementIntervalPostDAChangeBalancedContractSS' AS records,
+    format(
+        'The statement has resource %s on contract %s at a time when your schedules do not. Load what they lack, or '
+        || 'confirm that they are complete.', resource_id, contract_id
+    ) AS reason
+FROM used.published AS p
+LEFT JOIN result.cc6788_self_schedule AS s
+    USING (run_id, trade_date, trade_hour, trade_interval, ba_id, resource_id, contract_id)
+WHERE resource_id <> '' AND contract_id <> '' AND s.balanced_self_schedule IS NULL AND NOT EXISTS (
+    SELECT 1 FROM result.run_stated AS t
+    WHERE t.run_id = p.run_id AND t.ba_id = p.ba_id AND t.table_name = 'contract_schedule_interval'
+);
+
+CALL books.add_gaps('cc6788.unknown_leg');
