@@ -54,6 +54,7 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- `keeps_own_rows` is for a step's results, whose rows are what they are whatever attributes the statement gives them.
+-- A row that only the statement has is then keyed as ours are, so that the steps below it stay of one shape.
 CREATE OR REPLACE FUNCTION books.pairs(own books.value[], stated books.value[], keeps_own_rows boolean DEFAULT FALSE)
 RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
 DECLARE
@@ -119,6 +120,8 @@ BEGIN
             m.stated_rows[1].load_id, m.stated_rows[1].line
         )::books.value END,
         CASE
+            WHEN m.own_rows IS NULL AND keeps_own_rows AND left_out <> '{}'
+                THEN ARRAY[(name, m.match, m.stated_sum, m.stated_rows[1].load_id, m.stated_rows[1].line)::books.value]
             WHEN m.own_rows IS NULL OR NOT keeps_own_rows AND cardinality(m.stated_rows) > cardinality(m.own_rows)
                 THEN m.stated_rows
             ELSE m.own_rows

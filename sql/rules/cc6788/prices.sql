@@ -32,7 +32,7 @@ CALL catalog.add_step('cc6788.node_interval', 6788, 'CC 6788 prices per node and
 ], intervals => 12);
 
 -- OASIS gives a LAP's hourly price with neither a type nor a balancing area. It counts only where the LAP has no other
--- price in that hour, and takes the type under which the LAP is scheduled.
+-- price in that hour. A price with no type takes the one under which the LAP is scheduled.
 CREATE OR REPLACE VIEW cc6788.lap_price AS
 WITH scheduled AS (
     SELECT DISTINCT run_id, trade_date, apnode, apnode_type
@@ -40,15 +40,13 @@ WITH scheduled AS (
     WHERE apnode_type IN ('DEFAULT', 'CUSTOM')
 )
 
-SELECT run_id, trade_date, trade_hour, apnode, apnode_type, lap_mcc
-FROM used.lap_price_hour
-WHERE apnode_type <> '' OR baa_id <> ''
-UNION ALL
-SELECT p.run_id, p.trade_date, p.trade_hour, p.apnode, coalesce(s.apnode_type, '') AS apnode_type, p.lap_mcc
+SELECT
+    p.run_id, p.trade_date, p.trade_hour, p.apnode, coalesce(s.apnode_type, p.apnode_type) AS apnode_type, p.lap_mcc
 FROM used.lap_price_hour AS p
-LEFT JOIN scheduled AS s USING (run_id, trade_date, apnode)
+LEFT JOIN scheduled AS s
+    ON p.run_id = s.run_id AND p.trade_date = s.trade_date AND p.apnode = s.apnode AND p.apnode_type = ''
 WHERE
-    p.apnode_type = '' AND p.baa_id = '' AND NOT EXISTS (
+    p.apnode_type <> '' OR p.baa_id <> '' OR NOT EXISTS (
         SELECT 1 FROM used.lap_price_hour AS o
         WHERE
             o.run_id = p.run_id AND o.trade_date = p.trade_date AND o.trade_hour = p.trade_hour AND o.apnode = p.apnode
