@@ -24,10 +24,11 @@ $$;
 
 -- For each owner that both sides have, the attributes that one fills in and the other leaves blank throughout. They are
 -- left out of the match, unless nothing is then left by which to tell one resource, node or CRR from another.
-CREATE OR REPLACE FUNCTION books.one_sided(own books.value[], stated books.value[]) RETURNS jsonb
+-- One of `loose` counts as ours only if all our rows have it.
+CREATE OR REPLACE FUNCTION books.one_sided(own books.value[], stated books.value[], loose text[]) RETURNS jsonb
 LANGUAGE sql IMMUTABLE AS $$
     WITH shape AS (
-        SELECT owner, keys, is_own
+        SELECT owner, keys, is_own, count(*) FILTER (WHERE is_own) OVER (PARTITION BY owner) AS own_count
         FROM (
             SELECT keys - '{trade_hour,trade_interval}'::text[] AS keys, TRUE AS is_own FROM unnest(own)
             UNION
@@ -36,7 +37,9 @@ LANGUAGE sql IMMUTABLE AS $$
     ),
 
     attribute AS (
-        SELECT owner, key, bool_or(is_own) AS in_own, bool_or(NOT is_own) AS in_stated
+        SELECT
+            owner, key, bool_or(NOT is_own) AS in_stated,
+            count(*) FILTER (WHERE is_own) >= CASE WHEN key = ANY(loose) THEN max(own_count) ELSE 1 END AS in_own
         FROM shape, jsonb_object_keys(keys) AS key
         WHERE owner IN (SELECT owner FROM shape GROUP BY owner HAVING bool_or(is_own) AND bool_or(NOT is_own))
         GROUP BY owner, key
@@ -58,7 +61,9 @@ $$;
 CREATE OR REPLACE FUNCTION books.pairs(own books.value[], stated books.value[], keeps_own_rows boolean DEFAULT FALSE)
 RETURNS SETOF books.pair LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    left_out jsonb := CASE WHEN own = '{}' OR stated = '{}' THEN '{}' ELSE books.one_sided(own, stated) END;
+    left_out jsonb := CASE WHEN own = '{}' OR stated = '{}' THEN '{}' ELSE books.one_sided(
+        own, stated, CASE WHEN keeps_own_rows THEN '{apnode_type,component_type,component_subtype}'::text[] END
+    ) END;
 BEGIN
     RETURN QUERY
     WITH side AS NOT MATERIALIZED (
