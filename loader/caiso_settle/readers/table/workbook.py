@@ -68,7 +68,8 @@ class Worksheet:
             return
         left, facts = self._sheet.start[1], self._facts
         # A key merged down over several rows belongs to each of them; an amount does not.
-        merged = {(top, column): bottom for (top, column), (bottom, _) in self._sheet.merged_cell_ranges or ()}
+        ranges = self._sheet.merged_cell_ranges if self._book.tells_merges else []
+        merged = {(top, column): bottom for (top, column), (bottom, _) in ranges}
         carried: dict[int, tuple[int, str]] = {}
         for number, values in enumerate(self._sheet.iter_rows()):
             cells = [""] * left + [_text(value, place in heading.numbers) for place, value in enumerate(values, left)]
@@ -106,7 +107,7 @@ def worksheets(name: str, content: bytes, note: Callable[[str], None]) -> Iterat
             note(f"sheet {about.name!r} is hidden and was passed over")
         elif about.typ == SheetTypeEnum.WorkSheet:
             with _damage_refused(name):
-                sheet = book.get_sheet_by_name(about.name)
+                sheet = book.get_sheet_by_name(about.name, load_merged_cells=found.tells_merges)
                 facts = by_title.get(about.name) or found.sheets[number]  # an old .xls spells titles in a code page
             yield Worksheet(f"{name}, sheet {about.name!r}", sheet, facts, found)
 

@@ -68,3 +68,4 @@ class BookFacts:
     is_calculated_by_hand: bool = False
     # A program that writes formulas without working them out stores 0 or an empty text for each.
     has_placeholders: bool = False
+    tells_merges: bool = True  # the library that reads the values can list merged cells

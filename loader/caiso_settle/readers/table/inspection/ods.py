@@ -20,7 +20,7 @@ _MOST_REPEATS = 10_000  # of one cell, that are looked at singly
 
 def inspect(archive: ZipFile) -> BookFacts:
     about = archive.read("meta.xml") if "meta.xml" in archive.namelist() else b""
-    scan = _Scan(BookFacts(has_placeholders=not _SPREADSHEET_PROGRAM.search(about)))
+    scan = _Scan(BookFacts(has_placeholders=not _SPREADSHEET_PROGRAM.search(about), tells_merges=False))
     for part in ("styles.xml", "content.xml"):
         if part in archive.namelist():
             with archive.open(part) as stream:
