@@ -50,7 +50,7 @@ def make(cli, tmp_path):
 def test_make_goes_from_holdings_to_yesterday_s_line_and_a_silent_morning(server, make, loads):
     server.market.fixed |= {"NORTH": -1, "SOUTH": 3}
     day = today() - timedelta(days=1)
-    term = f"{day},{day + timedelta(days=1)}"  # midnight may pass meanwhile
+    term = f"{day.replace(day=1)},{day + timedelta(days=60)}"  # if yesterday ended a month, `daily` closes it
     loads.write("my data/holdings.csv", HOLDINGS, f"5001,7,NORTH,SOUTH,10,OFF,OBL,LSE,{term},,")
     settled = make("load", "fetch", "settle", "DATE=yesterday")
     assert settled.exit_code == 0, settled.stderr
