@@ -30,7 +30,7 @@ from caiso_settle.loading.model import OUTCOME_COLUMNS, LoadOptions
 from caiso_settle.loading.statements import known_spelling
 from caiso_settle.readers.mapping import FileMap, load_map
 from caiso_settle.readers.options import ReadOptions
-from caiso_settle.readers.sources import find_sources
+from caiso_settle.readers.sources import PassedOver, find_sources
 from caiso_settle.reports import profit
 from caiso_settle.server import Connection
 from caiso_settle.server.connection import home
@@ -99,7 +99,9 @@ class Database:
         frames = (path.resolve() for path, each in zip(paths, given, strict=True) if isinstance(each, pd.DataFrame))
         with self._session() as (connection, said):
             options = LoadOptions(reading, replace=replace, keep=keep, again=again, fresh=frozenset(frames))
-            outcomes = load_sources(connection, list(find_sources(paths)), options)
+            passed = PassedOver()
+            outcomes = load_sources(connection, list(find_sources(paths, passed)), options)
+            said += passed.notes
             said += [f"{outcome.file}: {note}" for outcome in outcomes for note in outcome.notes]
             if errors := [str(outcome.error) for outcome in outcomes if outcome.error]:
                 raise UserError("\n".join(errors))

@@ -27,8 +27,8 @@ CREATE OR REPLACE FUNCTION desk.superseded_runs(month date) RETURNS integer[] LA
         SELECT run_id FROM books.statement_history
         WHERE trade_date BETWEEN month AND dim.month_end(month) AND statement_label IS NOT NULL
         UNION
-        -- What `daily` will compare each day with.
-        SELECT run_id FROM daily.seen WHERE trade_date BETWEEN month AND dim.month_end(month)
+        -- What `daily` will compare each line with.
+        SELECT run_id FROM daily.seen_line WHERE trade_date BETWEEN month AND dim.month_end(month)
     )
 
     SELECT ARRAY(

@@ -80,7 +80,7 @@ BEGIN
 
     inputs AS (
         INSERT INTO result.run_input (
-            run_id, trade_date, table_name, load_id, input_date, ba_ids, is_contested, is_merged, is_stated
+            run_id, trade_date, table_name, load_id, input_date, ba_ids, is_contested, is_merged, is_stated, precedence
         )
         SELECT
             s.run_id, day, s.table_name, s.load_id, s.input_date,
@@ -91,7 +91,7 @@ BEGIN
                     AND day BETWEEN whole.first_date AND whole.last_date
             ) THEN array_agg(DISTINCT s.ba_id) END,
             bool_or(bool_or(s.is_contested)) OVER (PARTITION BY s.table_name), bool_or(s.is_merged),
-            bool_or(s.is_stated)
+            bool_or(s.is_stated), nullif(input.precedence(s.load_id, s.input_date), s.load_id)
         FROM (
             -- A record has dates of its own, so its load is read once however many spans it has.
             SELECT *, CASE WHEN table_name = ANY('{holding}' || input.lists()) THEN day ELSE first_date END AS input_date

@@ -72,5 +72,5 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     CROSS JOIN LATERAL input.parts_in_force(term.first_date) AS s
     INNER JOIN input.auction_price AS p ON p.load_id = s.load_id AND p.trade_date = term.first_date
     WHERE s.table_name = 'auction_price'
-    ORDER BY p.trade_date, p.auction, p.term_end, p.time_of_use, p.node, p.load_id DESC
+    ORDER BY p.trade_date, p.auction, p.term_end, p.time_of_use, p.node, input.precedence(p.load_id, p.trade_date) DESC
 $$;

@@ -1,6 +1,6 @@
 -- Digests of loaded values. Each is a sum over rows, so the order of a file's rows does not count.
 --
--- A stack is the loads that give one table's rows for a day, earliest first:
+-- A stack is the loads that give one table's rows for a day, in order of precedence:
 --     {"table": ..., "same_ba": ..., "is_exact": ..., "layers": [{"load": 7, "date": ..., "bas": [...]}, ...]}
 -- With `is_exact`, 1.5 and 1.50 differ: the decimals that a statement prints set how closely it is checked.
 
@@ -25,7 +25,7 @@ BEGIN
         array_to_string(keys || ARRAY(
             SELECT format(
                 CASE WHEN (stack -> 'is_exact')::boolean THEN '%s' ELSE 'trim_scale(%s)' END, format(
-                    CASE WHEN is_one THEN '%I' ELSE '(max(ARRAY[load_id, %I]) FILTER (WHERE %1$I IS NOT NULL))[2]' END,
+                    CASE WHEN is_one THEN '%I' ELSE '(max(ARRAY[layer, %I]) FILTER (WHERE %1$I IS NOT NULL))[2]' END,
                     name
                 )
             )
@@ -33,10 +33,12 @@ BEGIN
         ), ', '),
         (
             SELECT string_agg(format(
-                'SELECT * FROM input.%I WHERE load_id = %s AND trade_date = %L %s', t.name, l.load, l.date,
+                'SELECT *, %s AS layer FROM input.%I WHERE load_id = %s AND trade_date = %L %s',
+                l.layer, t.name, l.load, l.date,
                 CASE WHEN 'ba_id' = ANY(t.keys) THEN format('AND %s = ANY(%L::text[])', ba_id, l.bas) END
             ), ' UNION ALL ')
-            FROM jsonb_to_recordset(stack -> 'layers') AS l (load integer, date text, bas text[])
+            FROM ROWS FROM (jsonb_to_recordset(stack -> 'layers') AS (load integer, date text, bas text[]))
+                WITH ORDINALITY AS l (load, date, bas, layer)
         ),
         CASE WHEN NOT is_one THEN format('GROUP BY (%s)', array_to_string(keys, ', ')) END
     ) INTO digest;

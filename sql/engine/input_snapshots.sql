@@ -10,7 +10,7 @@ BEGIN
 END
 $$;
 
--- The text that is hashed is the same as in release 0.1.0, whose runs would otherwise all be stale.
+-- Unless a load is outranked, the text that is hashed is that of release 0.1.0, whose runs would otherwise be stale.
 CREATE OR REPLACE FUNCTION engine.fingerprint_of_loads(load_parts books.load_part[], day_runs integer[], settings text)
 RETURNS text LANGUAGE plpgsql STABLE SET datestyle = 'ISO' AS $$
 BEGIN
@@ -18,10 +18,13 @@ BEGIN
         SELECT encode(sha256(convert_to(concat(
             (SELECT scope FROM state.setting), day_runs, settings,
             string_agg(
-                (load_id, table_name, ba_id, first_date)::text, '' ORDER BY load_id, table_name, ba_id, first_date
+                concat((load_id, table_name, ba_id, first_date), o.precedence), ''
+                ORDER BY load_id, table_name, ba_id, first_date
             )
         ), 'UTF8')), 'hex')
         FROM unnest(load_parts)
+        LEFT JOIN (SELECT load_id, o.day AS first_date, precedence FROM input.outranked AS o) AS o
+            USING (load_id, first_date)
     );
 END
 $$;
@@ -58,7 +61,7 @@ BEGIN
         FROM (
             SELECT name, jsonb_build_object(
                 'table', table_name, 'same_ba', state.same_ba(), 'is_exact', is_stated,
-                'layers', jsonb_agg(layer ORDER BY load_id, first_date)
+                'layers', jsonb_agg(layer ORDER BY input.precedence(load_id, first_date), first_date)
             ) AS stack
             FROM layer
             GROUP BY name, table_name, is_stated

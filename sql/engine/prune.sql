@@ -45,6 +45,9 @@ DECLARE
     workings regclass;
 BEGIN
     INSERT INTO state.pruned_run (run_id) SELECT unnest(run_ids);
+    INSERT INTO state.pruned_table
+    SELECT stored_in, pg_relation_filenode(stored_in::regclass) FROM engine.workings(month, run_ids)
+    ON CONFLICT (name) DO UPDATE SET filenode = excluded.filenode;
     FOR workings IN SELECT engine.workings_tables() LOOP
         PERFORM set_config('caiso_settle.pruning', workings::oid::text, TRUE);
         EXECUTE format('DELETE FROM %s WHERE run_id = ANY($1) AND trade_date BETWEEN $2 AND $3', workings)
@@ -53,3 +56,8 @@ BEGIN
     PERFORM set_config('caiso_settle.pruning', '', TRUE);
 END
 $$;
+
+-- The tables that still hold the space of pruned rows. Rewriting one gives it a new file.
+CREATE OR REPLACE VIEW engine.table_to_rewrite AS
+SELECT name FROM state.pruned_table
+WHERE pg_relation_filenode(to_regclass(name)) = filenode;

@@ -28,7 +28,7 @@ CREATE OR REPLACE VIEW settlement.statement_due WITH (security_barrier) AS
 WITH loaded AS MATERIALIZED (
     SELECT d.trade_date, d.ba_id, d.statement_label, d.is_latest, s.business_days
     FROM settlement.deadline AS d
-    LEFT JOIN dispute.schedule AS s ON s.statement_label = dispute.scheduled_label(d.statement_label)
+    LEFT JOIN dispute.schedule AS s ON s.statement_label = dim.scheduled_label(d.statement_label)
     WHERE d.period = 'day' AND d.ba_id <> ''
 ),
 

@@ -4,10 +4,12 @@ CREATE OR REPLACE FUNCTION settlement.settle(
     day date, allow_missing boolean DEFAULT FALSE, method text DEFAULT 'pooled', statement text DEFAULT NULL
 ) RETURNS integer LANGUAGE plpgsql AS $$
 DECLARE
-    codes integer[] := engine.codes_with_inputs(day, statement);
+    codes integer[];
     run result.run;
 BEGIN
     PERFORM meta.hold_code();
+    statement := input.label_meant(statement, day, day);
+    codes := engine.codes_with_inputs(day, statement);
     IF statement IS NOT NULL AND NOT EXISTS (
         SELECT FROM input.parts_in_force(day, 'day', statement) WHERE statement_label = statement
     ) THEN
@@ -43,6 +45,7 @@ DECLARE
 BEGIN
     PERFORM meta.hold_code();
     PERFORM engine.lock_period(last_day, 'month');
+    statement := input.label_meant(statement, dim.month_of(month), last_day);
     day_runs := CASE WHEN method = 'pooled' AND statement IS NULL THEN engine.current_day_runs(month) ELSE ARRAY(
         SELECT max(r.run_id)
         FROM result.run AS r

@@ -55,3 +55,32 @@ for name in ("settle", "statement", "status", "sql", "db"):
 print(*{"pandas", "pyarrow", "rich", "sqlglot"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], cwd=ROOT / "loader", text=True) == "\n"
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("sql", "SELECT '\udce9'"),
+        ("dispute", "list", "--ba", "\udce9"),
+        ("invoice", "\udce9"),
+        ("config", "same-ba", "\udce9", "5001"),
+        ("fetch", "2019-03-25", "--node", "\udce9", "--list"),
+        ("load", "a.csv", "--ba", "\udce9"),
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_an_argument_that_is_not_utf8_gets_one_line(cli, arguments, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").write_text("trade_date,MeasuredDemand\n2019-03-25,5\n")
+    assert "not UTF-8" in cli.error(*arguments)
+
+
+def test_an_escape_character_in_a_files_name_never_reaches_the_terminal(cli, tmp_path):
+    good = "trade_date,ba_id,MeasuredDemand,Other\n2019-03-25,5001,5,x\n"
+    for name, text in {"good.csv": good, "bad.csv": "a,b\n1,2\n", "left.csv.part": "", "read.pdf": ""}.items():
+        (tmp_path / f"\x1b[2J\x9b\n{name}").write_text(text)
+    commands = [("load", tmp_path, "--format", "csv"), ("daily", tmp_path), ("unload", tmp_path), ("unload", "\x1b[2J")]
+    for command in commands:
+        result = finish(cli.spawn(*command))
+        output = result.stdout + result.stderr
+        assert "[2J" in output and not {"\x1b", "\x9b"} & set(output), command

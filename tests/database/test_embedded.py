@@ -154,13 +154,13 @@ def test_ordinary_user():
 
 def test_no_postgresql_and_no_way_to_fetch_it(monkeypatch):
     async def offline(*_arguments, **_options):
-        raise RuntimeError("error sending request\nand its causes")
+        raise RuntimeError("error sending request\nCaused by: tunnel error")
 
     monkeypatch.setattr("rattler.solve", offline)
     monkeypatch.setenv("CAISO_SETTLE_PG_BIN", "conda-forge")
     with open_folder() as folder:
         message = Cli(None, folder).error("db", "start")
-    assert "could not be fetched (error sending request). Install it, or name a server with --dsn." in message
+    assert "could not be fetched (error sending request: tunnel error). Install it, name a mirror" in message
 
 
 def test_pg_variables_meant_for_another_server_are_ignored(cli, server, tmp_path, monkeypatch):

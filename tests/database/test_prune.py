@@ -136,7 +136,7 @@ def test_what_statements_disputes_and_daily_rest_on_stays_whole(new_database, tm
             )
         cli.ok("dispute", "file", 1, "--case", "00123")
         with psycopg.connect(dsn) as db:
-            db.execute("INSERT INTO daily.seen VALUES (%s, %s)", [DESK_DAY, shadows[1][1]])
+            db.execute("INSERT INTO daily.seen_line VALUES (%s, '7002', 6750, %s)", [DESK_DAY, shadows[1][1]])
 
         line = ("explain", DESK_DAY, "--ba", "7002", "--code", "6750")
         kept = [
@@ -166,3 +166,14 @@ def test_what_statements_disputes_and_daily_rest_on_stays_whole(new_database, tm
             "360.00 340.00",
         ]
         assert "340.00" in cli.ok(*line, "--statement", "T+9B", "--book", "shadow").stdout
+
+
+def test_the_space_of_a_prune_that_was_killed_is_given_back_by_the_next(cli, db, runs):
+    pages = "SELECT sum(pg_relation_size(oid)) FROM pg_class WHERE relkind = 'r' AND relname LIKE 'result\\_%'"
+    [(before,)] = db.execute(pages)
+    db.execute("SELECT desk.prune('2019-03-01')")  # as far as the command gets before it rewrites any table
+    assert "would free the space that an unfinished prune left" in cli.ok("db", "prune").stderr
+    assert db.execute(pages).fetchone() == (before,)
+    cli.ok("db", "prune", "--yes")
+    assert db.execute(pages).fetchone()[0] < before
+    assert "Nothing to prune" in cli.ok("db", "prune", "--yes").stderr

@@ -1,12 +1,14 @@
 """Other people's servers: their defaults and their privileges."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 import pytest
 from psycopg.conninfo import conninfo_to_dict
 
-from support.commands import Cli
+from caiso_settle.server.cluster import SUPERUSER
+from support.commands import ROOT, Cli
 from support.notional import amounts, notional_file
 from support.servers import wait_until_blocked
 from support.small_market import DAY, HOLDINGS, prices, write
@@ -79,3 +81,13 @@ def test_documented_privileges_are_enough_and_a_lacking_one_is_named(cluster, ne
         cli.ok("db", "grant", "tenants_reader")
         reader = Cli(cluster.url(name, "tenants_reader"), tmp_path)
         assert amounts(reader.rows("statement", DAY)) == [(DAY, "5001", "-1.00")]
+
+
+def test_the_documented_set_up_works_for_an_administrator_who_is_no_superuser(cluster, tmp_path):
+    [block] = re.findall(r"```sql\n(CREATE ROLE .*?)```", (ROOT / "docs" / "database.md").read_text(), re.DOTALL)
+    with psycopg.connect(cluster.url("postgres", SUPERUSER), autocommit=True) as superuser:
+        superuser.execute("CREATE ROLE hosted_admin LOGIN CREATEROLE CREATEDB")
+    with psycopg.connect(cluster.url("postgres", "hosted_admin"), autocommit=True) as administrator:
+        for statement in block.splitlines():
+            administrator.execute(statement)
+    Cli(cluster.url("settle", "settle"), tmp_path).ok("load", notional_file(tmp_path / "a.csv", (DAY, "5001", 1)))

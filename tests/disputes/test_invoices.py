@@ -138,3 +138,27 @@ def test_a_bad_line_refuses_the_file(desk, cli, line, cause):
     result = cli("load", desk.invoice_file("A", "2024-03-27", (DAY, "T+9B", 6750, 1), line))
     assert result.exit_code == 1 and cause in result.stderr
     assert cli.rows("sql", "SELECT * FROM invoice_line") == []
+
+
+@pytest.mark.parametrize("label", ["T9B", "t + 9 bd", "T_09B", "Initial T+9B", "Initial", "T+9 Business Days"])
+def test_a_label_is_matched_however_it_is_spelled(desk, label):
+    desk.statement("T+9B", "2024-03-19", R1=40)
+    desk.invoice("A7", "2024-03-27", (DAY, label, 6750, 480))
+    assert desk.table("verdict difference", "invoice", status=3) == ["differs 80.00"]
+
+
+def test_so_it_is_in_every_command(desk, cli):
+    desk.statement("Initial T+9B", "2024-03-19", R1=40)
+    desk.statement("T70B", "2024-06-13", R1=30)
+    assert desk.table("dollars", "diff", DAY, "--statement", "recalc t+70b", status=3)[0] == "-100.00"
+    assert desk.table("amount", "settle", DAY, "--statement", "t9b") == ["400.00"]
+    assert "400.00" in cli.ok("explain", DAY, "--ba", "7002", "--code", "6750", "--statement", "T+9B").stdout
+    assert cli.rows("sql", "SELECT count(deadline) FROM deadline") == [{"count": "2"}]
+
+
+def test_a_number_is_one_invoice_despite_its_case_and_zeros_and_noise_is_rounded_away(desk):
+    desk.invoice("INV-0047", "2024-03-27", (DAY, "T+9B", 4515, 12))
+    desk.invoice("inv 47", "2024-03-27", (DAY, "T9B", 4515, "20.999999999999918"))
+    desk.invoice("INV-470", "2024-03-27", (DAY, "T+9B", 4515, 5))
+    assert desk.table("invoice_number amount", "invoice") == ["INV-0047 21.00", "INV-470 5.00"]
+    assert desk.table("amount", "invoice", "Inv-047") == ["21.00"]

@@ -1,6 +1,7 @@
 import pytest
 
 from support.loads import Loads
+from support.morning import Desk
 from support.oasis_server import standing_in
 
 
@@ -22,3 +23,16 @@ def loads(cli, db, tmp_path):
 def today(monkeypatch):
     """Call it with the day that commands are to take for today."""
     return lambda day: monkeypatch.setenv("PGOPTIONS", f"-c caiso_settle.today={day}")
+
+
+@pytest.fixture
+def desk(server, cli, loads, today):
+    server.market.fixed |= {"NORTH": -1, "SOUTH": 3}
+    return Desk(cli, loads, today)
+
+
+@pytest.fixture
+def one_day(desk):
+    desk.hold()
+    desk.price()
+    assert desk.morning("2025-03-05") == []

@@ -1,70 +1,16 @@
 """`daily` speaks only when something needs a person."""
 
-import json
-from datetime import date, timedelta
-from decimal import Decimal
+from datetime import date
 from pathlib import Path
 
 import pytest
 
-from support.commands import ROOT, Result, finish
+from support.commands import ROOT, finish
+from support.desk import INVOICE_HEADER
 from support.loads import HOLDINGS, days
-from support.small_market import prices
+from support.morning import DAY, SILENCE, ninth_business_day
 
-SILENCE = Result(0, "", "")
-DAY = date(2025, 3, 4)
-STATEMENT = (
-    "statement_label,published_date,trade_date,ba_id,bill_determinant_name,crr_id,hedge_type,constraint_id,value"
-)
-INVOICE = "invoice_number,invoice_date,due_date,ba_id,trade_date,statement_label,charge_code,amount"
-
-
-def ninth_business_day(day):
-    return [later for later in (day + timedelta(n) for n in range(1, 20)) if later.weekday() < 5][8]
-
-
-class Desk:
-    """Holds 10 MW from NORTH to SOUTH, on peak. At -1 and 3 $/MWh it earns $640 on each day but Sunday."""
-
-    def __init__(self, cli, loads, today):
-        self.cli, self.write, self.today = cli, loads.write, today
-
-    def hold(self, first=DAY, last=DAY):
-        self.write("data/holdings.csv", HOLDINGS, f"5001,7,NORTH,SOUTH,10,ON,OBL,LSE,{first},{last},,")
-
-    def price(self, day=DAY, south=3):
-        self.write(f"data/prices-{day}.csv", prices(day, (("NORTH", -1), ("SOUTH", south))))
-
-    def state(self, day=DAY, notional=640, label="T+9B", published=None, bill=0, only_total=False):
-        start = f"{label},{published or ninth_business_day(day)},{day},5001"
-        rows = [f"{start},BADailyCRRTotalSettlementAmount,,,,{bill - notional}"]
-        rows += [] if only_total else [f"{start},BADailyCRRNotionalValue,7,OBL,PATH15,{notional}"]
-        rows += [f"{start},PTBChargeAdjustmentBADailyCRRSettlementAmount,,,,{bill}"] if bill else []
-        self.write(f"data/{label}-{day}.csv", STATEMENT, *rows)
-
-    def morning(self, day, *options):
-        """The notices, each as (kind, trade date, amount). Silence must be complete."""
-        self.today(day)
-        result = self.cli("daily", "--format", "json", *options)
-        if result == SILENCE:
-            return []
-        assert (result.exit_code, result.stderr) == (3, "")
-        self.said = json.loads(result.stdout, parse_float=Decimal)
-        assert self.said
-        return [(notice["kind"], notice["trade_date"], notice["amount"]) for notice in self.said]
-
-
-@pytest.fixture
-def desk(server, cli, loads, today):
-    server.market.fixed |= {"NORTH": -1, "SOUTH": 3}
-    return Desk(cli, loads, today)
-
-
-@pytest.fixture
-def one_day(desk):
-    desk.hold()
-    desk.price()
-    assert desk.morning("2025-03-05") == []
+INVOICE = INVOICE_HEADER.strip()
 
 
 def test_a_fortnight(server, desk, cli, db):
@@ -194,12 +140,6 @@ def test_a_price_correction_is_told_once_if_it_moves_a_line(server, desk, cli):
     assert desk.morning("2025-03-08", "--fetch") == []
 
 
-def test_a_change_of_holdings_is_no_news(desk, one_day, cli):
-    desk.write("data/holdings.csv", HOLDINGS, f"5001,7,NORTH,SOUTH,5,ON,OBL,LSE,{DAY},{DAY},,")
-    assert desk.morning("2025-03-06") == []
-    assert cli.rows("statement", DAY)[0]["amount"] == "-320.00"
-
-
 def test_missing_prices_are_told_until_they_come(desk, cli):
     desk.hold("2020-01-01", "2030-12-31")
     desk.price()
@@ -228,7 +168,7 @@ def test_a_statement_is_overdue_only_after_its_day(desk):
 def test_a_finished_month_is_closed_and_the_report_written(desk, db):
     desk.hold("2025-02-01", "2025-02-28")
     closes = "SELECT trade_date FROM settlement.run WHERE period = 'month' AND is_current"
-    assert desk.morning("2025-02-28", "--fetch") == []
+    assert desk.morning("2025-02-28", "--fetch") == [("holdings", "2025-02-28", None)]
     assert db.execute(closes).fetchall() == []
     assert desk.morning("2025-03-01", "--fetch", "--report", "report.html") == []
     assert db.execute(closes).fetchall() == [(date(2025, 2, 28),)]
@@ -266,8 +206,8 @@ def test_trouble_with_the_folder_oasis_or_the_report_hides_nothing_else(server, 
 
 def test_a_warning_from_loading_is_told_once(desk, one_day):
     desk.write("data/more.csv", HOLDINGS, f"5001,8,NORTH,SOUTH,10,ON,OBL,LSE,{DAY},{DAY},,")
-    assert desk.morning("2025-03-06") == [("warning", None, None)]
-    assert "Both now count" in desk.said[0]["message"]
+    assert desk.morning("2025-03-06") == [("changed", "2025-03-04", -640), ("warning", None, None)]
+    assert "Both now count" in desk.said[1]["message"]
     assert desk.morning("2025-03-07") == []
 
 
@@ -285,12 +225,12 @@ def test_what_could_not_be_printed_is_told_next_time_and_by_one_of_two_at_once(d
 
 def test_a_file_that_is_put_back_as_it_was_is_told_until_it_is_loaded(desk, one_day, cli):
     desk.write("data/holdings.csv", HOLDINGS, f"5001,7,NORTH,SOUTH,5,ON,OBL,LSE,{DAY},{DAY},,")
-    assert desk.morning("2025-03-06") == []
+    assert desk.morning("2025-03-06") == [("changed", "2025-03-04", 320)]
     desk.hold()
     assert desk.morning("2025-03-07") == desk.morning("2025-03-07") == [("refused", None, None)]
     assert "data/holdings.csv is the same as load" in desk.said[0]["message"]
     cli.ok("load", "data/holdings.csv", "--again")
-    assert desk.morning("2025-03-07") == []
+    assert desk.morning("2025-03-07") == [("changed", "2025-03-04", -320)]
     assert cli.rows("statement", DAY)[0]["amount"] == "-640.00"
 
 
@@ -299,7 +239,7 @@ def test_a_new_list_that_repeats_an_overruled_one_is_told_once_and_old_lists_nev
     Path("data/wednesday.csv").write_text(first)
     assert desk.morning("2025-03-05") == []
     Path("data/thursday.csv").write_text(first.replace(",10,", ",5,"))
-    assert desk.morning("2025-03-06") == []
+    assert desk.morning("2025-03-06") == [("changed", "2025-03-04", 320)]
     Path("data/friday.csv").write_text(first)
     assert desk.morning("2025-03-07") == [("warning", None, None)]
     assert desk.said[0]["message"].startswith("data/friday.csv is the same as load")

@@ -159,7 +159,7 @@ def test_a_name_inside_a_reply_is_never_written_to(server, cli, tmp_path):
     server.script = [send(zipped("../../escaped.csv", "a,b\n1,2\n"), **{"Content-Disposition": "filename=../x.zip"})]
     cli(*ONE)
     (file,) = (file for file in tmp_path.rglob("*") if file.is_file())
-    assert file.match("data/oasis/20250325_20250325_PRC_LMP_*.zip")
+    assert file.match("data/oasis/.refused/20250325_20250325_PRC_LMP_*.zip")
 
 
 def test_a_killed_fetch_goes_on_where_it_stopped(server, cli, db):

@@ -43,7 +43,11 @@ def test_fetching_gives_the_lines_that_loading_by_hand_gives(server, cli, loads,
     holdings = loads.holdings("holdings.csv", *crrs)
     loads.load(holdings)
     cli.ok("fetch", period)
-    assert [len(server.asked(report)) for report in ("PRC_LMP", "PRC_SPTIE_LMP", None)] == [6, 6, 16]
+    assert [len(server.asked(report)) for report in ("PRC_LMP", "PRC_SPTIE_LMP", None)] == [
+        6,
+        18,
+        28,
+    ]  # silence is tested
 
     span = midnight(date(2025, 10, 10)), midnight(date(2025, 11, 24))
     files = [loads.write(f"{name}.csv", server.market.csv(name, "DAM", *span)) for name in ("PRC_LMP", "PRC_SPTIE_LMP")]
@@ -57,7 +61,7 @@ def test_fetching_gives_the_lines_that_loading_by_hand_gives(server, cli, loads,
     assert found == expected
 
     assert "Nothing is left to fetch" in cli.ok("fetch", period).stderr
-    assert len(server.requests) == 16
+    assert len(server.requests) == 28
 
 
 @pytest.mark.parametrize(
@@ -75,7 +79,9 @@ def test_a_day_runs_between_pacific_midnights(server, cli, day, start, end):
 def test_it_asks_only_for_the_nodes_and_days_that_are_missing(server, cli, loads, one_crr):
     span = midnight(date(2025, 3, 24)), midnight(date(2025, 3, 26))
     whole = server.market.csv("PRC_LMP", "DAM", *span).splitlines()
-    loads.load(loads.write("by-hand.csv", *whole[:-1]))  # SOUTH lacks the last hour of the 25th
+    loads.load(
+        loads.write("PRC_LMP_DAM_20250402_09_00_00_v12.csv", *whole[:-1])
+    )  # SOUTH lacks the last hour of the 25th
     rows = cli.rows("fetch", "2025-03-24..2025-03-25", "--report", "prc_lmp")
     assert [(row["first_date"], row["last_date"], row["nodes"], row["added"]) for row in rows] == [
         (DAY, DAY, "SOUTH", "1")
@@ -223,7 +229,7 @@ def test_days_that_are_not_published_yet_are_no_failure_unless_they_are_all_that
     today(DAY)
     server.market.last_day = date(2025, 3, 25)
     assert "Not published yet: some of what 2025-03-26..2025-03-31" in cli.ok("fetch", f"{DAY}..2025-03-31").stderr
-    assert {request["enddatetime"] for request in server.requests} == {"20250327T07:00-0000"}
+    assert max(request["enddatetime"] for request in server.requests) == "20250327T07:00-0000"
     assert cli("fetch", "2025-03-26").exit_code == 1
 
 

@@ -115,3 +115,21 @@ def test_the_node_to_tie_list(read):
 def test_sp_tie_prices_that_lack_a_column_do_not_pass_for_the_list(read):
     message = read.refusal("OPR_DT,OPR_HR,NODE,TIE,LMP_TYPE,PRC\n2019-03-25,8,A,T,MCC,1\n")
     assert "looks like OASIS prices, but has no column for market_run_id" in message
+
+
+def sheet(*rows):
+    """Each row is a CRR type and a side."""
+    lines = (f"5001,{n},A,B,10,ON,OBL,2019-03,M03,100,{row}" for n, row in enumerate(rows, 1))
+    return "\n".join(["BA,CRR #,Source,Sink,MW,TOU,Hedge,Month,Auction,Price,CRR Type,Buy/Sell", *lines])
+
+
+def test_all_of_caisos_types_but_auc_are_allocations_and_need_no_side(read):
+    allocated = "LSE,", "OBAALSE,", "MT,n/a", "LSE_LMT,-", "lmt cnt,", "LSE_THCNT,Allocated", "MT_TOR,", ",Allocation"
+    result = read(sheet("AUC,Buy", *allocated))
+    assert result.pick("mw", "auction") == ["10 M03", *["10 -"] * 8]
+    assert "none of CAISO's" not in result.notes
+
+
+def test_any_other_row_needs_its_side(read):
+    for row in ("AUC,", ",", "AUC,Allocation"):
+        assert "line 3, column Buy/Sell" in read.refusal(sheet("AUC,Buy", row))

@@ -5,7 +5,7 @@ import hashlib
 import pytest
 
 from caiso_settle.readers.problems import InputError
-from caiso_settle.readers.sources import find_sources
+from caiso_settle.readers.sources import PassedOver, find_sources
 from support.reading import HOLDINGS, PRICES, workbook, zipped
 
 
@@ -23,8 +23,8 @@ def test_a_folder_is_walked_in_order_past_clutter_and_damage(tmp_path):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_bytes(content)
     (tmp_path / "b" / "up").symlink_to(tmp_path)
-    notes = []
-    broken, first, second, book = find_sources([tmp_path], notes.append)
+    passed = PassedOver()
+    broken, first, second, book = find_sources([tmp_path], passed)
     assert [source.path.removeprefix(f"{tmp_path}/") for source in (broken, first, second, book)] == [
         "a-broken.zip",
         "b/group.zip!1.csv",
@@ -32,7 +32,7 @@ def test_a_folder_is_walked_in_order_past_clutter_and_damage(tmp_path):
         "c.xlsx",
     ]
     assert (first.sha256, first.size) == (hashlib.sha256(HOLDINGS.encode()).hexdigest(), len(HOLDINGS.encode()))
-    assert [note.removeprefix(f"{tmp_path}/").split(":")[0] for note in notes] == [
+    assert [note.removeprefix(f"{tmp_path}/").split(":")[0] for note in passed.notes] == [
         "README.md",
         "b/group.zip!README.txt",
         "map.toml",

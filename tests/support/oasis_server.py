@@ -196,13 +196,15 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def serving(handle):
-    """Call `handle(handler)` for each GET to a new port on loopback, whose address is yielded."""
+def serving(handle, tls=None):
+    """Call `handle(handler)` for each GET to a new port on loopback, whose address is yielded. `tls` is a context."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.handle = handle
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}"
+            yield f"http{'s' if tls else ''}://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
 

@@ -12,6 +12,7 @@ import psycopg
 
 from caiso_settle.cli.session import dsn_option
 from caiso_settle.common.errors import UserError
+from caiso_settle.common.layout import escaped
 from caiso_settle.common.version import __version__
 from caiso_settle.server.messages import describe
 
@@ -64,18 +65,26 @@ class Commands(click.Group):
             result = super().invoke(ctx)
             sys.stdout.flush()  # so that a full disk or a closed pipe is met here, and not while Python exits
         except UserError as error:
-            raise click.ClickException(str(error)) from error
+            raise _failure(str(error)) from error
         except psycopg.Error as error:
-            raise click.ClickException(describe(error)) from error
+            raise _failure(describe(error)) from error
+        except UnicodeEncodeError as error:  # a path may hold any bytes, so this is known only when one is used as text
+            if error.reason != "surrogates not allowed":
+                raise
+            raise _failure("An argument or setting is not UTF-8 text. Retype it, or set LANG to match.") from error
         except OSError as error:
             if error.errno == errno.EPIPE:
                 raise  # click ends quietly
             where = f"{error.filename}: " if error.filename else ""
-            raise click.ClickException(f"{where}{error.strerror or error}") from error
+            raise _failure(f"{where}{error.strerror or error}") from error
         except KeyboardInterrupt:
             click.echo("\nInterrupted. Unfinished work was undone.", err=True)
             ctx.exit(INTERRUPTED)
         return result
+
+
+def _failure(message: str) -> click.ClickException:
+    return click.ClickException(escaped(message, but="\n\t"))
 
 
 def _accept_dsn(command: click.Command) -> None:

@@ -11,7 +11,7 @@ import click
 
 from caiso_settle.cli.options import PERIOD, format_option
 from caiso_settle.cli.output import as_text, print_rows
-from caiso_settle.cli.progress import progress
+from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
 from caiso_settle.cli.settled import DIFFERENCES_FOUND
 from caiso_settle.common.layout import wrap
@@ -42,10 +42,12 @@ def daily(
 ) -> None:
     """Load FOLDER (default: data), settle what is new or stale, and print only what needs a person.
 
-    It prints nothing at all, and exits with 0, when nothing does. Otherwise the exit status is 3.
+    When nothing does it exits with 0, and prints nothing but a note of files newly left out. Otherwise it exits with 3.
     """
     # Imported here so that --help does not wait for Arrow.
     from caiso_settle.actions.daily import notices, tasks
+    from caiso_settle.actions.daily.folder import FETCHED, load_folder
+    from caiso_settle.readers.not_records import one_note
 
     if ba is not None and not ba.strip():
         raise click.UsageError("--ba needs an ID, such as 5001.")
@@ -54,13 +56,16 @@ def daily(
     earliest = since.first if since else date.min
     with connect() as connection, alone(connect, "daily"):
         with progress("Working"):
-            notices.note_runs(connection)
-            troubles = tasks.load_folder(connection, folder, ba)
+            notices.note_what_stands(connection)
+            troubles, left_out = load_folder(connection, folder, ba)
             first_day = earliest if since else tasks.first_watched_day(connection, fetch)
             if fetch:
-                troubles += tasks.fetch_prices(connection, connect, folder / "oasis", first_day, earliest)
+                troubles += tasks.fetch_prices(connection, connect, folder / FETCHED, first_day, earliest)
             troubles += tasks.settle_all(connection, connect, first_day, earliest)
-        with notices.news(connection, earliest) as news:
+        with notices.news(connection, earliest, left_out) as said:
+            news = [each for each in said if each.kind != notices.LEFT_OUT]
+            if noted := [(each.message, each.state or "") for each in said if each.kind == notices.LEFT_OUT]:
+                note(one_note(noted))
             if report:
                 troubles += tasks.write_report(connection, report, news)
             found = [*news, *troubles]

@@ -10,6 +10,7 @@ from caiso_settle.cli.options import format_option
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
+from caiso_settle.common.wording import counted
 from caiso_settle.server import Connection
 
 
@@ -17,7 +18,6 @@ from caiso_settle.server import Connection
 class _Month:
     first: date
     run_ids: list[int]
-    tables: list[str]
     row_count: int
     size: int
 
@@ -38,11 +38,13 @@ def prune(yes: bool, output_format: str) -> None:
         if months or output_format != "table":
             rows = [(month.first, len(month.run_ids), month.row_count, month.size) for month in months]
             print_rows(["trade_month", "run_count", "row_count", "bytes"], rows, output_format)
-        if not months:
+        if not months and not _to_rewrite(connection):
             note("Nothing to prune: every run that is whole is still needed.")
             return
-        offer = f"the workings of {_runs(sum(len(month.run_ids) for month in months))}"
-        offer += f", about {sum(month.size for month in months) / 1e6:,.1f} MB"
+        offer = "the space that an unfinished prune left"
+        if months:
+            offer = f"the workings of {counted(sum(len(month.run_ids) for month in months), 'run')}"
+            offer += f", about {sum(month.size for month in months) / 1e6:,.1f} MB"
         if not (yes or (sys.stdin.isatty() and click.confirm(f"Free {offer}?", err=True))):
             note(f"Nothing was changed. `caiso-settle db prune --yes` would free {offer}.")
             return
@@ -50,7 +52,9 @@ def prune(yes: bool, output_format: str) -> None:
         [(before,)] = connection.execute(size)
         count = _prune(connection, months)
         [(after,)] = connection.execute(size)
-    note(f"Pruned {_runs(count)}. The database went from {before / 1e6:,.1f} MB to {after / 1e6:,.1f} MB.")
+        note(f"Pruned {counted(count, 'run')}. The database went from {before / 1e6:,.1f} MB to {after / 1e6:,.1f} MB.")
+        if busy := _to_rewrite(connection):
+            note(f"Still in use, so not yet made smaller: {counted(len(busy), 'table')}. Run this again later.")
 
 
 def _superseded(connection: Connection, first: date) -> _Month | None:
@@ -58,24 +62,24 @@ def _superseded(connection: Connection, first: date) -> _Month | None:
     if not run_ids:
         return None
     stored = connection.execute("SELECT * FROM engine.workings(%s, %s)", [first, run_ids]).fetchall()
-    tables = [table for table, _, _ in stored]
-    return _Month(first, run_ids, tables, sum(rows for _, rows, _ in stored), sum(size for _, _, size in stored))
+    return _Month(first, run_ids, sum(rows for _, rows, _ in stored), sum(size for _, _, size in stored))
 
 
 def _prune(connection: Connection, months: list[_Month]) -> int:
     """Each month is a transaction. Its tables are then rewritten, since an old month's free space is never reused."""
     count = 0
-    tables = sorted({table for month in months for table in month.tables})
-    with progress("Pruning", len(months) + len(tables)) as advance:
+    with progress("Pruning", len(months)) as advance:
         for month in months:
             [(pruned,)] = connection.execute("SELECT desk.prune(%s)", [month.first])
             count += len(pruned)
             advance(1)
+    tables = _to_rewrite(connection)
+    with progress("Giving the space back", len(tables)) as advance:
         for table in tables:
             connection.execute(f"VACUUM (FULL, ANALYZE, SKIP_LOCKED) {table}")
             advance(1)
     return count
 
 
-def _runs(count: int) -> str:
-    return f"{count:,} run{'' if count == 1 else 's'}"
+def _to_rewrite(connection: Connection) -> list[str]:
+    return [name for (name,) in connection.execute("SELECT name FROM engine.table_to_rewrite ORDER BY name")]

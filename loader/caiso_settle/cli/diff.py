@@ -28,10 +28,11 @@ _TWO_STATEMENTS = """
     SELECT DISTINCT trade_date, earlier_run_id, run_id
     FROM (
         SELECT trade_date, statement_label, run_id, is_stale,
+            array_agg(statement_label) OVER (PARTITION BY trade_date, ba_id, charge_code) AS labels,
             lag(run_id) OVER (PARTITION BY trade_date, ba_id, charge_code ORDER BY statement_no) AS earlier_run_id
         FROM settlement.ledger_history WHERE trade_date BETWEEN %(first)s AND %(last)s
     ) AS line
-    WHERE statement_label = %(label)s AND earlier_run_id <> run_id AND NOT is_stale
+    WHERE statement_label = dim.label_among(%(label)s, labels) AND earlier_run_id <> run_id AND NOT is_stale
     ORDER BY trade_date, run_id
 """
 _CHANGES = """

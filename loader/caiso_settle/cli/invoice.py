@@ -14,7 +14,7 @@ from caiso_settle.common.wording import counted, dollars
 
 _CHOSEN = """
     FROM settlement.invoice_line
-    WHERE (%(number)s::text IS NULL OR invoice_number = %(number)s)
+    WHERE (%(number)s::text IS NULL OR dim.invoice_key(invoice_number) = dim.invoice_key(%(number)s))
         AND (%(bas)s::text[] IS NULL OR ba_id = ANY(%(bas)s))
 """
 _ORDER = "ORDER BY invoice_number, ba_id, trade_date, statement_label, charge_code, load_id, line"

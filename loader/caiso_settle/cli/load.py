@@ -52,7 +52,7 @@ def load(
     """
     # Imported here so that --help does not wait for Arrow.
     from caiso_settle.loading.command import load_sources
-    from caiso_settle.readers.sources import find_sources
+    from caiso_settle.readers.sources import PassedOver, find_sources
 
     if replace and keep:
         raise click.UsageError("Choose --replace or --keep, not both.")
@@ -64,7 +64,10 @@ def load(
         raise click.UsageError("A PATH is empty.")
     reading = ReadOptions(hours == "sequential", load_map(map_file) if map_file else FileMap(), ba)
     options = LoadOptions(reading, statement, published.date() if published else None, replace, keep, again)
-    sources = list(find_sources(paths, note))
+    passed = PassedOver()
+    sources = list(find_sources(paths, passed))
+    for said in passed.notes:
+        note(said)
     with connect() as connection, progress("Loading", 2 * sum(source.size for source in sources)) as advance:
         outcomes = load_sources(connection, sources, options, _tell, advance)
 

@@ -14,7 +14,7 @@ from typing import Any, TextIO
 import psycopg
 
 from caiso_settle.common.formula_guard import guard
-from caiso_settle.common.layout import WIDTH, Column, table
+from caiso_settle.common.layout import WIDTH, Column, escaped, table
 
 Row = Sequence[Any]
 
@@ -27,7 +27,7 @@ def print_cursor(cursor: psycopg.Cursor[Any], output_format: str) -> None:
 def print_rows(columns: Sequence[str | Column], rows: Iterable[Row], output_format: str) -> None:
     names = [as_column(column).heading for column in columns]
     if output_format == "csv":
-        write_csv(sys.stdout, names, rows)
+        write_csv(sys.stdout, names, map(_for_a_terminal, rows) if sys.stdout.isatty() else rows)
     elif output_format == "json":
         _print_json(names, rows)
     else:
@@ -99,6 +99,10 @@ def as_json(value: Any) -> str:
 
 def _json_object(items: Iterable[tuple[Any, Any]]) -> str:
     return "{" + ", ".join(f"{json.dumps(str(name))}: {as_json(value)}" for name, value in items) + "}"
+
+
+def _for_a_terminal(row: Row) -> Row:
+    return [value if _is_number(value) else escaped(as_text(value), but="\n\t") for value in row]
 
 
 def _is_number(value: Any) -> bool:

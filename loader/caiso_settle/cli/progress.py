@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from caiso_settle.common.layout import wrap
+from caiso_settle.common.layout import escaped, wrap
 
 QUIET_SECONDS = 30
 
@@ -13,7 +13,7 @@ QUIET_SECONDS = 30
 def note(message: str) -> None:
     sys.stdout.flush()  # keeps the two streams in order when they go to one file
     # Looked up on each call: while a bar is shown, rich stands in for sys.stderr and prints above the bar.
-    print(message, file=sys.stderr, flush=True)
+    print(escaped(message, but="\n\t"), file=sys.stderr, flush=True)
 
 
 def say(sentence: str) -> None:

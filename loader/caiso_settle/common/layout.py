@@ -11,7 +11,7 @@ _GAP = "  "
 _MARK = "..."
 _NOTE_INDENT = " " * 12
 _NARROWEST = {"cut_start": 10, "cut_end": 10, "wrap": 40}
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _NUMBER = re.compile(r"[-+($]*\d[\d,.]*\)?")
 
 
@@ -67,6 +67,11 @@ def wrap(text: str, first: str = "", rest: str = "  ", width: int = WIDTH) -> li
 def printable(text: str) -> str:
     """Text from a file must not be able to move the cursor or break a row."""
     return _CONTROL.sub(" ", text)
+
+
+def escaped(text: str, but: str = "") -> str:
+    """The same for a name or a message, in which such a character is spelled out, as in \\x1b."""
+    return _CONTROL.sub(lambda found: found[0] if found[0] in but else ascii(found[0])[1:-1], text)
 
 
 def _rooms(columns: Sequence[Column], cells: Sequence[Sequence[str]], width: int) -> list[int]:

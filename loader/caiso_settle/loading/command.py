@@ -1,9 +1,9 @@
 """One `load` command: which files are new, in what order they load, and what becomes of each."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
-from typing import cast
+from typing import NamedTuple, cast
 from uuid import uuid4
 
 import psycopg
@@ -39,14 +39,11 @@ def load_sources(
     return outcomes
 
 
-@dataclass(frozen=True)
-class _Rival:
-    """A load that came with a file. The file may overrule it only if it was published later."""
+class _Rival(NamedTuple):
+    """A load that came with a file. The two may differ only if one of them is known to be the newer."""
 
     file: File
     name: str
-    label: str | None
-    published_at: datetime | None
 
 
 class _Command:
@@ -81,7 +78,7 @@ class _Command:
         new = [file.sha256 for file in files if self._is_new(file)]
         if len(new) > 1:
             self._connection.execute("SELECT loading.record_command(%s, %s)", [self._store.command_id, new])
-        # A file that has a publication time waits for its turn, so that the later of two is the later load.
+        # A file that has a publication time waits for its turn, so that the counts of what each changes read in order.
         waiting = self._load(files, may_wait=len(new) > 1)
         self._load(sorted(waiting, key=lambda file: cast(datetime, file.published_at)), may_wait=False)
         return [outcome for _, outcome in self._outcomes]
@@ -143,6 +140,9 @@ class _Command:
             outcomes = [Outcome(file.source.name, "refused", error=error)]
             if isinstance(error, Disagreement):
                 self._take_back(error, file)
+            elif file.source.is_fetched and file.source.is_in_folder:  # a fetch was killed before it set this aside
+                said = f"this reply of OASIS cannot be used, and may be deleted: {error.rows[0].cause}"
+                outcomes = [Outcome(file.source.name, "skipped", notes=[said])]
         except (psycopg.DataError, psycopg.IntegrityError, psycopg.errors.ProgramLimitExceeded) as error:
             cause = f"the database cannot store it: {describe(error)}"
             outcomes = [Outcome(file.source.name, "refused", error=refusal(file.source.name, cause))]
@@ -173,15 +173,13 @@ class _Command:
                 found = [file.sha256, load_log.storable(file.source.path), digest, self._label]
                 stale = connection.execute("SELECT * FROM loading.read_otherwise(%s, %s, %s, %s)", found)
                 unloading.take_out(connection, [load_id for (load_id,) in stale])
-            rivals = self._rivals(file)
+            rivals = self._came_with(file) | self._loaded
             for sheet in sheets:
                 if sheet.parts:
                     label = self._spelled(sheet.reading.statement_label)
-                    names = {
-                        load_id: rival.name for load_id, rival in (rivals | loaded).items() if rival.label == label
-                    }
+                    names = {load_id: rival.name for load_id, rival in (rivals | loaded).items()}
                     outcome = self._store.store(file, sheet, label, names)
-                    loaded[cast(int, outcome.load_id)] = _Rival(file, sheet.name, label, file.published_at)
+                    loaded[cast(int, outcome.load_id)] = _Rival(file, sheet.name)
                 else:
                     outcome = Outcome(sheet.name, "skipped", notes=[*sheet.notes, "nothing in it was loaded"])
                     outcome.suggestions = sheet.reading.suggestions
@@ -189,18 +187,11 @@ class _Command:
         self._loaded |= loaded
         return outcomes
 
-    def _rivals(self, file: File) -> dict[int, _Rival]:
-        return {
-            load_id: rival
-            for load_id, rival in (self._came_with(file) | self._loaded).items()
-            if not (file.published_at and rival.published_at and rival.published_at < file.published_at)
-        }
-
     def _came_with(self, file: File) -> dict[int, _Rival]:
         """The files named now that an earlier command loaded, if it was cut short before it came to this one."""
         named = {outcome.load_id: other for other, outcomes in self._before.items() for outcome in outcomes}
         rows = self._connection.execute("SELECT * FROM loading.came_with(%s, %s::integer [])", [file.sha256, [*named]])
-        return {load_id: _Rival(named[load_id], named[load_id].source.name, *rest) for load_id, *rest in rows}
+        return {load_id: _Rival(named[load_id], named[load_id].source.name) for (load_id,) in rows}
 
     def _take_back(self, error: Disagreement, refused: File) -> None:
         """Refuse the other file too. Left in force, it would lose to this one on the next `load` of their folder."""

@@ -58,3 +58,16 @@ def refuse_overlaps(connection: Connection, load: NewLoad, column: str, noun: st
         cause = f"overlaps line {other_line} from {day}: a {noun} may have several rows only if they share no day"
         problems.add(line, column, record, cause)
     problems.check()
+
+
+def rank(connection: Connection, load: NewLoad) -> bool:
+    """Place the load below those that were made after it, once its rows are stored. Return whether there are any."""
+    [(newer,)] = connection.execute("SELECT loading.rank(%s)", [load.load_id])
+    rows = newer and connection.execute("SELECT * FROM loading.yield_to(%s, %s)", [load.load_id, newer]).fetchall()
+    if rows:
+        files = messages.such_as((f"{name}, load {other}" for other, name in rows[: messages.EXAMPLES]), len(rows))
+        load.notes.append(
+            f"where it differs from a newer file, that one stays in force: {files}. "
+            "To go by this file all the same, load it with --again"
+        )
+    return bool(newer)

@@ -14,8 +14,9 @@ def store(table: str, id_column: str, connection: Connection, load: NewLoad) -> 
     if load.options.replace:
         connection.execute("SELECT loading.replace_others(%s)", [load.load_id])
     comparing.refuse_disagreement(connection, load, "disputed_items")
-    comparing.refuse_lacking(connection, load, "lacking_items", noun)
-    connection.execute("SELECT loading.warn_of_shortened(%s)", [load.load_id])
+    if not comparing.rank(connection, load):
+        comparing.refuse_lacking(connection, load, "lacking_items", noun)
+        connection.execute("SELECT loading.warn_of_shortened(%s)", [load.load_id])
     return changes(connection, load.load_id)
 
 

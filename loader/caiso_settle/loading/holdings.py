@@ -11,14 +11,19 @@ from caiso_settle.server import Connection
 
 def store(connection: Connection, load: NewLoad) -> tuple[Changes, list[int]]:
     """Store the staged rows. Raises InputError if they cannot stand beside those that are in force."""
+    unsure = [said for (said,) in connection.execute("SELECT * FROM loading.number_sales(%s)", [load.load_id])]
     [(repeats,)] = connection.execute("SELECT loading.store_holdings(%s)", [load.load_id])
     load.notes.extend(messages.repeats(repeats))
+    if unsure and not (load.options.keep or load.options.replace):
+        connection.execute("SELECT loading.warn_of_reading(%s, %s)", [load.load_id, unsure])
+        load.notes.extend(map(messages.warning, unsure))
     comparing.refuse_overlaps(connection, load, "crr_id", "CRR")
     if load.options.replace:
         connection.execute("SELECT loading.replace_others(%s)", [load.load_id])
     comparing.refuse_disagreement(connection, load, "disputed_holdings")
+    is_older = comparing.rank(connection, load)
     by_load = apply(connection, load.load_id)
-    if connection.execute("SELECT FROM loading.rows_left(%s) LIMIT 1", [load.load_id]).rowcount:
+    if not is_older and connection.execute("SELECT FROM loading.rows_left(%s) LIMIT 1", [load.load_id]).rowcount:
         comparing.refuse_lacking(connection, load, "lacking_holdings", "row")
         load.notes.extend([*_twins(connection, load), *_missing(connection, load), *_days_left_out(connection, load)])
     return sum(by_load.values(), Changes()), [load_id for load_id in by_load if load_id]

@@ -52,8 +52,8 @@ def already_loaded(
 ) -> list[Outcome]:
     """Say what became of these bytes, if they were loaded before. `digest` is that of the file's maps."""
     loads = connection.execute(
-        "SELECT * FROM loading.earlier_loads(%s, %s, %s, %s, %s)",
-        [sha256, storable(source.path), [label or "" for label in labels], is_label_given, digest],
+        "SELECT * FROM loading.earlier_loads(%s, %s, %s, %s, %s, %s)",
+        [sha256, storable(source.path), [label or "" for label in labels], is_label_given, digest, source.made_at],
     )
     outcomes = []
     for load_id, kind, statement_label, is_live, later, has_other_map in loads:

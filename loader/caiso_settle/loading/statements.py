@@ -6,7 +6,7 @@ from caiso_settle.server import Connection
 
 
 def known_spelling(connection: Connection, label: str) -> str:
-    """Labels that differ only in case or spaces are one label, as first spelled."""
+    """However a label is spelled, it is stored as it was first."""
     [(known,)] = connection.execute("SELECT loading.spell_label(%s)", [label.strip()])
     return str(known)
 

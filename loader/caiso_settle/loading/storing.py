@@ -28,13 +28,16 @@ class Store:
     command_id: UUID
     options: LoadOptions
 
-    def store(self, file: File, sheet: Sheet, label: str | None, rivals: Mapping[int, str]) -> Outcome:
-        """Raises InputError if the file breaks a rule. `rivals` names the loads that it must agree with."""
+    def store(self, file: File, sheet: Sheet, label: str | None, beside: Mapping[int, str]) -> Outcome:
+        """Raises InputError if the file breaks a rule. `beside` names the loads that came with it."""
         connection, reading, options = self.connection, sheet.reading, self.options
         what = [self.command_id, sheet.path, file.sha256, reading.kind, label, reading.published_date]
         digest = file.map_digest(options.read.map)
-        how = [file.published_at, options.replace, options.keep, digest, sheet.notes, len(reading.unknown)]
-        [(load_id,)] = connection.execute(f"SELECT loading.begin_load({', '.join(['%s'] * 12)})", what + how)
+        flags = [options.replace, options.keep, options.again]
+        how = [file.published_at, *flags, digest, sheet.notes, len(reading.unknown)]
+        [(load_id,)] = connection.execute(f"SELECT loading.begin_load({', '.join(['%s'] * 13)})", what + how)
+        unordered = connection.execute("SELECT * FROM loading.rivals_among(%s, %s::integer [])", [load_id, [*beside]])
+        rivals = {other: beside[other] for (other,) in unordered}
         load = NewLoad(load_id, sheet.name, options, rivals, sheet.notes)
 
         if kind := lists.KINDS.get(reading.kind):
@@ -73,6 +76,7 @@ class Store:
         if self.options.replace:
             connection.execute("SELECT loading.replace_others(%s)", [load.load_id])
             connection.execute("SELECT loading.warn_of_unreplaced(%s)", [load.load_id])
+        comparing.rank(connection, load)
         if label:
             statements.place_statement(connection, load, label)
         comparing.refuse_disagreement(connection, load, "disputed_values")

@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import ssl
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,6 +11,7 @@ from typing import Protocol
 from urllib.parse import unquote, urljoin
 from urllib.request import getproxies, proxy_bypass
 
+import truststore
 import urllib3
 from urllib3 import exceptions
 from urllib3.util import Url, parse_url
@@ -26,6 +28,7 @@ MOST_REDIRECTS = 5
 
 _CONNECT_SECONDS = 30
 _PIECE_BYTES = 2**16
+_UNKNOWN_ISSUER = (2, 18, 19, 20, 21)  # OpenSSL's numbers
 # The wait before each further try, in pauses.
 _WAITS = {
     Verdict.FAULT: (1, 2, 4),
@@ -129,15 +132,15 @@ class Client:
         match error:
             case exceptions.ProxyError():
                 return Reply(Verdict.FAULT, f"the proxy cannot be used: {_cause(error.original_error)}")
-            case exceptions.SSLError() if "CERTIFICATE_VERIFY_FAILED" in str(error):
-                return Reply(Verdict.BARRED, "its certificate is not trusted; name your authorities in SSL_CERT_FILE")
+            case exceptions.SSLError(args=[ssl.SSLCertVerificationError() as cause, *_]):
+                return Reply(Verdict.BARRED, _distrust(cause))
             case exceptions.NewConnectionError() | exceptions.SSLError():
                 return Reply(Verdict.FAULT, f"cannot connect: {_cause(error)}")
             case exceptions.ConnectTimeoutError():
                 return Reply(Verdict.FAULT, "cannot connect: timed out")
             case exceptions.TimeoutError():
                 return Reply(Verdict.FAULT, f"no whole reply in {self.timeout:g} s")
-        return Reply(Verdict.FAULT, "the reply is damaged or cut short")
+        return Reply(Verdict.FAULT, f"the reply is damaged or cut short: {_cause(error)}")
 
 
 def _web_address(url: str) -> Url | None:
@@ -154,15 +157,39 @@ def _pool(url: str) -> urllib3.PoolManager:
     headers = {"User-Agent": f"caiso-settle/{__version__}"}
     setting = proxies.get(target.scheme or "") or proxies.get("all")
     if not setting or proxy_bypass(target.netloc or ""):
-        return urllib3.PoolManager(headers=headers)
+        return urllib3.PoolManager(headers=headers, ssl_context=_trust())
     proxy = _web_address(setting if "://" in setting else f"http://{setting}")
     if not proxy:  # the setting is not quoted, as it may hold a password
         raise UserError("The proxy setting cannot be used. Write it as http://user:password@host:port.")
     login = urllib3.make_headers(proxy_basic_auth=unquote(proxy.auth)) if proxy.auth else None
-    return urllib3.ProxyManager(proxy._replace(auth=None).url, headers=headers, proxy_headers=login)
+    return urllib3.ProxyManager(
+        proxy._replace(auth=None).url,
+        headers=headers,
+        proxy_headers=login,
+        ssl_context=_trust(),
+        proxy_ssl_context=_trust(),
+    )
+
+
+def _trust() -> ssl.SSLContext:
+    """The machine's own authorities. Python's default context, from 3.13, rejects many a company's root."""
+    context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    if file := os.environ.get("SSL_CERT_FILE"):
+        try:
+            context.load_verify_locations(file)
+        except OSError as error:
+            raise UserError(f"SSL_CERT_FILE is {file}, which cannot be used: {_cause(error)}") from error
+    return context
+
+
+def _distrust(error: ssl.SSLCertVerificationError) -> str:
+    said = f"its certificate is not trusted: {(error.verify_message or _cause(error)).rstrip('.')}"
+    if error.verify_code not in _UNKNOWN_ISSUER:
+        return said
+    return f"{said}. If your network has its own authority, add that to this machine's, or name it in SSL_CERT_FILE"
 
 
 def _cause(error: BaseException) -> str:
-    while error.__cause__:
-        error = error.__cause__
+    while inner := error.__cause__ or next((each for each in error.args if isinstance(each, Exception)), None):
+        error = inner
     return " ".join(str(getattr(error, "strerror", None) or error).split())[:200]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import NamedTuple, cast
 
 from psycopg.rows import class_row
@@ -30,8 +30,7 @@ class Need(NamedTuple):
 
     @property
     def first_out(self) -> date:
-        """The day on which OASIS starts to have it. By the next day it has all of it."""
-        return self.day if self.report.is_real_time else self.day - timedelta(days=1)
+        return self.day - self.report.lead
 
 
 def today(connection: Connection) -> date:

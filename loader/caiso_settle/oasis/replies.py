@@ -75,8 +75,14 @@ def _judge_zip(body: bytes) -> Reply:
                 start = content.read(_START_BYTES).strip()
             if error := _error(start):
                 return error
-            has_rows |= start.startswith(b"<") or b"\n" in start
+            has_rows |= _has_rows(start)
     return Reply(Verdict.DATA, body=body) if has_rows else Reply(Verdict.NO_DATA, "the reply has no rows")
+
+
+def _has_rows(start: bytes) -> bool:
+    if start.startswith(b"<"):
+        return b"REPORT_DATA" in start or b"OASIS" not in start  # what is not a report at all is refused on loading
+    return b"\n" in start.rstrip(b'", \r\n')
 
 
 def _error(text: bytes) -> Reply | None:

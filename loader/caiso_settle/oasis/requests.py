@@ -33,6 +33,11 @@ class Report:
     def is_shadow_prices(self) -> bool:
         return self.is_sparse and not self.all_nodes
 
+    @property
+    def lead(self) -> timedelta:
+        """How long before a trade date OASIS starts to have it. A day later it has all of it."""
+        return timedelta(days=0 if self.is_real_time else 1)
+
 
 @dataclass(frozen=True)
 class Request:
@@ -48,6 +53,11 @@ class Request:
     @property
     def is_whole_days(self) -> bool:
         return (self.start, self.end) == _bounds(self.period)
+
+    @property
+    def can_be_short(self) -> bool:
+        """Whether its rows can show that a reply lacks something. An auction's prices are of no one day."""
+        return self.is_whole_days and self.report.report != "CRR_CLEARING"
 
     @property
     def query(self) -> str:
@@ -72,6 +82,9 @@ class Request:
         """The start of its reply's file name: the same for the same request, and for no other."""
         digest = hashlib.sha256(self.query.encode()).hexdigest()[:10]
         return f"{self.period.first:%Y%m%d}_{self.period.last:%Y%m%d}_{self.report.report}_{digest}"
+
+    def narrowed(self, first: date, last: date, nodes: Set[str]) -> "Request":
+        return Request(self.report, *_bounds(Period(first, last)), tuple(sorted(nodes)))
 
     def by_days(self) -> list["Request"]:
         """Two halves, or nothing if it cannot be split this way. So too for nodes and hours."""

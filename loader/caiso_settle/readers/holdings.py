@@ -10,6 +10,7 @@ from caiso_settle.readers import second_columns, sides, synonyms, terms
 from caiso_settle.readers.mapping import squash
 from caiso_settle.readers.model import Batch, Reading
 from caiso_settle.readers.problems import CellError, shown
+from caiso_settle.readers.sales import Sales
 from caiso_settle.readers.table import column as columns
 from caiso_settle.readers.table import keys, numbers
 from caiso_settle.readers.table.block import Block, Table
@@ -37,8 +38,8 @@ SYNONYMS = {
     "price": ("clearing_price", "cleared_price", "award_price", "awarded_price", "auction_price", "mcp"),
 }
 MARKET_NAMES = ("market_name", "crr_market_name")
-_SALE = "-SALE-"
-_CRR_TYPES = {"auc", "lse", "lselmt", "mt", "mttor"}
+_ALLOCATED_TYPES = {"lse", "obaalse", "lselmt", "lmtcnt", "lsethcnt", "mt", "mttor"}
+_CRR_TYPES = {"auc", *_ALLOCATED_TYPES}
 _ALLOCATION = re.compile(r"^\s*alloc(?![a-z])|(?<![a-z])allocation", re.IGNORECASE)
 _NO_AUCTION = {"", "na", "none", "no", "bilateral", "srs", "otc"}
 
@@ -60,6 +61,10 @@ def holding_columns(block: Block, given: Mapping[str, Column[str] | pa.Array]) -
     return content | terms.of_crrs(block)
 
 
+def _is_allocated(squashed_type: str) -> bool:
+    return squashed_type in _ALLOCATED_TYPES or squashed_type.startswith(("lse", "mt", "alloc"))
+
+
 class _Holdings:
     """One table of holdings. It is taken for auction results if it has `Bid Type`, or a side beside `Awarded MW`."""
 
@@ -71,7 +76,7 @@ class _Holdings:
         self._is_results = squash(table.heading_of("bid_type")) == "bidtype" and "bid_type" in table
         self._is_results |= has_side and self._mw == "awarded_mw"
         self._type = None if "crr_type" in table else self._type_column()
-        self._sales: dict[str, dict[object, int]] = {}
+        self._sales = Sales(table)
         self._uncleared = 0
 
         idle = {
@@ -118,7 +123,9 @@ class _Holdings:
         return cleared
 
     def _content(self, block: Block) -> Content:
-        side = self._sides.of(block)
+        crr_types = block.raw(self._type or "crr_type").map(squash)
+        is_called_allocation = self._allocations(block, crr_types)
+        side = self._sides.of(block, may_lack=is_called_allocation | crr_types.where(_is_allocated))
         given: Content = {"mw": self._megawatts(block, side)}
         if self._sides.column == "direction":
             given["direction"] = columns.constant("", len(block))
@@ -135,11 +142,11 @@ class _Holdings:
         # What the row's auction would be called, if it is an award.
         label = columns.zipped(named, market, term).map(lambda names: next(filter(None, names)))
         has_price = columns.from_list(block.filled("price").tolist())
-        is_other = columns.from_list((elsewhere | self._allocations(block, content["crr_type"])).tolist())
+        is_other = columns.from_list((elsewhere | is_called_allocation).tolist())
         parts = (content["crr_type"], named, label, has_price, is_other)
         content["auction"] = block.combine("auction", self._auction, *parts)
         sold = (named.where(bool) | side.equals("SELL")) & columns.matching(content["mw"], "^-.*[1-9]")
-        return content | {"crr_id": self._sale_ids(block, content, sold, label)} if sold.any() else content
+        return content | self._sales.named(block, content, sold, label) if sold.any() else content
 
     def _megawatts(self, block: Block, side: Column[str]) -> pa.Array:
         def signed(mw: str, side: str) -> str:
@@ -153,8 +160,9 @@ class _Holdings:
         return columns.to_arrow(block.combine(self._mw, signed, sizes, side)).dictionary_decode()
 
     def _allocations(self, block: Block, crr_types: Column[str]) -> Mask:
-        """Mark the rows with no type that their market, or a short cell of an unread column, calls an allocation."""
+        """Mark the rows with no type that their market, side or short unread cell calls an allocation."""
         found = block.raw("auction").where(_ALLOCATION.search) | block.raw("market_name").where(_ALLOCATION.search)
+        found |= self._sides.say_allocation(block)
         for name in self._table.unread:
             found |= block.raw(name).where(lambda text: len(text.split()) <= 3 and _ALLOCATION.search(text))
         return found & crr_types.equals("")
@@ -167,11 +175,9 @@ class _Holdings:
         note = self._table.log.note
         if crr_type and squash(crr_type) not in _CRR_TYPES:
             note(f"the CRR type {shown(crr_type)} is none of CAISO's; a map can rename it under [values.crr_type]")
-        if crr_type.startswith(("LSE", "MT", "ALLOC")):
+        if _is_allocated(squash(crr_type)):
             if named or has_price:
-                note(
-                    "LSE and MT rows are allocations, so they are not charged for an auction or a price that they name"
-                )
+                note("rows of CAISO's types but AUC are allocations, and are not charged for their auction or price")
             return ""
         if is_other:
             if named or has_price:
@@ -184,21 +190,6 @@ class _Holdings:
         if has_price:
             note("a row with a price but no auction is not charged; add an auction column if it is an award")
         return ""
-
-    def _sale_ids(self, block: Block, content: Content, sold: Mask, label: Column[str]) -> Column[str]:
-        """Give each sale an ID of its own. Under the ID of the CRR sold, it would replace that CRR."""
-        self._table.log.note(
-            f"a sale is stored under an ID of its own: the CRR's, then {_SALE} and its auction or term"
-        )
-        ids, labels = content["crr_id"].tolist(), label.tolist()
-        facts = [content[name].tolist() for name in sorted(content)] + [block.raw("bid_id").tolist()]
-        for row in sold.nonzero()[0].tolist():
-            if _SALE not in (ids[row] or _SALE):
-                sale = f"{ids[row]}{_SALE}{labels[row]}"
-                earlier = self._sales.setdefault(sale, {})
-                number = earlier.setdefault(tuple(fact[row] for fact in facts), len(earlier) + 1)
-                ids[row] = sale if number == 1 else f"{sale}-{number}"
-        return columns.from_list(ids)
 
 
 def _read(table: Table) -> Reading:

@@ -2,9 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
-from datetime import datetime
 from itertools import chain
 
 from caiso_settle.readers import determinants
@@ -37,7 +36,6 @@ from caiso_settle.readers.table.encoding import as_utf8
 from caiso_settle.readers.table.layout import Layout
 from caiso_settle.readers.table.sheet import Sheet
 from caiso_settle.readers.table.workbook import worksheets
-from caiso_settle.readers.trading_day import PACIFIC
 
 __all__ = ["ReadOptions", "read"]
 
@@ -67,7 +65,6 @@ _OTHER_FILES = {
 _HTML = re.compile(rb"<(!doctype html|html|head|body|title|table|h1|p|div|meta|script)\b", re.IGNORECASE)
 _PROLOG = re.compile(rb"<\?.*?\?>\s*|<!--.*?-->\s*", re.DOTALL)
 _OASIS = re.compile(rb"<(\w+:)?OASIS")
-_DOWNLOADED = re.compile(r"_(\d{8}_\d\d_\d\d_\d\d)(?!\d)[^/\\!]*$")
 
 
 def all_layouts(catalogue: Catalogue) -> list[Layout]:
@@ -81,14 +78,15 @@ def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator
     with closing(source.pieces(options.progress)) as raw:
         first = next(raw, b"")
         if first.startswith(_WORKBOOK_STARTS):
-            yield from _read_workbook(source.name, b"".join([first, *raw]), layouts, catalogue, options)
+            readings = _read_workbook(source.name, b"".join([first, *raw]), layouts, catalogue, options)
+            yield from (replace(reading, published_at=source.made_at) for reading in readings)
             return
         for start, kind in _OTHER_FILES.items():
             if first.startswith(start):
                 raise refusal(source.name, f"this is {kind}; load CSV, a workbook, XML or a zip of them")
         sheet = _text_sheet(source.name, as_utf8(source.name, chain([first], raw)), catalogue, options.map)
         reading = _read_table(_table(sheet, layouts, catalogue, options))
-        reading.published_at = sheet.published_at if isinstance(sheet, XmlSheet) else _downloaded_at(source)
+        reading.published_at = (sheet.published_at if isinstance(sheet, XmlSheet) else None) or source.made_at
         yield from by_statement(reading)
 
 
@@ -157,11 +155,3 @@ def _read_workbook(
     log.warnings.extend(warnings)
     for title, table in tables.items():
         yield from by_statement(replace(_read_table(table), sheet=title))
-
-
-def _downloaded_at(source: Source) -> datetime | None:
-    """OASIS puts the Pacific time of the download in the name of a CSV file, and nowhere inside it."""
-    stamp = _DOWNLOADED.search(source.path)
-    with suppress(ValueError):
-        return datetime.strptime(stamp[1], "%Y%m%d_%H_%M_%S").replace(tzinfo=PACIFIC) if stamp else None
-    return None

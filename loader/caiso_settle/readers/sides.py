@@ -23,6 +23,8 @@ SYNONYMS = {
 }
 _side = keys.one_of({"BUY": f"b p long l bid {row_markers.BUY_WORDS}", "SELL": f"s {row_markers.SELL_WORDS}"})
 _status = keys.one_of({"ACTIVE": row_markers.ACTIVE_WORDS, "CANCELLED": row_markers.CANCELLED_WORDS})
+_NO_SIDE = {"", "na", "none", "neither"}
+_ALLOCATED = {"alloc", "allocated", "allocation"}
 _SOLD = re.compile("sold|sale|sell")
 _SIDE_WORDS = re.compile(
     r"\b(sales?|(re)?sold|sells?|shorts?\b(?!.term)|cancell?ed|void(ed)?|rejected|pending|proposed|what.if|"
@@ -61,12 +63,24 @@ class Sides:
         if self.column and not named:
             table.log.note(f"column {table.heading_of(self.column)} was read as saying which rows are sales")
 
-    def of(self, block: Block) -> Column[str]:
-        """BUY, SELL, or blank where the sign of the megawatts tells."""
+    def of(self, block: Block, may_lack: Mask) -> Column[str]:
+        """BUY, SELL, or blank where the sign of the megawatts tells. An allocation was neither bought nor sold."""
         if self.column is None:
             return columns.constant("", len(block))
         name = self.column if self.column in SYNONYMS else "side"
-        return block.key(self.column, self.column == "bid_type", _with_map_line(_side, name, "BUY", "SELL"))
+        clean = _with_map_line(_side, name, "BUY", "SELL")
+
+        def side(text: str, is_allocation: bool) -> str:
+            if is_allocation and (squash(text) in _NO_SIDE or squash(text) in _ALLOCATED):
+                return ""
+            if self.column == "bid_type" and not clean(text):
+                raise CellError("is empty, but only an allocation may have no side; say Buy or Sell, or its CRR type")
+            return clean(text)
+
+        return block.combine(self.column, side, block.raw(self.column), columns.from_list(may_lack.tolist()))
+
+    def say_allocation(self, block: Block) -> Mask:
+        return block.raw(self.column or "side").where(lambda text: squash(text) in _ALLOCATED)
 
     def say_sale(self, block: Block) -> Mask:
         return block.raw(self.column or "side").where(lambda text: _is_side(text) and _side(text) == "SELL")
@@ -130,6 +144,7 @@ def warn_of_titles(table: Table, last_purchase: int, has_awards: bool) -> None:
 
 
 def _says_side(heading: str, words: set[str]) -> bool:
+    words = words - _NO_SIDE - _ALLOCATED or words
     return all(map(_is_side, words)) and (heading in _SIDE_HEADINGS or words <= _PLAIN_WORDS or words == {"b", "s"})
 
 

@@ -4,33 +4,33 @@ import gzip
 import hashlib
 import lzma
 import os
+import re
 import shutil
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
-from caiso_settle.readers import limits
+from caiso_settle.common.layout import escaped
+from caiso_settle.common.period import PACIFIC
+from caiso_settle.readers import limits, not_records
+from caiso_settle.readers.not_records import LeftOut
 from caiso_settle.readers.problems import InputError, refusal
 
-Note = Callable[[str], None]
-
 FOLDER_MAP = "caiso-settle.toml"
+NO_DATA_FILES = "the folder holds no data files"
 PIECE_BYTES = 8 * 2**20
 ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")
 _GZIP_MAGIC = b"\x1f\x8b"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"}
-_CLUTTER = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__"}
-_NOT_DATA_STEMS = {"readme", "license", "notes", "sources", "makefile"}
-_NOT_DATA_SUFFIXES = frozenset(
-    ".md .rst .toml .yaml .yml .ini .cfg .json .log .py .ipynb .sql .sh .bat .pdf .doc .docx "  # noqa: SIM905
-    ".ppt .pptx .png .jpg .jpeg .gif .svg .msg .eml .lnk .url .pbix .bak .html .htm".split()
-)
+_DOWNLOADED = re.compile(r"_(\d{8}_\d\d_\d\d_\d\d)(?!\d)")
+_FETCHED = re.compile(r"\d{8}_\d{8}_[A-Z_]+_[\da-f]{10}_\d{8}(_\d\d){3}\.zip")
 _DAMAGE = (
     zipfile.BadZipFile,
     gzip.BadGzipFile,
@@ -52,10 +52,25 @@ class Source:
     members: tuple[str, ...] = ()  # the way down through nested zips
     fault: str | None = None
     maps: tuple["Source", ...] = ()  # the maps of the folders that it is under, outermost first
+    is_in_folder: bool = False  # it was found there, and not named outright
 
     @property
     def path(self) -> str:
-        return _printable("!".join([str(self.file), *self.members]))
+        return _storable("!".join([str(self.file), *self.members]))
+
+    @property
+    def made_at(self) -> datetime | None:
+        """OASIS puts the Pacific time of a download in the name of its CSV file or its zip, and nowhere inside."""
+        for name in reversed([self.file.name, *(PurePosixPath(member).name for member in self.members)]):
+            with suppress(ValueError):
+                if stamp := _DOWNLOADED.search(name):
+                    return datetime.strptime(stamp[1], "%Y%m%d_%H_%M_%S").replace(tzinfo=PACIFIC)
+        return None
+
+    @property
+    def is_fetched(self) -> bool:
+        """Whether it has the name that `fetch` gives a reply."""
+        return bool(_FETCHED.fullmatch(self.file.name))
 
     @cached_property
     def sha256(self) -> str:
@@ -104,21 +119,48 @@ class Source:
             raise refusal(self.name, f"cannot be read: {error.strerror or error}") from error
 
 
-def find_sources(paths: Iterable[str | Path], note: Note | None = None) -> Iterator[Source]:
-    """Yield every source under the paths, in sorted order. `note` hears what was passed over.
+@dataclass(frozen=True)
+class PassedOver:
+    """What a search did not yield."""
+
+    documents: list[str] = field(default_factory=list)
+    maps: list[str] = field(default_factory=list)  # that were named outright
+    left_out: list[LeftOut] = field(default_factory=list)
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            *(f"{name}: passed over, as it is not a data file" for name in self.documents),
+            *(f"{name}: this is the map of its folder, not a data file" for name in self.maps),
+            *([not_records.one_note((each.name, each.kind) for each in self.left_out)] if self.left_out else []),
+        ]
+
+    def takes(self, source: Source, file_name: str, kind: str | None, is_folder: bool = False) -> bool:
+        """Whether it is to be passed over. `kind` is what not_records.py takes it for."""
+        if kind:
+            self.left_out.append(LeftOut(source.name, source.path, kind))
+        elif is_folder or not not_records.is_document(file_name):
+            return False
+        else:
+            self.documents.append(source.name)
+        return True
+
+
+def find_sources(paths: Iterable[str | Path], passed: PassedOver | None = None) -> Iterator[Source]:
+    """Yield every source under the paths, in sorted order. A file that is named outright is never passed over.
 
     Never raises: a missing path or a broken zip is a source whose reading raises.
     """
-    tell = note or (lambda _: None)
+    passed = passed or PassedOver()
     for path in map(Path, paths):
         maps = _maps_above(path)
         if _is_folder(path):
-            found = _in_folder(path, tell, {path.resolve()}, maps)
-            yield from _at_least_one(found, _source(path), "the folder holds no data files")
+            found = _in_folder(path, passed, {path.resolve()}, maps)
+            yield from _at_least_one(found, _source(path), NO_DATA_FILES)
         elif path.name == FOLDER_MAP and _map_in(path.parent):  # as `load folder/*` names it
-            tell(f"{path}: this is the map of its folder, not a data file")
+            passed.maps.append(_source(path).name)
         else:
-            yield from _unpacked(replace(_source(path), maps=maps), tell)
+            yield from _unpacked(replace(_source(path), maps=maps), passed)
 
 
 def _maps_above(path: Path) -> tuple[Source, ...]:
@@ -137,7 +179,7 @@ def _at_least_one(found: Iterator[Source], container: Source, fault: str) -> Ite
 
 
 def _source(path: Path) -> Source:
-    name = _printable(str(path))
+    name = escaped(_storable(str(path)))
     try:
         file = path.resolve()
         size = file.stat().st_size
@@ -148,27 +190,30 @@ def _source(path: Path) -> Source:
     return Source(name, file, size)
 
 
-def _printable(name: str) -> str:
+def _storable(name: str) -> str:
     """A file name that is not valid UTF-8 could be neither printed nor stored."""
     return name.encode(errors="backslashreplace").decode()
 
 
-def _in_folder(folder: Path, note: Note, seen: set[Path], maps: tuple[Source, ...]) -> Iterator[Source]:
+def _in_folder(folder: Path, passed: PassedOver, seen: set[Path], maps: tuple[Source, ...]) -> Iterator[Source]:
     try:
         entries = sorted(folder.iterdir())
     except OSError as error:
         yield replace(_source(folder), fault=_unreadable(error))
         return
     maps += _map_in(folder)
+    names = frozenset(entry.name for entry in entries)
     for entry in entries:
-        if _is_clutter(entry.name) or entry.name == FOLDER_MAP:
+        if not_records.is_clutter(entry.name) or entry.name == FOLDER_MAP:
             continue
-        if not _is_folder(entry):
-            if _is_data(entry.name, _printable(str(entry)), note):
-                yield from _unpacked(replace(_source(entry), maps=maps), note)
-        elif entry.resolve() not in seen:  # a link may lead back up
-            seen.add(entry.resolve())
-            yield from _in_folder(entry, note, seen, maps)
+        source, is_folder = _source(entry), _is_folder(entry)
+        if passed.takes(source, entry.name, not_records.kind_of(entry.name, names, not source.size), is_folder):
+            continue
+        if not is_folder:
+            yield from _unpacked(replace(source, maps=maps, is_in_folder=True), passed)
+        elif source.file not in seen:  # a link may lead back up
+            seen.add(source.file)
+            yield from _in_folder(entry, passed, seen, maps)
 
 
 def _is_folder(path: Path) -> bool:
@@ -179,20 +224,7 @@ def _is_folder(path: Path) -> bool:
         return False
 
 
-def _is_clutter(name: str) -> bool:
-    return name.startswith((".", "~$")) or name.lower() in _CLUTTER
-
-
-def _is_data(file_name: str, name: str, note: Note) -> bool:
-    lower = PurePosixPath(file_name.lower())
-    prose = lower.stem in _NOT_DATA_STEMS and lower.suffix in ("", ".txt", ".tsv")
-    if prose or lower.suffix in _NOT_DATA_SUFFIXES:
-        note(f"{name}: passed over, as it is not a data file")
-        return False
-    return True
-
-
-def _unpacked(source: Source, note: Note, budget: list[int] | None = None) -> Iterator[Source]:
+def _unpacked(source: Source, passed: PassedOver, budget: list[int] | None = None) -> Iterator[Source]:
     """Yield the source itself or, for a zip, its members. Nested zips share one `budget`."""
     budget = budget or [limits.UNPACKED_BYTES, limits.ZIP_MEMBERS]
     try:
@@ -203,12 +235,12 @@ def _unpacked(source: Source, note: Note, budget: list[int] | None = None) -> It
     if members is None:
         yield source
         return
-    found = (
-        inner
-        for member in members
-        if _is_data(member.members[-1], member.name, note)
-        for inner in _unpacked(member, note, budget)
-    )
+
+    def is_passed_over(member: Source) -> bool:
+        kinds = map(not_records.kind_of, PurePosixPath(member.members[-1]).parts)
+        return passed.takes(member, member.members[-1], next(filter(None, kinds), None))
+
+    found = (inner for each in members if not is_passed_over(each) for inner in _unpacked(each, passed, budget))
     yield from _at_least_one(found, source, "the zip holds no data files")
 
 
@@ -241,14 +273,14 @@ def _members(source: Source, budget: list[int]) -> list[Source] | None:
     budget[1] -= len(entries)
     members = [
         Source(
-            f"{source.name}!{entry.filename}",
+            f"{source.name}!{escaped(entry.filename)}",
             source.file,
             entry.file_size,
             (*source.members, entry.filename),
             "the zip has a password; unpack it first" if entry.flag_bits & 1 else None,
         )
         for entry in sorted(entries, key=lambda entry: entry.filename)
-        if not any(map(_is_clutter, PurePosixPath(entry.filename).parts))
+        if not any(map(not_records.is_clutter, PurePosixPath(entry.filename).parts))
     ]
     inside = {PurePosixPath(member.members[-1]): member for member in members}
 
@@ -258,7 +290,7 @@ def _members(source: Source, budget: list[int]) -> list[Source] | None:
 
     paths = (PurePosixPath(member.members[-1]) for member in members)
     return [
-        replace(member, maps=maps_over(path))
+        replace(member, maps=maps_over(path), is_in_folder=source.is_in_folder)
         for member, path in zip(members, paths, strict=True)
         if path.name != FOLDER_MAP
     ]

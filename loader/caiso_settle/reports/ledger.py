@@ -19,14 +19,14 @@ _NEXT_TO_NOTHING = Decimal("0.10")
 
 
 def statement_label(connection: Connection, period: Period, typed: str | None) -> str | None:
-    """The label as it is stored. Case and spaces do not matter, and one that the period lacks is refused."""
+    """The label as it is stored. It may be typed in any way, but one that the period lacks is refused."""
     if typed is None:
         return None
     query = "SELECT DISTINCT statement_label FROM settlement.ledger_history WHERE trade_date BETWEEN %s AND %s"
     labels = sorted(label for (label,) in connection.execute(query, [period.first, period.last]) if label)
-    for label in labels:
-        if "".join(label.upper().split()) == "".join(typed.upper().split()):
-            return str(label)
+    [(label,)] = connection.execute("SELECT dim.label_among(%s, %s)", [typed, labels])
+    if label:
+        return str(label)
     others = f" It has {', '.join(labels)}." if labels else ""
     raise UserError(f"No statement labelled {typed} is loaded for {period}.{others}")
 

@@ -46,13 +46,18 @@ def fetch(downloads: Path, major: int | None = None) -> Path:
         raise UserError(f"This needs the programs of {wanted}. Install them, and put their folder on PATH.")
     import rattler
 
+    mirror = os.environ.get("CAISO_SETTLE_PG_MIRROR", "").strip()
+
     async def solve_and_install() -> Path:
         spec = f"postgresql {major}.*" if major else f"postgresql >={OLDEST_POSTGRESQL}"
-        records = await rattler.solve(["conda-forge"], [spec], virtual_packages=rattler.VirtualPackage.detect())
+        records = await rattler.solve(
+            [mirror or "conda-forge"], [spec], virtual_packages=rattler.VirtualPackage.detect()
+        )
         version = next(str(record.version) for record in records if record.name.normalized == "postgresql")
         prefix = downloads / f"postgresql-{version.partition('.')[0]}"
         if not (prefix / _COMPLETE).exists():
-            print(f"Fetching PostgreSQL {version} from conda-forge into {prefix}. This happens once.", file=sys.stderr)
+            origin = "the mirror" if mirror else "conda-forge"
+            print(f"Fetching PostgreSQL {version} from {origin} into {prefix}. This happens once.", file=sys.stderr)
             # Conda writes the prefix into the programs, so they cannot be unpacked elsewhere and then moved.
             shutil.rmtree(prefix, ignore_errors=True)
             await rattler.install(records, prefix, show_progress=False)
@@ -63,10 +68,10 @@ def fetch(downloads: Path, major: int | None = None) -> Path:
     try:
         return asyncio.run(solve_and_install())
     except Exception as error:  # rattler's errors share no base class
-        reason = str(error).strip().partition("\n")[0]
+        reason = ": ".join(line.strip().removeprefix("Caused by: ") for line in str(error).strip().splitlines())
         raise UserError(
             f"{wanted} is not on this machine and could not be fetched ({reason}). "
-            "Install it, or name a server with --dsn."
+            "Install it, name a mirror of conda-forge in CAISO_SETTLE_PG_MIRROR, or name a server with --dsn."
         ) from error
     finally:
         os.umask(umask)

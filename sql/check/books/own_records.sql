@@ -16,7 +16,7 @@ BEGIN
             format('SELECT DISTINCT ON (%s) %s AS run_id, * FROM (', array_to_string(t.keys, ', '), run.run_id)
             || books.loaded_sql(t, parts)
             || ') AS r ORDER BY ' || array_to_string(t.keys, ', ')
-            || ', (SELECT max(n) FROM unnest(load_ids) AS n) DESC',
+            || format(', array_position(%L::integer[], load_ids[1])', books.ranked(parts)),
             format('SELECT * FROM used.%I WHERE FALSE', t.name)
         ));
     END LOOP;
@@ -25,9 +25,9 @@ END
 $$;
 
 -- Every own load of CAISO's reports for a day, in force or replaced.
-CREATE OR REPLACE FUNCTION books.versions(day date) RETURNS TABLE (load_id integer, table_name text, ba_id text)
-LANGUAGE sql STABLE AS $$
-    SELECT DISTINCT load_id, table_name, dim.main_ba(ba_id, state.same_ba())
+CREATE OR REPLACE FUNCTION books.versions(day date)
+RETURNS TABLE (load_id integer, table_name text, ba_id text, precedence numeric) LANGUAGE sql STABLE AS $$
+    SELECT DISTINCT load_id, table_name, dim.main_ba(ba_id, state.same_ba()), input.precedence(load_id, day)
     FROM input.slice INNER JOIN loading.live_load AS l USING (load_id)
     WHERE
         daterange(first_date, last_date, '[]') @> day AND l.statement_label IS NULL
@@ -41,7 +41,8 @@ RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
     WITH revised AS (
         SELECT unnest(tables) FROM books.records
         WHERE is_revised AND EXISTS (
-            SELECT FROM books.versions(day) AS v WHERE v.load_id <= at_load AND v.table_name = ANY(tables)
+            SELECT FROM books.versions(day) AS v
+            WHERE v.precedence <= input.precedence(at_load, day) AND v.table_name = ANY(tables)
         )
     )
 
@@ -50,7 +51,8 @@ RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
         UNION ALL
         SELECT (load_id, table_name, ba_id, day, NULL, NULL, TRUE, FALSE, TRUE)::books.load_part
         FROM books.versions(day) AS v
-        WHERE load_id <= at_load OR load_id NOT IN (SELECT by_load_id FROM input.supersession) AND EXISTS (
+        WHERE precedence <= input.precedence(at_load, day)
+            OR load_id NOT IN (SELECT by_load_id FROM input.supersession) AND EXISTS (
             SELECT FROM catalog.input_table AS t
             WHERE t.name = v.table_name AND t.keys && '{node,apnode}' AND t.name IN (SELECT * FROM revised)
         )
@@ -87,11 +89,12 @@ DECLARE
     fitting integer;
 BEGIN
     FOR earlier IN
-        SELECT DISTINCT load_id FROM (
-            SELECT load_id, max(load_id) OVER (PARTITION BY table_name, ba_id) AS last_id
+        SELECT load_id FROM (
+            SELECT load_id, precedence, max(precedence) OVER (PARTITION BY table_name, ba_id) AS highest
             FROM books.versions(recomputed.trade_date)
         ) AS version
-        WHERE load_id < last_id AND recomputed.period = 'day' ORDER BY 1 DESC LIMIT 5
+        WHERE precedence < highest AND recomputed.period = 'day'
+        GROUP BY load_id, precedence ORDER BY precedence DESC LIMIT 5
     LOOP
         IF best IS NULL THEN
             best := books.fit(replay.scenario_of(recomputed), parts);

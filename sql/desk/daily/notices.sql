@@ -3,40 +3,6 @@
 
 CREATE OR REPLACE FUNCTION daily.near_days() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 7;
 
--- The run of each day that rests on own records.
-CREATE OR REPLACE VIEW daily.own_run AS
-SELECT trade_date, coalesce(k.shadow_run_id, r.run_id) AS run_id
-FROM state.current_run AS r
-LEFT JOIN state.current_comparison USING (trade_date, period)
-LEFT JOIN result.comparison AS k USING (comparison_id, trade_date, period)
-WHERE period = 'day';
-
--- The lines that have moved since they were last reported on, where an own price that they rest on has changed.
-CREATE OR REPLACE VIEW daily.price_move AS
-WITH change AS MATERIALIZED (
-    SELECT moved.trade_date, moved.was AS earlier_run_id, moved.run_id AS later_run_id, d.*  -- noqa: AM04
-    FROM (
-        SELECT trade_date, s.run_id AS was, o.run_id
-        FROM daily.seen AS s
-        INNER JOIN daily.own_run AS o USING (trade_date)
-        WHERE s.run_id <> o.run_id
-        OFFSET 0
-    ) AS moved
-    CROSS JOIN LATERAL compare.changes(moved.was, moved.run_id, 1000, NULL) AS d
-)
-
-SELECT DISTINCT ON (trade_date, ba_id, charge_code)
-    trade_date, ba_id, charge_code, line.earlier_value, line.later_value, line.change, line.earlier_run_id,
-    line.later_run_id,
-    format('%s (%s) went from %s to %s', price.name, price.keys, price.earlier_value, price.later_value) AS example
-FROM change AS line
-INNER JOIN change AS price USING (trade_date, ba_id, charge_code)
-WHERE
-    line.kind = 'line' AND price.earlier_value <> price.later_value
-    AND price.name IN (SELECT d.name FROM catalog.determinant AS d WHERE d.unit IN ('$/MWh', '$/MW'))
-    AND price.later_file NOT IN (SELECT l.path FROM input.load AS l WHERE l.statement_label IS NOT NULL)
-ORDER BY trade_date, ba_id, charge_code, price.place;
-
 -- Few own records cover all of a statement, and what they never did is no news. That they have stopped is, and so is a
 -- notional that was taken on trust though the BA's holdings are here.
 CREATE OR REPLACE VIEW daily.missed_check AS
@@ -67,7 +33,8 @@ FROM result.finding AS f
 WHERE f.severity <> 'note' AND f.run_id IN (
     SELECT r.run_id FROM state.current_run AS r WHERE r.period = 'day'
     UNION ALL
-    SELECT o.run_id FROM daily.own_run AS o
+    SELECT k.shadow_run_id FROM state.current_comparison AS c INNER JOIN result.comparison AS k USING (comparison_id)
+    WHERE c.period = 'day'
 );
 
 CREATE OR REPLACE VIEW daily.notice AS
@@ -195,9 +162,12 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
     SELECT
         3, 'correction', trade_date, ba_id, charge_code, recovered, dispute_id, NULL, dispute_id::text, recovered::text,
         format(
-            '%s %s, about %s, has been corrected in %s.', CASE WHEN is_question THEN 'Question' ELSE 'Dispute' END,
+            '%s %s, about %s, has been corrected in %s.%s', CASE WHEN is_question THEN 'Question' ELSE 'Dispute' END,
             dispute_id, bill_determinant_name,
-            CASE outstanding WHEN 0 THEN 'full' ELSE format('part: %s is left', outstanding) END
+            CASE outstanding WHEN 0 THEN 'full' ELSE format('part: %s is left', outstanding) END,
+            CASE
+                WHEN dispute_id IN (SELECT c.dispute_id FROM daily.dispute_change AS c) THEN daily.mended_by(dispute_id)
+            END
         )
     FROM dispute
     WHERE (recovered <> 0 OR status = 'corrected') AND status NOT IN ('withdrawn', 'merged')
@@ -231,13 +201,16 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
         OR verdict <> 'agrees' AND charge_code IN (SELECT c.charge_code FROM rule.charge_code AS c)
     GROUP BY trade_date, ba_id, charge_code, statement_label, invoice_number
     UNION ALL
+    SELECT 7, kind, trade_date, ba_id, charge_code, amount, NULL, NULL, NULL, NULL, message FROM daily.change_notice
+    UNION ALL
     SELECT
-        7, 'price_correction', trade_date, ba_id, charge_code, change, NULL, NULL, NULL, NULL,
+        8, 'holdings', last_day, ba_id, NULL, NULL, NULL, NULL, concat_ws(' ', ba_id, last_day), '',
         format(
-            'The line moved from %s to %s, and a price was corrected: %s. See `caiso-settle diff %s %s %s`.',
-            earlier_value, later_value, example, trade_date, earlier_run_id, later_run_id
+            '%s on %s, and none starts on the next day. Load the next holdings list.',
+            CASE WHEN ending = held THEN 'All your CRRs end' ELSE format('%s of your %s CRRs end', ending, held) END,
+            last_day
         )
-    FROM daily.price_move
+    FROM daily.ending_holdings(daily.near_days())
     UNION ALL
     SELECT
         8, 'unchecked', trade_date, ba_id, NULL, NULL, NULL, NULL, concat_ws(' ', trade_date, ba_id, why), names,

@@ -18,14 +18,10 @@ FROM (
     ('T+24M', '[2021-01-01,)', NULL, 'none')
 ) AS s (statement_label, trade_dates, business_days, disputable);
 
--- A label as the schedule spells it: `t+9b` and `Initial T + 9B` are both T+9B. Null if it names no length of time.
-CREATE OR REPLACE FUNCTION dispute.scheduled_label(label text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN substring(upper(replace(label, ' ', '')) FROM 'T\+\d{1,3}[BM]');
-
 -- all, changes or none. No label is in both schedules, so the label alone decides. An unknown one is open to dispute.
 CREATE OR REPLACE FUNCTION dispute.disputable(label text) RETURNS text LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    scheduled text := dispute.scheduled_label(label);
+    scheduled text := dim.scheduled_label(label);
 BEGIN
     RETURN coalesce((SELECT s.disputable FROM dispute.schedule AS s WHERE s.statement_label = scheduled), 'all');
 END
@@ -35,7 +31,7 @@ $$;
 CREATE OR REPLACE FUNCTION dispute.due_date(day date, label text) RETURNS date
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    scheduled text := dispute.scheduled_label(label);
+    scheduled text := dim.scheduled_label(label);
 BEGIN
     RETURN dim.add_business_days(
         day, (SELECT s.business_days FROM dispute.schedule AS s WHERE s.statement_label = scheduled), FALSE

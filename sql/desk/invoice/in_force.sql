@@ -1,20 +1,30 @@
 -- Which invoice lines are in force. An item is what one invoice bills a BA for one trade date, statement and code.
 -- The latest load that has an item speaks for it, and a --replace speaks for the whole of each invoice that it has.
 
-CREATE OR REPLACE FUNCTION invoice.folded(label text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN upper(replace(label, ' ', ''));
-
--- A monthly charge is matched by its month, whichever day of it the invoice names.
+-- A monthly charge is matched by its month, whichever day of it the invoice names. An invoice's number is shown as
+-- first spelled. `label` is that of the statement that a line bills, as the statement spells it.
 CREATE OR REPLACE VIEW invoice.loaded_line AS
 SELECT
-    load_id, i.line, i.invoice_number, i.invoice_date, i.due_date,
-    dim.main_ba(i.ba_id, (SELECT same_ba FROM state.setting)) AS ba_id, i.trade_date, i.statement_label,
-    i.charge_code, i.amount,
-    CASE c.period WHEN 'month' THEN dim.month_end(i.trade_date) ELSE i.trade_date END AS ledger_date,
-    invoice.folded(i.statement_label) AS label, c.period, l.path, l.command_id, l.replaces
+    load_id, i.line,
+    first_value(i.invoice_number) OVER (PARTITION BY dim.invoice_key(i.invoice_number) ORDER BY load_id, i.line)
+        AS invoice_number,
+    i.invoice_date, i.due_date, k.ba_id, i.trade_date, i.statement_label, i.charge_code, i.amount, k.ledger_date,
+    coalesce(
+        dim.label_among(i.statement_label, array(
+            SELECT s.statement_label FROM state.statement AS s WHERE s.trade_date = k.ledger_date AND s.ba_id = k.ba_id
+        )),
+        dim.label_key(i.statement_label)
+    ) AS label,
+    c.period, l.path, l.command_id, l.replaces
 FROM input.invoice_line AS i
 INNER JOIN input.load AS l USING (load_id)
 LEFT JOIN rule.charge_code AS c ON i.charge_code = c.charge_code
+CROSS JOIN
+    LATERAL (
+        SELECT
+            dim.main_ba(i.ba_id, (SELECT t.same_ba FROM state.setting AS t)) AS ba_id,
+            CASE c.period WHEN 'month' THEN dim.month_end(i.trade_date) ELSE i.trade_date END AS ledger_date
+    ) AS k
 WHERE NOT EXISTS (SELECT 1 FROM input.unload AS x WHERE x.load_id = i.load_id);
 
 -- Each line that has given way, with each later load that it gave way to.

@@ -7,7 +7,7 @@ CREATE OR REPLACE VIEW invoice.due AS
 WITH labelled AS (
     SELECT
         l.trade_date, l.ba_id, l.charge_code, l.statement_label, l.published_date, l.billed, l.change, l.shadow,
-        c.period, invoice.folded(l.statement_label) AS label,
+        c.period, l.statement_label AS label,
         l.statement_no = min(l.statement_no) OVER (PARTITION BY l.trade_date, l.ba_id, c.period) AS is_first,
         lag(l.statement_label) OVER (PARTITION BY l.trade_date, l.ba_id, l.charge_code ORDER BY l.statement_no)
             AS before
@@ -34,7 +34,7 @@ SELECT
         SELECT 1 FROM dispute.schedule AS own
         INNER JOIN dispute.schedule AS earlier USING (trade_dates)
         WHERE
-            own.statement_label = dispute.scheduled_label(l.statement_label)
+            own.statement_label = dim.scheduled_label(l.statement_label)
             AND earlier.business_days < coalesce(own.business_days, 1000)
     ) AS is_in_doubt,
     l.billed, l.shadow

@@ -70,12 +70,18 @@ LANGUAGE sql STABLE AS $$
     ) AS s, format('dim.main_ba(ba_id, %L)', state.same_ba()) AS main_ba
 $$;
 
--- The same as values. For one key the latest load wins.
+-- The parts' loads, the one that wins first.
+CREATE OR REPLACE FUNCTION books.ranked(load_parts books.load_part[]) RETURNS integer[] LANGUAGE sql STABLE AS $$
+    SELECT array_agg(load_id ORDER BY input.precedence(load_id, first_date) DESC) FROM unnest(load_parts)
+$$;
+
+-- A table's loaded rows as values. For one key the load with the highest precedence wins.
 CREATE OR REPLACE FUNCTION books.loaded(t books.input_table, load_parts books.load_part[]) RETURNS books.value[]
 LANGUAGE plpgsql STABLE AS $$
 DECLARE
     answer books.value[];
     rows_sql text;
+    ranked integer[];
 BEGIN
     load_parts := ARRAY(SELECT s FROM unnest(load_parts) AS s WHERE s.table_name = t.name);
     IF load_parts = '{}' THEN
@@ -93,7 +99,10 @@ BEGIN
     IF (SELECT count(*) = count(DISTINCT ba_id) FROM unnest(load_parts)) THEN
         RETURN answer;
     END IF;
-    RETURN ARRAY(SELECT DISTINCT ON (name, keys) v FROM unnest(answer) AS v ORDER BY name, keys, load_id DESC);
+    ranked := books.ranked(load_parts);
+    RETURN ARRAY(
+        SELECT DISTINCT ON (name, keys) v FROM unnest(answer) AS v ORDER BY name, keys, array_position(ranked, load_id)
+    );
 END
 $$;
 

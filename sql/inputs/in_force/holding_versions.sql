@@ -208,20 +208,26 @@ $$;
 
 -- Brings the versions up to date with the loads in force. The caller holds the loads' lock, and names the holdings
 -- loads that it has just `unloaded`. The newest version that ends with a load shows how things stand after that load.
--- So this goes back to the load before the first unloaded one, and applies the later ones again. The next full list
--- usually leaves no trace of an unloaded one, and then the lists after it need not be applied again.
+-- So this goes back to the load before the first that is unloaded or new, and applies the later ones again. The next
+-- full list usually leaves no trace of an unloaded one, and then the lists after it need not be applied again.
 CREATE OR REPLACE FUNCTION input.resolve_holdings(unloaded integer[] DEFAULT '{}') RETURNS void LANGUAGE plpgsql
 SET enable_nestloop = off SET enable_mergejoin = off SET enable_seqscan = off SET jit = off AS $$
 DECLARE
     in_force integer[] := ARRAY(
-        SELECT load_id FROM input.load WHERE kind = 'holdings' EXCEPT SELECT load_id FROM input.unload ORDER BY 1
+        SELECT load_id
+        FROM (SELECT load_id FROM input.load WHERE kind = 'holdings' EXCEPT SELECT load_id FROM input.unload) AS l
+        ORDER BY input.precedence(load_id)
     );
     before state.holding_version := (SELECT v FROM state.holding_version AS v WHERE version = state.holdings_now());
-    base_load integer := coalesce((
-        SELECT max(load_id) FROM unnest(in_force) AS load_id
-        WHERE load_id <= before.last_load_id AND load_id < ALL(unloaded)
-            AND before.same_ba IS NOT DISTINCT FROM state.same_ba()
-    ), 0);
+    shifted numeric[] := ARRAY(
+        SELECT input.precedence(load_id) FROM unnest(in_force || unloaded) AS load_id
+        WHERE load_id = ANY(unloaded) OR load_id > (SELECT max(last_load_id) FROM state.holding_version)
+    );
+    base_place integer := (
+        SELECT count(*) FROM unnest(in_force) AS load_id
+        WHERE input.precedence(load_id) < ALL(shifted) AND before.same_ba IS NOT DISTINCT FROM state.same_ba()
+    );
+    base_load integer := coalesce(in_force[base_place], 0);
     base integer := (SELECT max(version) FROM state.holding_version WHERE last_load_id = base_load);
     tries integer := CASE WHEN unloaded = '{}' THEN 0 ELSE 3 END;  -- to find that no trace is left
     latest integer;
@@ -231,7 +237,9 @@ BEGIN
         PERFORM input.repeat_version(base, in_force);
     END IF;
 
-    FOR new IN SELECT * FROM input.load WHERE load_id = ANY(in_force) AND load_id > base_load ORDER BY load_id LOOP
+    FOR new IN
+        SELECT * FROM input.load WHERE load_id = ANY(in_force[base_place + 1:]) ORDER BY input.precedence(load_id)
+    LOOP
         latest := input.add_version(new.load_id, in_force);
         PERFORM input.end_holdings(new, latest);
         PERFORM input.add_awards(new, latest);
@@ -243,7 +251,7 @@ BEGIN
         WHERE load_id = new.load_id
         GROUP BY load_id, main_ba, start_date, end_date;
 
-        CONTINUE WHEN tries = 0 OR new.load_id < ANY(unloaded);
+        CONTINUE WHEN tries = 0 OR input.precedence(new.load_id) < ANY(shifted);
         tries := tries - 1;
         IF input.terms_of(latest) = input.terms_of(
             (SELECT max(version) FROM state.holding_version WHERE last_load_id = new.load_id AND version < latest)

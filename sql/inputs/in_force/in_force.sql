@@ -3,7 +3,20 @@
 -- The length of time in a statement label, in days, for ordering: T+9B, T+70B, T+11M. Null if it has none.
 CREATE OR REPLACE FUNCTION input.label_days(label text) RETURNS numeric LANGUAGE sql IMMUTABLE AS $$
     SELECT part[1]::numeric * CASE part[2] WHEN 'B' THEN 1.4 WHEN 'M' THEN 30.4 WHEN 'Y' THEN 365 ELSE 1 END
-    FROM regexp_match(upper(label), 'T *\+ *(\d+) *([BDMY]?)') AS part
+    FROM regexp_match(concat_ws(' ', dim.scheduled_label(label), upper(label)), 'T *\+ *(\d+) *([BDMY]?)') AS part
+$$;
+
+-- A typed label as these days' statements spell it, or else as it was typed.
+CREATE OR REPLACE FUNCTION input.label_meant(typed text, first_day date, last_day date) RETURNS text
+LANGUAGE plpgsql STABLE STRICT AS $$
+BEGIN
+    RETURN coalesce(dim.label_among(typed, ARRAY(
+        SELECT DISTINCT statement_label FROM input.slice INNER JOIN input.load USING (load_id)
+        WHERE
+            daterange(first_date, last_date, '[]') && daterange(first_day, last_day, '[]')
+            AND statement_label IS NOT NULL AND load_id NOT IN (SELECT x.load_id FROM input.unload AS x)
+    )), typed);
+END
 $$;
 
 -- The days that a load covers. A null table stands for every daily table. A null BA stands for any BA, but only in
@@ -45,12 +58,13 @@ RETURNS TABLE (
     WHERE
         daterange(s.first_date, s.last_date, '[]') @> day AND s.table_name <> 'holding' AND t.read_by = run_period
         AND s.load_id <> without_load AND NOT EXISTS (SELECT FROM input.unload AS x WHERE x.load_id = s.load_id)
-        AND NOT EXISTS (  -- a later --replace is the whole truth for its kind, BAs and days, on its own side
+        AND NOT EXISTS (  -- a later or newer --replace is the whole truth for its kind, BAs and days, on its own side
             SELECT FROM input.replacement AS r
             INNER JOIN input.load AS later USING (load_id)
             WHERE
                 r.days @> CASE WHEN t.value_columns = '{}' THEN day ELSE s.first_date END
-                AND r.load_id > s.load_id AND later.command_id <> l.command_id AND later.kind = l.kind
+                AND (r.load_id > s.load_id OR input.is_newer(later, l) AND NOT (l.is_again OR l.replaces))
+                AND later.command_id <> l.command_id AND later.kind = l.kind
                 AND coalesce(
                     dim.main_ba(r.ba_id, (SELECT state.same_ba())) = dim.main_ba(s.ba_id, (SELECT state.same_ba())),
                     later.path = l.path
@@ -77,7 +91,8 @@ RETURNS TABLE (
     FROM (
         SELECT
             ba_id, period, first_date, statement_label,
-            (array_agg(published_date ORDER BY published_date IS NULL, load_id DESC))[1] AS published_date
+            (array_agg(published_date ORDER BY published_date IS NULL, input.precedence(load_id, first_date) DESC))[1]
+                AS published_date
         FROM input.live_parts(day, run_period, without_load)
         WHERE statement_label IS NOT NULL
         GROUP BY ba_id, period, first_date, statement_label

@@ -1,4 +1,4 @@
--- The dated lists: node ties, resources and contracts. For each ID and day, the row of the latest load stands.
+-- The dated lists: node ties, resources and contracts. For each ID and day, the load with the highest precedence wins.
 -- noqa: disable=AL03
 
 CREATE OR REPLACE VIEW input.resource_term AS
@@ -45,7 +45,7 @@ LANGUAGE sql STABLE AS $$
 $$;
 
 CREATE OR REPLACE FUNCTION input.listed_on(day date) RETURNS SETOF input.listed LANGUAGE sql STABLE AS $$
-    SELECT DISTINCT ON (table_name, id) * FROM input.live_listed(day) ORDER BY table_name, id, load_id DESC
+    SELECT DISTINCT ON (table_name, id) * FROM input.live_listed(day) ORDER BY table_name, id, input.precedence(load_id) DESC
 $$;
 
 -- The same for a run.
@@ -58,7 +58,7 @@ INNER JOIN input.listed AS l USING (table_name, load_id)
 WHERE
     u.trade_date BETWEEN l.start_date AND l.end_date
     AND (u.ba_ids IS NULL OR dim.main_ba(l.ba_id, u.same_ba) = any(u.ba_ids))
-ORDER BY u.run_id ASC, u.trade_date ASC, table_name ASC, l.id ASC, load_id DESC;
+ORDER BY u.run_id ASC, u.trade_date ASC, table_name ASC, l.id ASC, coalesce(u.precedence, load_id) DESC;
 
 CREATE OR REPLACE VIEW used.node_tie AS
 SELECT l.run_id, l.trade_date, t.node, t.tie, load_id, line

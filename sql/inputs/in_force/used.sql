@@ -1,6 +1,6 @@
 -- Builds used.<table> for each determinant table: its rows as a run sees them, one per key.
 -- Where a run's loads cannot share a key the rows pass straight through. Otherwise, for each key and determinant,
--- the latest load wins. Where own records and a statement were merged, the run has rows of its
+-- the load with the highest precedence wins. Where own records and a statement were merged, the run has rows of its
 -- own, in result.merged_<table>, and so it has for what a filler works out (catalog.add_filler).
 -- A row with no resource_type takes the resource list's. `load_ids` and `lines` say where each value came from.
 CREATE OR REPLACE PROCEDURE input.make_used_views() LANGUAGE plpgsql AS $$
@@ -11,6 +11,7 @@ DECLARE
     merged text;
     columns text[];
     query text;
+    winning text := '(max(ARRAY[coalesce(u.precedence, u.load_id), %s]) %s)[2]';
 BEGIN
     FOR t IN SELECT * FROM catalog.input_table WHERE value_columns <> '{}' LOOP
         merged := 'result.merged_' || t.name;
@@ -50,9 +51,9 @@ BEGIN
                 'SELECT %2$s, ARRAY[%6$s], ARRAY[%7$s], %8$s %3$s AND u.is_contested GROUP BY %2$s',
                 t.name, keys, source, count(*),
                 string_agg(c.name, ', ' ORDER BY c.n),
-                string_agg(format('max(i.load_id) %s', given), ', ' ORDER BY c.n),
-                string_agg(format('(max(ARRAY[i.load_id, i.lines[%s]]) %s)[2]', c.n, given), ', ' ORDER BY c.n),
-                string_agg(format('(max(ARRAY[i.load_id, %I]) %s)[2]', c.name, given), ', ' ORDER BY c.n),
+                string_agg(format(winning, 'i.load_id', given) || '::integer', ', ' ORDER BY c.n),
+                string_agg(format(winning, format('i.lines[%s]', c.n), given) || '::integer', ', ' ORDER BY c.n),
+                string_agg(format(winning, quote_ident(c.name), given), ', ' ORDER BY c.n),
                 array_to_string(columns, ', '), merged
             )
             FROM unnest(t.value_columns) WITH ORDINALITY AS c (name, n),

@@ -24,8 +24,8 @@ CREATE OR REPLACE FUNCTION loading.value_name(of_table text) RETURNS text LANGUA
     FROM loading.input_tables() AS t WHERE t.name = of_table
 $$;
 
--- A query for the values of a table's load parts, a row each: load_id, was, is_now, the grain, line and value.
--- Blank hours are 0 in it, so that they can be joined. Keys that the load `keys_of` lacks may be left out.
+-- A query for the values of a table's load parts, a row each: load_id, precedence, was, is_now, line, value and the
+-- grain. Blank hours are 0 in it, so that they can be joined. Keys that the load `keys_of` lacks may be left out.
 CREATE OR REPLACE FUNCTION loading.values_query(
     of_table text, parts loading.compared_part[], keys_of integer DEFAULT NULL
 ) RETURNS text LANGUAGE plpgsql STABLE SET datestyle = 'ISO' AS $$
@@ -62,12 +62,15 @@ BEGIN
     RETURN format(
         $query$
             SELECT * FROM (
-                SELECT i.load_id, s.was, s.is_now, %1$s, %2$s
+                SELECT i.load_id, s.precedence, s.was, s.is_now, %1$s, %2$s
                 FROM input.%3$I AS i
-                INNER JOIN unnest(%4$L::loading.compared_part[]) AS s
+                INNER JOIN (
+                    SELECT *, input.precedence(load_id, trade_date) AS precedence
+                    FROM unnest(%4$L::loading.compared_part[]) OFFSET 0
+                ) AS s
                     ON (s.load_id, s.trade_date, s.ba_id) = (i.load_id, i.trade_date, %5$s)
                 WHERE %6$s
-            ) AS single (load_id, was, is_now, line, value, %7$s)
+            ) AS single (load_id, precedence, was, is_now, line, value, %7$s)
             WHERE value IS NOT NULL
         $query$,
         format(
@@ -109,15 +112,15 @@ BEGIN
             $query$
                 WITH compared AS (
                     SELECT
-                        max(ARRAY[load_id, value]) FILTER (WHERE was) AS old,
-                        max(ARRAY[load_id, value]) FILTER (WHERE is_now) AS new
+                        max(ARRAY[precedence, value, load_id]) FILTER (WHERE was) AS old,
+                        max(ARRAY[precedence, value]) FILTER (WHERE is_now) AS new
                     FROM (%s) AS v
                     GROUP BY %s
                 )
                 SELECT
                     count(*) FILTER (WHERE old IS NULL), count(*) FILTER (WHERE old[2] <> new[2]),
                     count(*) FILTER (WHERE new IS NULL),
-                    array_agg(DISTINCT old[1]::integer) FILTER (WHERE old[2] <> new[2]) || $1
+                    array_agg(DISTINCT old[3]::integer) FILTER (WHERE old[2] <> new[2]) || $1
                 FROM compared
             $query$,
             loading.values_query(t.table_name, parts, CASE WHEN t.others_stay THEN of_load END),

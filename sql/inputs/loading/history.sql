@@ -31,14 +31,15 @@ $$;
 
 CREATE OR REPLACE FUNCTION loading.begin_load(
     command uuid, file_path text, hash text, file_kind text, label text, published date, file_time timestamptz,
-    is_replace boolean, is_keep boolean, digest text, said text[], unknown integer
+    is_replace boolean, is_keep boolean, is_anew boolean, digest text, said text[], unknown integer
 ) RETURNS integer LANGUAGE sql AS $$
     INSERT INTO input.load (
-        command_id, path, sha256, kind, statement_label, published_date, published_at, replaces, keeps,
+        command_id, path, sha256, kind, statement_label, published_date, published_at, replaces, keeps, is_again,
         map_digest, notes, unknown_names
     )
     VALUES (
-        command, file_path, hash, file_kind, label, published, file_time, is_replace, is_keep, digest, said, unknown
+        command, file_path, hash, file_kind, label, published, file_time, is_replace, is_keep, is_anew, digest, said,
+        unknown
     )
     RETURNING load_id
 $$;
@@ -80,9 +81,10 @@ $$;
 
 -- The loads of the command that loaded these bytes before, if loading them under `labels` ('' for none) is nothing new.
 -- Under another label, or with none, they are new: unless `is_label_given` is false and this very file was loaded,
--- so that loading a statement's folder does not turn it into own records.
+-- so that loading a statement's folder does not turn it into own records. They are new too if they were downloaded
+-- again at a later `file_time`, since they then overrule what came between.
 CREATE OR REPLACE FUNCTION loading.earlier_loads(
-    hash text, file_path text, labels text[], is_label_given boolean, digest text
+    hash text, file_path text, labels text[], is_label_given boolean, digest text, file_time timestamptz
 ) RETURNS TABLE (
     load_id integer, kind text, statement_label text, is_live boolean, superseded_by text, has_other_map boolean
 ) LANGUAGE plpgsql STABLE AS $$
@@ -94,7 +96,12 @@ BEGIN
             l.*, NOT EXISTS (SELECT FROM input.unload AS x WHERE x.load_id = l.load_id) AS is_live,
             loading.is_from(l.path, file_path) AS is_here
         FROM input.load AS l
-        WHERE l.sha256 = hash AND NOT EXISTS (SELECT FROM input.retraction AS r WHERE r.load_id = l.load_id)
+        WHERE
+            l.sha256 = hash AND NOT EXISTS (SELECT FROM input.retraction AS r WHERE r.load_id = l.load_id)
+            AND (
+                (l.published_at < file_time AND l.kind <> 'determinants') IS NOT TRUE
+                OR EXISTS (SELECT FROM input.unload AS x WHERE x.load_id = l.load_id)
+            )
     ),
 
     judged AS (
@@ -149,8 +156,8 @@ $$;
 
 -- Those of these loads whose command also named that file, and never loaded it.
 CREATE OR REPLACE FUNCTION loading.came_with(hash text, load_ids integer[])
-RETURNS TABLE (load_id integer, statement_label text, published_at timestamptz) LANGUAGE sql STABLE AS $$
-    SELECT l.load_id, l.statement_label, l.published_at
+RETURNS SETOF integer LANGUAGE sql STABLE AS $$
+    SELECT l.load_id
     FROM input.command_file AS f
     INNER JOIN input.load AS l USING (command_id)
     WHERE
@@ -162,6 +169,16 @@ RETURNS TABLE (load_id integer, statement_label text, published_at timestamptz) 
                 since.sha256 = hash AND (since.load_id > l.load_id OR since.command_id = l.command_id)
                 AND NOT EXISTS (SELECT FROM input.retraction AS r WHERE r.load_id = since.load_id)
         )
+$$;
+
+-- Those of these loads that the new one may not overrule: they have its label, and nothing says which is the newer.
+CREATE OR REPLACE FUNCTION loading.rivals_among(of_load integer, load_ids integer[]) RETURNS SETOF integer
+LANGUAGE sql STABLE AS $$
+    SELECT l.load_id FROM input.load AS l, input.load AS own
+    WHERE
+        own.load_id = of_load AND l.load_id = ANY(load_ids)
+        AND l.statement_label IS NOT DISTINCT FROM own.statement_label
+        AND (input.is_newer(l, own) IS NULL OR own.kind = 'invoice' AND input.is_newer(l, own))
 $$;
 
 -- The loads of a number, or of a path and all under it.

@@ -5,15 +5,15 @@ CREATE OR REPLACE FUNCTION loading.store_holdings(of_load integer) RETURNS bigin
 BEGIN
     INSERT INTO input.holding (
         load_id, line, ba_id, crr_id, source, sink, mw, time_of_use, hedge_type, crr_type, start_date, end_date,
-        constraint_id, direction, auction, price, book
+        constraint_id, direction, auction, price, book, sale
     )
     SELECT
         of_load, min(line), ba_id, crr_id, source, sink, mw, time_of_use, hedge_type, crr_type, start_date, end_date,
-        constraint_id, direction, auction, price, book
+        constraint_id, direction, auction, price, book, sale
     FROM pg_temp.staged
     GROUP BY
         crr_id, ba_id, source, sink, mw, time_of_use, hedge_type, crr_type, start_date, end_date,
-        constraint_id, direction, auction, price, book
+        constraint_id, direction, auction, price, book, sale
     ORDER BY 2;
 
     INSERT INTO input.slice (load_id, table_name, ba_id, first_date, last_date, row_count)

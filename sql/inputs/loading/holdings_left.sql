@@ -87,6 +87,7 @@ CREATE OR REPLACE FUNCTION loading.twin_holdings(of_load integer) RETURNS TABLE 
         WHERE
             h.load_id = of_load AND dim.main_ba(h.ba_id, (SELECT state.same_ba())) = s.ba_id
             AND s.days && daterange(h.start_date, h.end_date, '[]')
+            AND (h.sale IS NULL OR NOT loading.has_stem(s.crr_id, h.sale ->> 'of'))  -- sales.sql has told them apart
             AND NOT EXISTS (
                 SELECT FROM input.held AS e
                 WHERE

@@ -1,12 +1,13 @@
 -- The rules for labelled statements.
 
--- Labels that differ only in case or spaces are one label, as first spelled.
+-- Labels with one key are one label, as first spelled.
 CREATE OR REPLACE FUNCTION loading.spell_label(label text) RETURNS text LANGUAGE sql STABLE STRICT AS $$
     SELECT coalesce(
         (
-            SELECT statement_label FROM input.load
-            WHERE upper(replace(statement_label, ' ', '')) = upper(replace(label, ' ', ''))
-            ORDER BY load_id LIMIT 1
+            SELECT statement_label
+            FROM (SELECT statement_label, min(load_id) AS load_id FROM input.load GROUP BY 1 OFFSET 0) AS known
+            WHERE dim.label_key(statement_label) = dim.label_key(label)
+            ORDER BY statement_label = trim(label) DESC, load_id LIMIT 1
         ),
         trim(label)
     )

@@ -55,10 +55,10 @@ CREATE OR REPLACE FUNCTION loading.list_changes(of_load integer)
 RETURNS TABLE (added bigint, changed bigint, dropped bigint, overruled integer[]) LANGUAGE sql STABLE AS $$
     WITH compared AS (
         SELECT
-            id, max(load_id) FILTER (WHERE NOT is_now) AS old_load_id,
-            (array_agg(terms ORDER BY load_id DESC) FILTER (WHERE NOT is_now))[1] AS old,
-            (array_agg(terms ORDER BY load_id DESC) FILTER (WHERE is_now))[1] AS new
-        FROM loading.items_around(of_load)
+            id, (array_agg(load_id ORDER BY precedence DESC) FILTER (WHERE NOT is_now))[1] AS old_load_id,
+            (array_agg(terms ORDER BY precedence DESC) FILTER (WHERE NOT is_now))[1] AS old,
+            (array_agg(terms ORDER BY precedence DESC) FILTER (WHERE is_now))[1] AS new
+        FROM loading.items_around(of_load), input.precedence(load_id) AS precedence
         GROUP BY id, day
     )
 

@@ -13,14 +13,20 @@ BEGIN
 END
 $$;
 
--- What own records hold of each report. It `is_whole` if it has every interval of the day, and `is_final` if each
--- was loaded after the last correction.
-CREATE OR REPLACE FUNCTION oasis.held(day date)
+-- What own records, or just `of_loads`, hold of each report. It `is_whole` if it has every interval of the day, and
+-- `is_final` if each is in a download that says it was made after the last correction. What `fetch` loaded may have
+-- been cut short, so only oasis.answer speaks for that.
+CREATE OR REPLACE FUNCTION oasis.held(day date, of_loads integer[] DEFAULT NULL)
 RETURNS TABLE (report text, item text, is_whole boolean, is_final boolean) LANGUAGE sql STABLE AS $$
     WITH own AS MATERIALIZED (
-        SELECT load_id, kind, dim.today() >= final_on AND loaded_at >= oasis.midnight(final_on) AS is_late
+        SELECT load_id, kind, dim.today() >= final_on AND published_at >= oasis.midnight(final_on) AND load_id NOT IN (
+            SELECT unnest(load_ids) FROM oasis.answer
+            WHERE span && tstzrange(oasis.midnight(day), oasis.midnight(day + 1))
+        ) AS is_late
         FROM input.load, oasis.final_on(day) AS final_on
-        WHERE load_id IN (SELECT s.load_id FROM input.live_parts(day, 'day') AS s) AND statement_label IS NULL
+        WHERE
+            load_id IN (SELECT s.load_id FROM input.live_parts(day, 'day') AS s) AND statement_label IS NULL
+            AND coalesce(load_id = ANY(of_loads), TRUE)
     ),
 
     hourly (load_id, report, item, trade_hour, trade_interval, intervals) AS (
@@ -65,6 +71,15 @@ RETURNS TABLE (report text, item text, is_whole boolean, is_final boolean) LANGU
     GROUP BY report
 $$;
 
+-- What a reply's loads have of the days and nodes that were asked for. With no nodes, a day has a blank one.
+CREATE OR REPLACE FUNCTION oasis.came(of_report text, days date[], nodes text[], load_ids integer[])
+RETURNS TABLE (node text, trade_date date, is_whole boolean) LANGUAGE sql STABLE SET jit = off AS $$
+    SELECT CASE WHEN nodes = '{}' THEN '' ELSE item END, day, bool_or(is_whole)
+    FROM unnest(days) AS day, oasis.held(day, load_ids)
+    WHERE report = of_report AND (nodes = '{}' OR item = ANY(nodes))
+    GROUP BY 1, 2
+$$;
+
 -- Where each of the wanted reports, days and items stands.
 -- It `is_lacking` if it must have rows and has none, and `is_partial` if it must have them all day and has only some.
 -- It is asked for until it is here and can no longer be corrected.
@@ -89,7 +104,7 @@ LANGUAGE sql STABLE SET enable_nestloop = off AS $$
     answered AS MATERIALIZED (
         SELECT a.report, d.trade_date, coalesce(node, '') AS item
         FROM dated AS d
-        INNER JOIN oasis.answer AS a ON a.span && d.span AND a.asked_on >= d.final_on
+        INNER JOIN oasis.answer AS a ON a.span && d.span AND a.asked_on >= d.final_on AND a.is_whole
         LEFT JOIN unnest(a.nodes) AS node ON TRUE
         WHERE NOT a.load_ids && ARRAY(SELECT load_id FROM input.unload)
         GROUP BY a.report, d.trade_date, d.span, node
@@ -99,7 +114,7 @@ LANGUAGE sql STABLE SET enable_nestloop = off AS $$
     judged AS (
         SELECT
             w.*, coalesce(h.is_final, FALSE) AS is_final,
-            NOT r.is_sparse AND h.is_whole IS FALSE AS is_partial,
+            h.is_whole IS FALSE AS is_partial,
             NOT r.is_sparse AND CASE w.item
                 WHEN '' THEN (w.report, w.trade_date) NOT IN (SELECT report, trade_date FROM held)
                 ELSE h.item IS NULL AND (r.or_else, w.trade_date, w.item) IN (SELECT report, trade_date, item FROM held)

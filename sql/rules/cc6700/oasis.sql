@@ -11,7 +11,7 @@ LANGUAGE sql STABLE AS $$
     suspension AS (
         SELECT dam_suspended_flag <> 0 AS is_suspended FROM input.suspension_day
         WHERE trade_date = day AND load_id = ANY(oasis.loads(day, 'suspension_day')) AND dam_suspended_flag IS NOT NULL
-        ORDER BY load_id DESC LIMIT 1
+        ORDER BY input.precedence(load_id, day) DESC LIMIT 1
     )
 
     SELECT report, day, node::text

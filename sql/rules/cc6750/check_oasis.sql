@@ -52,7 +52,7 @@ SELECT
 FROM result.cc6750_intertie_hour AS q
 INNER JOIN cc6750.resource_intertie AS t USING (run_id, trade_date, resource_id, resource_type)
 INNER JOIN cc6750.tie_price AS p USING (run_id, trade_date, trade_hour)
-WHERE p.constraint_id = t.constraint_id AND p.direction = 'I' AND p.shadow_price <> 0 AND p.load_id < p.last_load_id
+WHERE p.constraint_id = t.constraint_id AND p.direction = 'I' AND p.shadow_price <> 0 AND p.load_id <> p.last_load_id
 GROUP BY run_id, trade_date, q.ba_id, t.constraint_id, p.load_id, p.last_load_id;
 
 CALL catalog.add_check(

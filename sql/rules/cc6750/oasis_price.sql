@@ -30,8 +30,14 @@ SELECT
     last_load_id
 FROM (
     SELECT
-        p.*, max(load_id) OVER (PARTITION BY run_id, trade_date, trade_interval = 0) AS last_load_id,
-        max(load_id) OVER (PARTITION BY run_id, trade_date, trade_hour, trade_interval, constraint_id) AS own_load_id
+        p.*,
+        first_value(load_id) OVER (
+            PARTITION BY run_id, trade_date, trade_interval = 0 ORDER BY input.precedence(load_id, trade_date) DESC
+        ) AS last_load_id,
+        first_value(load_id) OVER (
+            PARTITION BY run_id, trade_date, trade_hour, trade_interval, constraint_id
+            ORDER BY input.precedence(load_id, trade_date) DESC
+        ) AS own_load_id
     FROM (
         SELECT
             run_id, trade_date, trade_hour, 0 AS trade_interval, constraint_id, direction, shadow_price, highest_price,

@@ -1,16 +1,19 @@
 """What needs a person, and remembering what has been said."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 
 from psycopg.rows import class_row
 
 from caiso_settle.common.period import spans
+from caiso_settle.loading.load_log import storable
 from caiso_settle.server import Connection
+
+LEFT_OUT = "left_out"  # a kind that needs nobody: it is only noted
 
 _NOTICES = """
     SELECT kind, message, trade_date, ba_id, charge_code, amount, dispute_id, deadline, subject, state, is_news
@@ -25,10 +28,7 @@ _SAID = """
     ON CONFLICT (kind, subject) DO UPDATE SET state = excluded.state, said_at = now()
 """
 _FORGET = "DELETE FROM daily.said WHERE (kind, subject) NOT IN (SELECT * FROM unnest(%s::text[], %s::text[]))"
-_SEEN = """
-    INSERT INTO daily.seen AS s SELECT * FROM unnest(%s::date[], %s::integer[])
-    ON CONFLICT (trade_date) DO UPDATE SET run_id = excluded.run_id WHERE s.run_id <> excluded.run_id
-"""
+_SAID_BEFORE = "SELECT kind, subject, state FROM daily.said WHERE kind = %s"
 
 
 @dataclass(frozen=True)
@@ -48,28 +48,40 @@ class Notice:
     is_news: bool = True
 
 
-def note_runs(connection: Connection) -> None:
-    """Before anything is loaded: days that were settled by hand stand as they are, and may move from there."""
-    connection.execute("INSERT INTO daily.seen SELECT * FROM daily.own_run ON CONFLICT DO NOTHING")
+def note_what_stands(connection: Connection) -> None:
+    """Before anything is loaded: what was settled by hand stands as it is, and may move from there."""
+    connection.execute("SELECT daily.note_as_seen(daily.unseen(only_new => TRUE))")
 
 
 @contextmanager
-def news(connection: Connection, since: date) -> Iterator[list[Notice]]:
-    """Yield what the database has to say. It counts as said only if the block ends well.
+def news(connection: Connection, since: date, left_out: Sequence[Notice]) -> Iterator[list[Notice]]:
+    """Yield what the database has to say, and what is newly left out. It counts as said only if the block ends well.
 
     What no longer holds is forgotten, so that it is news if it comes back.
     """
     with connection.transaction():
-        connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        connection.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY; SET LOCAL jit = off")
+        said = set(connection.execute(_SAID_BEFORE, [LEFT_OUT]))
         standing = connection.cursor(row_factory=class_row(Notice)).execute(_NOTICES).fetchall()
+        standing += [replace(each, is_news=(each.kind, each.subject, each.state) not in said) for each in left_out]
         notices = [*(each for each in standing if each.is_news), *_overdue(connection, since)]
-        runs = connection.execute("SELECT * FROM daily.own_run").fetchall()
+        [(unseen,)] = connection.execute("SELECT daily.unseen()::text")
     yield notices
     with connection.transaction(), connection.cursor() as cursor:
         kept = [each for each in standing if each.subject]
         cursor.execute(_FORGET, [[each.kind for each in kept], [each.subject for each in kept]])
         cursor.executemany(_SAID, [(each.kind, each.subject, each.state) for each in notices if each.subject])
-        cursor.execute(_SEEN, [[day for day, _ in runs], [run_id for _, run_id in runs]])
+        cursor.execute("SELECT daily.note_as_seen(%s::jsonb)", [unseen])
+
+
+def keep_warnings(connection: Connection, file: str, notes: list[str]) -> None:
+    for note in notes:
+        if note.startswith("WARNING: "):
+            warn(connection, f"{file}: {note.removeprefix('WARNING: ')}")
+
+
+def warn(connection: Connection, message: str) -> None:
+    connection.execute("INSERT INTO daily.warning (message) VALUES (%s) ON CONFLICT DO NOTHING", [storable(message)])
 
 
 def _overdue(connection: Connection, since: date) -> Iterator[Notice]:

@@ -17,7 +17,7 @@ _RUNS: Mapping[str, Market | str] = {
     "DAM": DAY_AHEAD,
     **dict.fromkeys(("HASP", "RTPD", "RTM", "RTD", "RUC"), "CRRs are derated by the day-ahead market's (DAM) capacity"),
 }
-_ITEMS = {"OTC_MW": "OTC", "TTC_MW": "TTC", "RATING_OTC": "OTC", "RATING_TTC": "TTC"}
+_ITEMS = {form.format(name): name for name in ("OTC", "TTC") for form in ("{}", "{}_MW", "RATING_{}", "TRNS_RATING_{}")}
 
 
 def _read(table: Table) -> Reading:
@@ -31,7 +31,7 @@ def _read(table: Table) -> Reading:
             names = every.key("xml_data_item", required=True, clean=keys.type_code).map(_ITEMS.get)
             rows = names.where(bool)
             if not rows.all():
-                table.log.note("items other than OTC_MW and TTC_MW were passed over")
+                table.log.note("items other than OTC and TTC were passed over")
             if not rows.any():
                 continue
             block = every.take(rows)

@@ -30,7 +30,7 @@ def _read(table: Table) -> Reading:
     found = [runs.get(run.strip().upper()) for run in table.first.raw(intervals.RUN).distinct()]
     kind = "_".join(["da" if DAY_AHEAD in found else "fmm", "intertie" if is_tie else "nomogram"])
     parts = intervals.by_market(table, runs)
-    return table.reading(f"{kind}_shadow_price", _of_ties(table, parts) if is_tie else _of_nomograms(parts))
+    return table.reading(f"{kind}_shadow_price", _prices(table, parts, "ti_id" if is_tie else "nomogram_id"))
 
 
 def _keys(block: Block, market: Market, constraint: str) -> dict[str, Column[str]]:
@@ -45,20 +45,15 @@ def _batch(block: Block, name: str, keys: Mapping[str, Column[str]]) -> Batch:
     return block.batch(block.table.catalogue.determinants[name].table, {**keys, **own})
 
 
-def _of_nomograms(parts: Iterator[tuple[Block, Market]]) -> Iterator[Batch]:
-    for block, market in parts:
-        yield _batch(block, f"{market.name}ShadowPrice", _keys(block, market, "nomogram_id"))
+def _prices(table: Table, parts: Iterator[tuple[Block, Market]], constraint: str) -> Iterator[Batch]:
+    """OASIS gives some keys several prices. Each is then stored as a conflicting price, and none as the price.
 
-
-def _of_ties(table: Table, parts: Iterator[tuple[Block, Market]]) -> Iterator[Batch]:
-    """A tie has one shadow price, whichever way it binds, so a 0 yields to a price in the other direction.
-
-    OASIS does give some keys several prices. Each is then stored as a conflicting price, and none as the price.
+    A tie has one shadow price, whichever way it binds, so a 0 yields to a price in the other direction.
     """
     read = []
     given: defaultdict[_Key, set[tuple[str, Decimal]]] = defaultdict(set)
     for block, market in parts:
-        keys = _keys(block, market, "ti_id")
+        keys = _keys(block, market, constraint)
         prices = block.clean("value", table.numbers.read).map(Decimal)
         rows = zipped(zipped(*keys.values()), block.raw("ti_direction"), prices)
         for key, direction, price in rows.distinct():
@@ -76,7 +71,8 @@ def _of_ties(table: Table, parts: Iterator[tuple[Block, Market]]) -> Iterator[Ba
                 content = keys if name == "ShadowPrice" else keys | {"segment": place.map(str)}
                 part = {column: cells.take(chosen) for column, cells in content.items()}
                 yield _batch(block.take(chosen), market.name + name, part)
-    yield from _by_direction(read, given)
+    if constraint == "ti_id":
+        yield from _by_direction(read, given)
     if several := sum(len(prices) > 1 for prices in standing.values()):
         table.log.note(
             f"intervals in which a constraint has more than one price: {several:,}. All the prices are kept and "

@@ -120,7 +120,7 @@ class Statements:
 
 
 def _folded(label: str) -> str:
-    return label.replace(" ", "").upper()
+    return (_LABEL.fullmatch(label.replace("_", " ")) and _label_in(label)) or label.replace(" ", "").upper()
 
 
 def _label_in(text: str) -> str | None:
@@ -160,6 +160,5 @@ def by_statement(reading: Reading) -> Iterator[Reading]:
     for statement in sorted(places, key=lambda each: (bool(each.label), each.published or date.min)):
         batches = map(spool.get, places[statement])
         yield replace(reading, batches=batches, statement_label=statement.label, published_date=statement.published)
-        reading = Reading(
-            reading.kind, iter(()), warnings=reading.warnings, sheet=reading.sheet
-        )  # the file's notes are told once
+        # The file's notes are told once.
+        reading = Reading(reading.kind, iter(()), reading.published_at, warnings=reading.warnings, sheet=reading.sheet)

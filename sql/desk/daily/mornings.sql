@@ -1,0 +1,57 @@
+-- What `daily` last saw of each line and dispute, so that it can tell what has moved since.
+
+-- A line whose statement could not be settled has no run, and is left as it was last seen.
+CREATE OR REPLACE VIEW daily.line_change AS
+SELECT trade_date, ba_id, charge_code, was, now
+FROM (SELECT trade_date, ba_id, charge_code, s AS was FROM daily.seen_line AS s) AS seen
+FULL JOIN (
+    SELECT
+        trade_date, ba_id, charge_code,
+        (trade_date, ba_id, charge_code, shadow_run_id, shadow, statement_label, billed, verdict)::daily.seen_line
+            AS now
+    FROM books.ledger
+) AS standing USING (trade_date, ba_id, charge_code)
+WHERE was IS DISTINCT FROM now AND ((now).verdict IS NULL OR (now).run_id IS NOT NULL);
+
+CREATE OR REPLACE VIEW daily.dispute_change AS
+SELECT dispute_id, trade_date, ba_id, charge_code, s AS was, now
+FROM (
+    SELECT
+        dispute_id, trade_date, ba_id::text, charge_code,
+        (dispute_id, outstanding, recovered, is_left, is_question)::daily.seen_dispute AS now
+    FROM dispute.position
+) AS standing
+LEFT JOIN daily.seen_dispute AS s USING (dispute_id)
+WHERE s IS DISTINCT FROM now;
+
+-- What is to count as seen once the notices have been printed. With `only_new`, just what was never seen.
+CREATE OR REPLACE FUNCTION daily.unseen(only_new boolean DEFAULT FALSE) RETURNS jsonb LANGUAGE sql STABLE AS $$
+    SELECT jsonb_build_object(
+        'morning', CASE WHEN NOT (only_new AND EXISTS (SELECT FROM daily.morning)) THEN
+            to_jsonb((TRUE, dim.today(), (SELECT coalesce(max(load_id), 0) FROM input.load))::daily.morning)
+        END,
+        'lines', ARRAY(
+            SELECT coalesce(now, (trade_date, ba_id, charge_code, NULL, NULL, NULL, NULL, NULL)::daily.seen_line)
+            FROM daily.line_change WHERE NOT only_new OR was IS NULL
+        ),
+        'disputes', ARRAY(SELECT now FROM daily.dispute_change WHERE NOT only_new OR was IS NULL)
+    )
+$$;
+
+CREATE OR REPLACE FUNCTION daily.note_as_seen(unseen jsonb) RETURNS void LANGUAGE sql AS $$
+    INSERT INTO daily.morning
+    SELECT * FROM jsonb_populate_record(NULL::daily.morning, nullif(unseen -> 'morning', 'null')) WHERE only_row
+    ON CONFLICT (only_row) DO UPDATE SET day = excluded.day, last_load_id = excluded.last_load_id;
+
+    DELETE FROM daily.seen_line WHERE (trade_date, ba_id, charge_code) IN (
+        SELECT trade_date, ba_id, charge_code FROM jsonb_populate_recordset(NULL::daily.seen_line, unseen -> 'lines')
+    );
+    INSERT INTO daily.seen_line
+    SELECT * FROM jsonb_populate_recordset(NULL::daily.seen_line, unseen -> 'lines') WHERE run_id IS NOT NULL;
+
+    DELETE FROM daily.seen_dispute WHERE dispute_id IN (
+        SELECT dispute_id FROM jsonb_populate_recordset(NULL::daily.seen_dispute, unseen -> 'disputes')
+    );
+    INSERT INTO daily.seen_dispute
+    SELECT * FROM jsonb_populate_recordset(NULL::daily.seen_dispute, unseen -> 'disputes');
+$$;
