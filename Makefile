@@ -7,13 +7,14 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DATA ?= data
 
-.PHONY: help install demo load fetch settle daily test test-all test-newest lint bench
+.PHONY: help install demo value load fetch settle daily test test-all test-newest lint bench
 .NOTPARALLEL:
 .PRECIOUS: $(VENV)/.with-%
 
 help:
 	@echo 'make install                          only install the command, in .venv'
 	@echo 'make demo                             settle a sample market'
+	@echo 'make value SOURCE=. SINK=. DATE=...   download prices, and show what the path earned'
 	@echo 'make load settle DATE=... [DATA=data] load a folder, then settle a day, a range or a month'
 	@echo 'make fetch DATE=... [BA=...]          load the folder, then download the prices that it needs'
 	@echo 'make daily [FETCH=yes] [BA=...]       load, settle and check, and say only what needs a person'
@@ -27,6 +28,10 @@ install: $(VENV)/.installed
 
 demo: $(VENV)/.installed
 	@$(BIN)/caiso-settle demo
+
+value: $(VENV)/.installed
+	$(if $(and $(SOURCE),$(SINK),$(DATE)),,$(error Name the path and the period: SOURCE=... SINK=... DATE=last-month))
+	@$(BIN)/caiso-settle value "$(SOURCE)" "$(SINK)" "$(DATE)" --fetch --to "$(DATA)/oasis"
 
 load: $(VENV)/.installed
 	@$(BIN)/caiso-settle load "$(DATA)" $(if $(BA),--ba "$(BA)")

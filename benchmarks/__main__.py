@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import days, growth, history, week, wrong
+from benchmarks import days, growth, history, value, week, wrong
 from benchmarks.bench import Bench
 
 PARTS = {
@@ -16,6 +16,7 @@ PARTS = {
     "participant": days.participant_day,
     "cc6788": days.contract_day,
     "wrong": wrong.wrong_everywhere,
+    "value": value.year_of_paths,
     "scale": growth.ten_times,
     "checks": week.ten_times,
     "lists": history.old_lists,

@@ -79,8 +79,8 @@ def market(folder: Path, day: date, crrs: int = 60_000, constraints: int = 30) -
     return folder
 
 
-def oasis_prices(path: Path, days: Iterable[date]) -> Path:
-    """PRC_LMP for every node, with all five components."""
+def oasis_prices(path: Path, days: Iterable[date], nodes: list[str] = NODES) -> Path:
+    """PRC_LMP, with all five components."""
     draw = random.Random(3)
 
     def rows(day: date) -> Iterator[str]:
@@ -88,7 +88,7 @@ def oasis_prices(path: Path, days: Iterable[date]) -> Path:
             f"{start:%Y-%m-%dT%H:%M:%S}-00:00,{start + timedelta(hours=1):%Y-%m-%dT%H:%M:%S}-00:00,{day},{hour},0"
             for hour, start in hours(day)
         ]
-        for group, (node, (kind, item)) in enumerate(((n, c) for n in NODES for c in COMPONENTS.items()), 1):
+        for group, (node, (kind, item)) in enumerate(((n, c) for n in nodes for c in COMPONENTS.items()), 1):
             for span in spans:
                 yield f"{span},{node},{node},{node},DAM,{kind},{item},{node},ALL,1,{draw.uniform(-20, 60):.5f},{group}"
 

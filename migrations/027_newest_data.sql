@@ -70,3 +70,8 @@ CREATE TABLE state.pruned_table (
     name text PRIMARY KEY,
     filenode oid NOT NULL
 );
+
+-- An invoice's number, less its case, its leading zeros and the marks between its parts.
+CREATE FUNCTION dim.invoice_key(number text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
+RETURN regexp_replace(regexp_replace(upper(number), '0*(\d+)', '(\1)', 'g'), '[-_#./ ]', '', 'g');
+CREATE INDEX ON input.invoice_line (dim.invoice_key(invoice_number), load_id, line);

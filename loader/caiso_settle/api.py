@@ -22,6 +22,7 @@ from caiso_settle.actions.query import Parameters, read_only
 from caiso_settle.actions.runs import select_lines
 from caiso_settle.actions.settle import caveats, settle_period
 from caiso_settle.actions.settle_days import Options
+from caiso_settle.actions.value import fetch_prices, value_paths
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.files import written_whole
 from caiso_settle.common.period import Period
@@ -30,6 +31,7 @@ from caiso_settle.loading.model import OUTCOME_COLUMNS, LoadOptions
 from caiso_settle.loading.statements import known_spelling
 from caiso_settle.readers.mapping import FileMap, load_map
 from caiso_settle.readers.options import ReadOptions
+from caiso_settle.readers.paths import read_paths
 from caiso_settle.readers.sources import PassedOver, find_sources
 from caiso_settle.reports import profit
 from caiso_settle.server import Connection
@@ -160,6 +162,35 @@ class Database:
             said += shortfalls
         names = profit.columns(by)
         return _frame(names, [[getattr(row, name) for name in names] for row in found.rows])
+
+    def value(
+        self,
+        source: str | None = None,
+        sink: str | None = None,
+        period: str | date | None = None,
+        *,
+        paths: Loadable | None = None,
+        tou: Literal["ON", "OFF"] | None = None,
+        mw: Decimal | float | str | None = None,
+        option: bool = False,
+        fetch: bool = False,
+        to: FilePath = "data/oasis",
+    ) -> pd.DataFrame:
+        """What a path earned by month and time of use, against what it cleared at. `paths` is a file or DataFrame."""
+        is_one = isinstance(source, str) and isinstance(sink, str)
+        _require(period is not None and is_one == (paths is None), "Give source, sink and period, or paths and period.")
+        days, usual = _period(period or ""), {"time_of_use": tou, "mw": mw, "hedge_type": "OPT" if option else None}
+        with self._session() as (connection, said):
+            given = [{"source": str(source), "sink": str(sink)}]
+            if paths is not None:
+                given, notes = read_paths(_saved(paths) if isinstance(paths, pd.DataFrame) else Path(paths))
+                said += notes
+            asked = [{name: str(cell) for name, cell in usual.items() if cell is not None} | path for path in given]
+            if fetch and (problems := fetch_prices(connection, self._connect, asked, days, Path(to))):
+                raise UserError("\n".join(problems))
+            found = value_paths(connection, asked, days)
+            said += found.caveats()
+        return _frame(found.columns, [list(row.values()) for row in found.rows])
 
     def query(self, sql: str, parameters: Parameters = None) -> pd.DataFrame:
         """Run one read-only query, with %s for each parameter. The views in schema `settlement` need no prefix."""

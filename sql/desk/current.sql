@@ -9,6 +9,7 @@ BEGIN
         PERFORM engine.make_current(run);
         PERFORM books.compare_statements(run);
         PERFORM dispute.register(run.trade_date, run.period);
+        PERFORM dispute.register_invoices(ARRAY[run.trade_date]), desk.summarise(run.run_id, run.trade_date);
     END IF;
 END
 $$;
@@ -23,6 +24,7 @@ BEGIN
     END IF;
     DELETE FROM state.current_comparison WHERE trade_date = day AND period = 'day';
     PERFORM dispute.register(day, 'day');
+    PERFORM dispute.register_invoices(ARRAY[day]);
     RETURN TRUE;
 END
 $$;

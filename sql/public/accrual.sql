@@ -35,7 +35,11 @@ part AS (
         CASE WHEN s.billed IS NULL AND i.amount IS NULL THEN l.shadow END AS estimated,
         s.billed - coalesce(i.of_statement, 0) AS stated, i.amount AS invoiced, 0 AS in_dispute, 0 AS in_favour,
         l.is_stale, l.in_question, l.questions, l.claim AS ledger_claim, l.in_favour AS ledger_in_favour,
-        s.billed IS NOT NULL OR i.amount IS NOT NULL OR l.verdict IS NOT NULL AND l.gap IS NULL AS is_complete
+        s.billed IS NOT NULL OR i.amount IS NOT NULL OR l.verdict IS NOT NULL AND l.gap IS NULL AS is_complete,
+        CASE WHEN s.billed IS NULL AND i.amount IS NULL AND charge_code = 6700 THEN (
+            SELECT e.positive_value FROM desk.estimated_day AS e
+            WHERE e.trade_date = l.trade_date AND e.ba_id = l.ba_id
+        ) END AS positive_value
     FROM settlement.ledger AS l
     LEFT JOIN stated AS s USING (trade_month, trade_date, ba_id, charge_code)
     FULL JOIN invoiced AS i USING (trade_month, trade_date, ba_id, charge_code)
@@ -44,9 +48,17 @@ part AS (
     SELECT
         trade_month, ba_id, charge_code, 0 AS estimated, 0 AS stated, 0 AS invoiced,
         greatest(outstanding, 0) AS in_dispute, greatest(-outstanding, 0) AS in_favour, FALSE AS is_stale,
-        0 AS in_question, 0 AS questions, 0 AS ledger_claim, 0 AS ledger_in_favour, TRUE AS is_complete
+        0 AS in_question, 0 AS questions, 0 AS ledger_claim, 0 AS ledger_in_favour, TRUE AS is_complete,
+        NULL AS positive_value
     FROM settlement.dispute
     WHERE status IN ('open', 'filed')
+    UNION ALL  -- Proceeds that CC 6798 pays are owed back under CC 6799.
+    SELECT
+        dim.month_of(trade_date) AS trade_month, ba_id, 6799 AS charge_code, 0 AS estimated, stated, 0 AS invoiced,
+        0 AS in_dispute, 0 AS in_favour, FALSE AS is_stale, 0 AS in_question, 0 AS questions, 0 AS ledger_claim,
+        0 AS ledger_in_favour, TRUE AS is_complete, NULL AS positive_value
+    FROM invoice.retained_to_come
+    WHERE stated <> 0
 ),
 
 summed AS (
@@ -56,7 +68,8 @@ summed AS (
         round(sum(in_dispute), 2) AS in_dispute, round(sum(in_favour), 2) AS in_favour,
         coalesce(bool_or(is_stale), FALSE) AS is_stale, round(coalesce(sum(in_question), 0), 2) AS in_question,
         coalesce(sum(questions), 0)::integer AS questions, round(coalesce(sum(ledger_claim), 0), 2) AS ledger_claim,
-        round(coalesce(sum(ledger_in_favour), 0), 2) AS ledger_in_favour, bool_and(is_complete) AS is_complete
+        round(coalesce(sum(ledger_in_favour), 0), 2) AS ledger_in_favour, bool_and(is_complete) AS is_complete,
+        sum(positive_value) AS positive_value
     FROM part
     GROUP BY trade_month, ba_id, charge_code
 )
@@ -68,8 +81,16 @@ SELECT
         SELECT count(*)::integer FROM state.current_run AS c
         WHERE c.period = 'day' AND c.trade_date BETWEEN s.trade_month AND dim.month_end(s.trade_month)
     ) AS unsettled_days,
-    is_stale, in_question, questions, ledger_claim, ledger_in_favour, is_complete
+    is_stale, in_question, questions, ledger_claim, ledger_in_favour, is_complete, d.expected_deduction,
+    estimated + stated + invoiced + coalesce(d.expected_deduction, 0) AS likely,
+    coalesce(positive_value > 0, FALSE) AND d.expected_deduction IS NULL AS is_before_deficits,
+    CASE WHEN positive_value > 0 THEN desk.deduction_note(ba_id) END AS note
 FROM summed AS s
+LEFT JOIN LATERAL (
+    SELECT round(coalesce(s.positive_value, 0) * h.share, 2) AS expected_deduction
+    FROM desk.deduction_share(s.ba_id) AS h
+    WHERE s.charge_code = 6700
+) AS d ON TRUE
 WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe('settlement.accrual', 'What to book for each trade month, BA and charge code.', ARRAY[
@@ -85,5 +106,13 @@ CALL catalog.describe('settlement.accrual', 'What to book for each trade month, 
     ['questions', 'How many questions are unanswered. One may have no dollars.'],
     ['ledger_claim', 'The ledger''s claim. Unlike in_dispute, it keeps what has expired, or was denied or dismissed.'],
     ['ledger_in_favour', 'The ledger''s in_favour, which keeps those too.'],
-    ['is_complete', 'False when a line that is only estimated was settled with a gap; a finding says which.']
+    ['is_complete', 'False when a line that is only estimated was settled with a gap; a finding says which.'],
+    [
+        'expected_deduction',
+        'What deficits and other deductions will likely take from the estimated days of CC 6700: their positive '
+        || 'CRR-hours, times deduction_share. With CAISO''s sign. Null if there is no share, and for other codes.'
+    ],
+    ['likely', 'Total plus the expected deduction. It is what `accrual --post` books.'],
+    ['is_before_deficits', 'Whether it holds an estimate from which no deduction could be taken.'],
+    ['note', 'What the expected deduction rests on and how far off it has been, or that the figure is before deficits.']
 ], start_here => TRUE);

@@ -16,7 +16,7 @@ CALL catalog.describe('settlement.dispute', 'Each error found on a statement, an
     ],
     ['case_number', 'The case that it was last filed under.'],
     ['deadline', 'The last day to file it. Null if it cannot be filed, or the statement has no published date.'],
-    ['recovered', 'How much of the amount later statements have paid back.'],
+    ['recovered', 'How much of the amount later statements, or invoices, have paid back.'],
     ['outstanding', 'What is left of it on the latest statement that could be checked.'],
     ['claimable', 'What may be claimed on the statement, deadline aside. 0 for a question, or in the BA''s favour.'],
     ['needs_attention', 'Whether nobody has decided on it yet, or its amount has changed since they did.'],
@@ -36,7 +36,9 @@ CALL catalog.describe('settlement.dispute', 'Each error found on a statement, an
     ['question_kind', 'The kind of gap, such as not_held. It stays once the question is answered.'],
     ['question', 'What is missing, and how to settle it.'],
     ['is_upper_bound', 'Whether the amount is before a deficit that is not known, so that it is the most to expect.'],
-    ['merged_into', 'The dispute that it has turned out to be part of, which now has its dollars.']
+    ['merged_into', 'The dispute that it has turned out to be part of, which now has its dollars.'],
+    ['is_invoice', 'Whether it is about invoices that differ from their statement, and not about the statement.'],
+    ['invoice_number', 'The first invoice that has such an error.']
 ], start_here => TRUE);
 
 CREATE OR REPLACE VIEW settlement.dispute_statement WITH (security_barrier) AS
@@ -76,7 +78,7 @@ CALL catalog.describe('settlement.dispute_event', 'The history of each dispute. 
     ['case_number', 'CAISO''s case.'],
     ['note', 'What the person wrote.'],
     ['recorded_at', 'When it was recorded.'],
-    ['recorded_by', 'The role that recorded it.']
+    ['recorded_by', 'Who recorded it, as in the audit.']
 ], shows => 'settlement.dispute');
 
 CREATE OR REPLACE VIEW settlement.dispute_evidence WITH (security_barrier) AS
@@ -93,3 +95,13 @@ CALL catalog.describe('settlement.dispute_evidence', 'The values that each dispu
     ['dispute_id', 'The dispute.'],
     ['file', 'The name of the file that holds CAISO''s value.']
 ], shows => 'settlement.reconciliation_history');
+
+CREATE OR REPLACE FUNCTION settlement.decide(
+    dispute_ids integer[], decision text, case_number text DEFAULT NULL, note text DEFAULT NULL
+) RETURNS void LANGUAGE sql
+BEGIN ATOMIC
+    SELECT dispute.decide_as_analyst(dispute_ids, decision, case_number, note);
+END;
+REVOKE ALL ON FUNCTION settlement.decide FROM public;
+COMMENT ON FUNCTION settlement.decide IS
+'Records that disputes were confirmed, filed, denied, dismissed, reopened or noted: all of them, or none.';

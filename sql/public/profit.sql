@@ -3,8 +3,12 @@ CREATE OR REPLACE VIEW settlement.crr_pnl WITH (security_barrier) AS
 SELECT
     d.trade_date, p.ba_id, p.crr_id, p.book, p.source, p.sink, p.notional, p.adjustment, p.cost,
     p.notional + p.adjustment - p.cost AS margin, p.item, p.note, p.make_whole, dim.fit(p.mw) AS mw, p.time_of_use,
-    p.hedge_type, p.crr_type, dim.month_of(d.trade_date) AS trade_month
-FROM (SELECT DISTINCT trade_date FROM state.current_run) AS d, profit.by_crr(d.trade_date) AS p
+    p.hedge_type, p.crr_type, dim.month_of(d.trade_date) AS trade_month,
+    round(p.positive_value * s.share, 8) AS expected_deduction,
+    p.positive_value IS NOT NULL AND s.share IS NULL AS is_before_deficits
+FROM (SELECT DISTINCT trade_date FROM state.current_run) AS d
+CROSS JOIN LATERAL profit.crr_rows(d.trade_date) AS p
+LEFT JOIN desk.share_by_ba AS s ON p.ba_id = s.ba_id
 WHERE access.allows(p.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe(
@@ -17,9 +21,17 @@ CALL catalog.describe(
         ['cost', 'The day''s share of its auction price, by the term''s hours. Negative for a sale.'],
         ['margin', 'notional + adjustment - cost; positive for a gain.'],
         ['item', 'crr; or else unassigned, pass_through, held, rounding, or a code that you added, as CC 6760.'],
-        ['note', 'Any of: no prices, cost unknown, no longer held, not in the holdings.'],
+        [
+            'note', 'Any of: no prices, cost unknown, no longer held, not in the holdings, left off the statement, '
+            || 'deficit unknown.'
+        ],
         ['make_whole', 'The part of the adjustment that is CC 6701, on the month''s last day.'],
-        ['mw', 'Megawatts held on the day.']
+        ['mw', 'Megawatts held on the day.'],
+        [
+            'expected_deduction',
+            'On a day that is only estimated, what deductions will likely take from the margin, which leaves it out.'
+        ],
+        ['is_before_deficits', 'Whether it is only estimated, and no deduction can be expected for lack of history.']
     ],
     start_here => TRUE
 );
@@ -27,8 +39,13 @@ CALL catalog.describe(
 CREATE OR REPLACE VIEW settlement.constraint_pnl WITH (security_barrier) AS
 SELECT
     d.trade_date, p.ba_id, p.constraint_id, p.contingency_id, p.notional, p.adjustment, p.cost,
-    p.notional + p.adjustment - p.cost AS margin, p.item, p.make_whole, dim.month_of(d.trade_date) AS trade_month
-FROM (SELECT DISTINCT trade_date FROM state.current_run) AS d, profit.by_constraint(d.trade_date) AS p
+    p.notional + p.adjustment - p.cost AS margin, p.item, p.make_whole, dim.month_of(d.trade_date) AS trade_month,
+    round(e.positive_value * s.share, 8) AS expected_deduction,
+    e.positive_value IS NOT NULL AND s.share IS NULL AS is_before_deficits
+FROM (SELECT DISTINCT trade_date FROM state.current_run) AS d
+CROSS JOIN LATERAL profit.by_constraint(d.trade_date) AS p
+LEFT JOIN desk.estimated_day AS e ON d.trade_date = e.trade_date AND p.ba_id = e.ba_id AND p.item = 'unassigned'
+LEFT JOIN desk.share_by_ba AS s ON p.ba_id = s.ba_id
 WHERE access.allows(p.ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe(

@@ -48,6 +48,9 @@ BEGIN
         SELECT FROM state.records AS r
         WHERE r.days && days AND (books.stands_for(r.name, known) OR books.stands_for(known, r.name))
     );
+    CALL access.record(
+        concat('records ', known, ': ', state, ', from ' || first_date, ' to ' || last_date), coalesce(trim(ba_id), '')
+    );
     RETURN known;
 END
 $$;

@@ -27,7 +27,7 @@ CALL catalog.describe('settlement.run', 'Every run: current, past and what-if.',
     ['code_version', 'Hash of the SQL that computed it.'],
     ['load_ids', 'The loads in force when it started.'],
     ['settled_at', 'When it started.'],
-    ['settled_by', 'The role that ran it.'],
+    ['settled_by', 'Who ran it, as in the audit.'],
     ['book', 'recomputed, or shadow for a run on own records where a statement has other inputs.'],
     ['is_pruned', 'Whether `db prune` has freed its workings. Its lines and findings stay, and it counts as stale.'],
     ['changed_rules', 'The steps and thresholds that bear on it and have been edited since; null if none has.']

@@ -45,6 +45,7 @@ BEGIN
         RAISE EXCEPTION '% and % were not made one BA: %.', other_id, main_id, fault;
     END IF;
     PERFORM input.resolve_holdings();
+    CALL access.record(format('same-ba %s: %s', other_id, coalesce(main_id, 'forgotten')), NULL);
 END
 $$;
 

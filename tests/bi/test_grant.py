@@ -33,7 +33,7 @@ def test_a_grant_is_changed_only_when_asked_and_then_revoked(cli, holders, db):
     assert "Nothing is loaded yet for BA 501." in changed.stderr and "password is unchanged" in changed.stderr
     assert visible(url) == ["5001", "5003"]
     assert cli.ok("db", "grant", "Desk @ 1", "--new-password").stdout != url
-    assert cli.rows("db", "grant") == [{"login": "Desk @ 1", "ba_ids": "5001, 5003, 501"}]
+    assert cli.rows("db", "grant") == [{"login": "Desk @ 1", "ba_ids": "5001, 5003, 501", "is_analyst": "false"}]
     cli.ok("db", "grant", "Desk @ 1", "--all-bas")
     assert visible(url) == ["5001", "5002", "5003"]
 

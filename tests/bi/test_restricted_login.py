@@ -113,8 +113,9 @@ def test_it_may_call_only_the_functions_that_were_surveyed(market):
             "SELECT proname::text, has_function_privilege(oid, 'EXECUTE') FROM pg_proc "
             "WHERE pronamespace = 'settlement'::regnamespace"
         )
-        writing = ["settle", "close_month", "set_same_ba", "set_records"]
+        writing = ["settle", "close_month", "set_same_ba", "set_records", "decide", "post"]
         reading = [*CALLS, "ledger_total"]  # whose sums are in test_a_sum_over_holders_is_only_its_own
+        reading += ["path_value", "path_values"]  # prices belong to no BA
         assert dict(functions.fetchall()) == dict.fromkeys(writing, False) | dict.fromkeys(reading, True)
 
 

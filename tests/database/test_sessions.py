@@ -18,7 +18,7 @@ AWKWARD = {
 }
 VIEWS = "SELECT 'settlement.' || viewname FROM pg_views WHERE schemaname = 'settlement'"
 CALLS = [f"settlement.reconcile('{DAY}', '{DAY}', 0.01, 'T+9B')", f"settlement.ledger_total('{DAY}', '{CRR_DAY}')"]
-CLOCK = "'{settled_at,recorded_at,loaded_at}'::text[]"
+CLOCK = "'{settled_at,recorded_at,loaded_at,done_at}'::text[]"
 
 
 def awkwardly(dsn):

@@ -162,3 +162,12 @@ def test_a_number_is_one_invoice_despite_its_case_and_zeros_and_noise_is_rounded
     desk.invoice("INV-470", "2024-03-27", (DAY, "T+9B", 4515, 5))
     assert desk.table("invoice_number amount", "invoice") == ["INV-0047 21.00", "INV-470 5.00"]
     assert desk.table("amount", "invoice", "Inv-047") == ["21.00"]
+
+
+def test_a_credit_note_with_its_invoices_number_is_another_document(desk, cli):
+    desk.statement("T+9B", R1=40)
+    desk.invoice("A", "2024-03-27", (DAY, "T+9B", 6750, 450), (DAY, "T+9B", 4515, 5))
+    note = desk.invoice_file("A", "2024-04-03", (DAY, "T+9B", 6750, "50,Credit Note"), name="note")
+    note.write_text(note.read_text().replace("amount", "amount,Document Type"))
+    assert "not read" not in cli.ok("load", note).stderr
+    assert sorted(desk.table("amount verdict", "invoice")) == ["-50.00 agrees", "450.00 agrees", "5.00 unverified"]

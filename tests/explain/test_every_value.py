@@ -15,6 +15,7 @@ SCENARIOS = """
     clawback/fmm_shift_factor_of_a_lap clawback/per_crr_method funding/option_drops_out_of_the_hour
     funding/participant_with_caiso_totals month_close/no_demand month_close/option_cap_covers_all_its_constraints
     month_close/participant_with_caiso_totals month_close/suspension_on_the_last_day cc6788/from_sheets
+    cc6798/proceeds_shown_gross
 """
 
 

@@ -118,14 +118,14 @@ def test_a_warning_from_settling_is_told_once_however_many_days_have_it(desk):
     assert desk.morning("2025-03-06") == []
 
 
-def test_an_invoice_that_cannot_be_checked_or_is_wrong_is_told_once(desk, one_day):
+def test_an_invoice_that_cannot_be_checked_is_told_once_and_a_wrong_one_each_day(desk, one_day):
     start = f"I-1,2025-03-19,2025-03-25,5001,{DAY},T+9B"
     desk.write("data/invoice.csv", INVOICE, f"{start},6700,-630", f"{start},4560,12")  # 4560 is not a code of ours
     assert desk.morning("2025-03-19") == [("invoice", "2025-03-04", None)]
     assert "cannot be checked" in desk.said[0]["message"]
     desk.state()
-    assert desk.morning("2025-03-19") == [("invoice", "2025-03-04", 10)]
-    assert desk.morning("2025-03-20") == []
+    assert desk.morning("2025-03-19") == [("dispute", "2025-03-04", 10)]
+    assert desk.morning("2025-03-20") == [("dispute", "2025-03-04", 10)]
 
 
 def test_a_price_correction_is_told_once_if_it_moves_a_line(server, desk, cli):

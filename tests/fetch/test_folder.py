@@ -170,3 +170,37 @@ def test_dated_files_and_junk_in_any_order_end_in_the_same_ledger(server, desk, 
         ["2025-03-19", "-1800.00", "-1920.00", "differs", "120.00"]
     ]
     assert [(row["status"], row["amount"]) for row in cli.rows("dispute", "list")] == [("open", "120.00")]
+
+
+def test_a_list_that_ends_one_of_two_crrs_is_named(desk, cli):
+    desk.write("data/holdings.csv", HOLDINGS, crr(10, last="2025-03-05"), crr(5, last="2025-03-05", crr_id=8))
+    desk.price()
+    desk.price("2025-03-05")
+    desk.morning("2025-03-06")
+    desk.write("data/sold.csv", HOLDINGS, crr(10))
+    assert desk.morning("2025-03-07") == [("changed", "2025-03-05", 640)]
+    assert only_message(desk).startswith("data/sold.csv (load 4) overruled data/holdings.csv")
+
+
+def test_each_days_correction_is_blamed_on_its_own_file(desk):
+    desk.hold(last="2025-03-05")
+    heading = "trade_date,trade_hour,node,DAMCC"
+    rows = (f"2025-03-0{day},{hour},{node}" for day in "45" for hour in range(1, 25) for node in ("NORTH,0", "SOUTH,1"))
+    desk.write("data/prices.csv", heading, *rows)
+    desk.morning("2025-03-06")
+    for day in "45":
+        desk.write(f"data/fix-{day}.csv", heading, f"2025-03-0{day},9,SOUTH,{day}")
+    assert [amount for *_, amount in desk.morning("2025-03-07")] == [-30, -40]
+    assert [re.findall(r"fix-\d", notice["message"]) for notice in desk.said] == [["fix-4"], ["fix-5"]]
+
+
+def test_a_reissued_statement_with_fewer_rows_gets_a_warning_until_it_replaces(desk, cli, db, one_day):
+    warned = "SELECT count(*) FROM settlement.finding WHERE kind = 'reissued_shorter'"
+    desk.state(bill=5)
+    desk.morning("2025-03-17")
+    first = Path(f"data/T+9B-{DAY}.csv").read_text().replace("03-17", "03-18").splitlines()
+    file = desk.write("reissue.csv", *first[:-1])
+    assert "later issue of the statement in load 3, with fewer rows" in cli.ok("load", file).stderr
+    assert db.execute(warned).fetchone() == (1,)
+    cli.ok("load", file, "--replace")
+    assert db.execute(warned).fetchone() == (0,)

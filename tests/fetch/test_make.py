@@ -10,7 +10,7 @@ import click
 import pytest
 
 from caiso_settle.cli import main
-from caiso_settle.cli.options import PERIOD
+from caiso_settle.cli.options import MONTH, PERIOD
 from caiso_settle.common.period import today
 from support.commands import ROOT, Result
 from support.loads import HOLDINGS
@@ -28,7 +28,7 @@ def arguments(command):
 def test_every_command_reads_its_period_in_the_one_way():
     types = {name: each.type for name, each in arguments(main) if each.name in ("period", "month")}
     assert {"settle", "fetch", "ledger", "status", "explain", "accrual", "list"} <= set(types)
-    assert set(types.values()) == {PERIOD}
+    assert set(types.values()) == {PERIOD, MONTH}
 
 
 @pytest.fixture

@@ -153,3 +153,25 @@ def test_two_prices_for_a_nomogram_and_capacity_by_its_type_load(server, cli, lo
     assert "more than one price: 1" in cli.ok("fetch", FIRST, "--report=PRC_NOMOGRAM", "--report=TRNS_USAGE").stderr
     assert loads.seen("constraint_hour", "constraint_id", FIRST) == []
     assert set(loads.seen("intertie_capacity_hour", "otc, ttc", FIRST)) == {(600, 800)}
+
+
+def test_a_known_intertie_that_is_silent_is_asked_for_again_and_its_day_says_so(server, cli, db, intertie):
+    cli.ok("fetch", FIRST)
+    server.market.ties = {}
+    assert "no data in PRC_SPTIE_LMP for SOUTH on 2025-03-04" in cli("fetch", "2025-03-04").stderr
+    assert "SOUTH has SP-Tie prices (PRC_SPTIE_LMP) on other days" in cli.ok("settle", "2025-03-04").stderr
+    server.market.ties = {"SOUTH": "TIE_1"}
+    cli.ok("fetch", "2025-03-04")
+    assert [row["amount"] for row in cli.rows("settle", "2025-03-04")] == ["-3520.00"]
+    assert db.execute("SELECT * FROM settlement.finding WHERE kind = 'sp_tie_missing'").fetchall() == []
+    said = cli("diff", "2025-03-04").stdout
+    assert (said.count("-2400.00"), "unexplained" in said) == (2, False), said
+
+
+def test_a_silence_on_everything_is_not_believed_of_sp_tie_and_shadow_prices(server, cli, db, intertie):
+    whole = server.market.csv
+    shorten(server, lambda _days, nodes: ([], nodes))
+    assert cli("fetch", WEEK).exit_code == 1
+    server.market.csv = whole
+    cli.ok("fetch", WEEK)
+    assert stored(db) == [2 * 6 * 24, 6 * 24, 2 * 6]

@@ -68,3 +68,9 @@ def test_sales_that_come_together_do_not_disagree(loads):
         loads.write(name, f"{HEADER},Deal", f"{CRR},{row}")
     loads.cli.ok("load", loads.folder)
     assert [held.split()[2] for held in loads.held("03-25")] == ["100", "-20", "-30"]
+
+
+def test_so_it_does_their_trade_dates_but_a_file_of_sales_alone_does_not(left):
+    left("a.csv", BUY, "Sell,20,2019-02-20", column="Trade Date")
+    assert left("a-v2.csv", BUY, "Sell,20,2019-02-21", column="Trade Date") == 80
+    assert left("b.csv", "Sell,20,2019-02-22", column="Trade Date") == 60

@@ -34,6 +34,7 @@ NAMES = {
 RECORDS = [
     *("conflicting-prices.csv", "prices (conflicting rows fixed).csv", "conflict fix.csv", "crrs (1).csv"),
     *("statement.part1.csv", "partial-month.csv", "trash-to-energy.csv", "Recycled Water", "desktop-exports"),
+    *("crrs (no conflict).csv", "crrs (conflict resolved).csv", "crrs-DESKTOP-EXPORTS.csv"),
     *("crrs-desktop-version.csv", "20250304", "t9b.csv.20250317", "t9b.csv.gz", "old", "temp.csv", "Downloads"),
 ]
 

@@ -65,7 +65,7 @@ def test_the_crrs_are_tied_to_the_notional_value(demo, visit):
         listed, *others, total = [amount(row[-4]) for row in table(page, "#crrs", "tfoot")]
         assert sum(crrs) == listed != total == listed + sum(others) == amount(table(page, "#notional")[0][-1])
         page.fill("#crrs input", "CRR 1047")
-        assert [row[0] for row in table(page, "#crrs")] == ["1047"]
+        assert [row[0] for row in table(page, "#crrs")] == ["1047\nleft off the statement"]
 
 
 def test_each_crr_is_listed_as_it_is_held(cli, write, visit, tmp_path):
@@ -186,6 +186,7 @@ def test_many_crrs_are_paged_searched_and_sorted_and_what_is_unsure_is_flagged(c
             "The month is not closed",
             "Incomplete",
             "Estimated from prices alone",
+            "The estimate is before deficits",
             "The inputs are in doubt",
         ]
         assert page.locator("#codes .tag").all_inner_texts() == ["stale", "incomplete", "estimate", "no statement"]

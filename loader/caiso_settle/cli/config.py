@@ -131,5 +131,5 @@ def _show_or_set(connection: Connection, name: str, value: str | int | None) -> 
         [(current,)] = connection.execute(sql.SQL("SELECT {} FROM state.setting").format(column))
         click.echo(current)
     else:
-        connection.execute(sql.SQL("UPDATE state.setting SET {} = %s").format(column), [value])
+        connection.execute("CALL state.change_setting(%s, %s)", [name, str(value)])
         note(f"The {name.replace('_', ' ')} is {value}.")

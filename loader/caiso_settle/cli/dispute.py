@@ -306,9 +306,13 @@ def add_note(ids: Sequence[int], remark: str) -> None:
 def _decide(ids: Sequence[int], decision: str, remark: str | None, case_number: str | None = None) -> list[Record]:
     with connect() as connection:
         try:
-            connection.execute("CALL dispute.decide(%s, %s, %s, %s)", [list(ids), decision, case_number, remark])
+            connection.execute(
+                "SELECT settlement.decide(%s::integer [], %s, %s, %s)", [list(ids), decision, case_number, remark]
+            )
         except (psycopg.errors.InsufficientPrivilege, psycopg.errors.ReadOnlySqlTransaction) as error:
-            raise UserError("This login can read disputes, but not change them.") from error
+            raise UserError(
+                "This login can read disputes, but not change them. That takes `db grant NAME --analyst`."
+            ) from error
         query = "SELECT * FROM settlement.dispute WHERE dispute_id = ANY(%s) ORDER BY dispute_id"
         rows: list[Record] = list(connection.cursor(row_factory=dict_row).execute(query, [list(ids)]))
     for row in rows:

@@ -61,7 +61,7 @@ def fetch(
     from caiso_settle.oasis.client import TIMEOUT_SECONDS, Address, Client
     from caiso_settle.oasis.command import Fetch
     from caiso_settle.oasis.fetching import StoredClock
-    from caiso_settle.oasis.needs import Choice
+    from caiso_settle.oasis.needs import Choice, find_needs
 
     names = [name.strip() for given in nodes for name in given.split(",")]
     if "" in names:
@@ -70,7 +70,7 @@ def fetch(
         raise click.UsageError("Choose --node or --all-nodes, not both.")
     choice, address = Choice(reports, names, all_nodes, again), Address.from_environment()
     with connect() as connection, alone(connect, "fetch", lambda: note("Waiting for another fetch to finish.")):
-        work = Fetch(connection, period.days, choice)
+        work = Fetch(connection, find_needs(connection, period.days, choice), again)
         if not work.needs:
             raise UserError(f"No holdings or schedules cover {period}. Load them first, or name nodes with --node.")
         if only_list:

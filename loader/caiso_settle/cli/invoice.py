@@ -69,4 +69,5 @@ def _summarise(rows: Sequence[Record], wrong: Sequence[Record]) -> None:
     amount, expected, difference = (dollars(summed(rows, name)) for name in ("amount", "expected", "difference"))
     unverified = dollars(summed(unchecked, "amount"))
     sums = f"Invoiced {amount}: expected {expected}, difference {difference}, not verified {unverified}."
-    note(f"{sums} {'Raise the differences with CAISO.' if wrong else 'Nothing that was checked differs.'}")
+    raise_them = "Raise the differences with CAISO: see `caiso-settle dispute list`."
+    note(f"{sums} {raise_them if wrong else 'Nothing that was checked differs.'}")

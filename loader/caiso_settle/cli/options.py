@@ -19,6 +19,16 @@ class PeriodType(click.ParamType[Period]):
 
 PERIOD = PeriodType()
 
+
+class MonthType(PeriodType):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Period:
+        if not (period := super().convert(value, param, ctx)).is_month:
+            self.fail("write a month, such as 2024-03 or last-month.", param, ctx)
+        return period
+
+
+MONTH = MonthType()
+
 format_option = click.option(
     "--format",
     "output_format",

@@ -43,10 +43,11 @@ def _print_profit(by: str, rows: list[Row]) -> None:
     """A row that belongs to no CRR is named in the first column."""
     first, *others = profit.KEYS[by]
     keys = [Column(key, "cut_end", is_optional=True) for key in profit.KEYS[by]]
+    expected = Column("expected_deduction", is_optional=True)
     has_several_bas = len({row.ba_id for row in rows[:-1]}) > 1
     cells = [
         [row.ba_id if has_several_bas else None, profit.item_name(row.item) or getattr(row, first) or "(none)"]
-        + [getattr(row, name) for name in (*others, *profit.AMOUNTS)]
+        + [getattr(row, name) for name in (*others, *profit.AMOUNTS, "expected_deduction")]
         for row in rows
     ]
-    print_table([Column("ba_id", is_optional=True), *keys, *profit.AMOUNTS], cells)
+    print_table([Column("ba_id", is_optional=True), *keys, *profit.AMOUNTS, expected], cells)

@@ -1,7 +1,10 @@
 """Settling what is due before a command shows a check."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
+
+import psycopg
 
 from caiso_settle.actions.catch_up import catch_up
 from caiso_settle.cli.progress import note, progress
@@ -29,3 +32,11 @@ def settle_what_is_known(connection: Connection, period: Period | None, since: d
         [(first, last)] = connection.execute(query, [since])
         period = Period(first, last) if first else None
     return not period or bring_up_to_date(connection, period)
+
+
+def bring_history_up_to_date(connection: Connection, month: Period) -> None:
+    """The expected deduction rests on the latest days with a statement or CMRI, whichever month they are in."""
+    with suppress(psycopg.errors.InsufficientPrivilege):  # such a login cannot settle either
+        [(first, last)] = connection.execute("SELECT * FROM desk.share_period(%s)", [month.first])
+        if first:
+            bring_up_to_date(connection, Period(first, last), ("cmri_detail", "cmri_summary"), with_closes=False)

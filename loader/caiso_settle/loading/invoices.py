@@ -32,7 +32,13 @@ def store(connection: Connection, load: NewLoad) -> tuple[Changes, list[int]]:
     if lacking and not (load.options.keep or load.options.replace):
         examples = messages.such_as((row.what for row in lacking[: messages.EXAMPLES]), len(lacking))
         raise messages.lacks(load, lacking[0].other_load_id, counted(len(lacking), "invoice line"), examples)
+    register(connection, [load.load_id])
     return changes(connection, load.load_id)
+
+
+def register(connection: Connection, load_ids: list[int]) -> None:
+    """Bring the disputes about these loads' invoices up to date, once they are loaded or unloaded."""
+    connection.execute("SELECT dispute.register_loads(%s::integer [])", [load_ids])
 
 
 def changes(connection: Connection, load_id: int) -> tuple[Changes, list[int]]:

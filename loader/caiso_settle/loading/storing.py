@@ -82,5 +82,6 @@ class Store:
         comparing.refuse_disagreement(connection, load, "disputed_values")
         comparing.refuse_lacking(connection, load, "lacking_values", "value")
         connection.execute("SELECT loading.warn_of_both_sides(%s)", [load.load_id])
+        connection.execute("SELECT loading.warn_of_reissue(%s)", [load.load_id])
         applied = connection.execute("SELECT * FROM loading.apply_values(%s, %s)", [load.load_id, Jsonb(writer.counts)])
         return comparing.total(applied)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from caiso_settle.common.errors import UserError
-from caiso_settle.loading import comparing, holdings, load_log
+from caiso_settle.loading import comparing, holdings, invoices, load_log
 from caiso_settle.loading.lists import KINDS
 from caiso_settle.loading.model import Changes, Outcome
 from caiso_settle.server import Connection
@@ -34,6 +34,8 @@ def take_out(connection: Connection, load_ids: Iterable[int]) -> list[Outcome]:
     if lists := {outcome.load_id: outcome for outcome in outcomes if outcome.kind == "holdings"}:
         for load_id, changes in holdings.apply(connection, unloaded=[*filter(None, lists)]).items():
             (lists.get(load_id) or next(iter(lists.values()))).changes += changes
+    if billed := [outcome.load_id for outcome in outcomes if outcome.kind == "invoice" and outcome.load_id]:
+        invoices.register(connection, billed)
     return outcomes
 
 

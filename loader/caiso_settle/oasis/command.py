@@ -9,7 +9,7 @@ from pathlib import Path
 from caiso_settle.common.period import spans
 from caiso_settle.oasis.client import Client
 from caiso_settle.oasis.fetching import Fetched, Fetcher
-from caiso_settle.oasis.needs import Choice, Need, find_needs, lacking, partial, requests_for, today
+from caiso_settle.oasis.needs import Need, lacking, partial, requests_for, today
 from caiso_settle.server import Connection
 
 _MOST_NAMED = 5
@@ -18,11 +18,11 @@ _MOST_NAMED = 5
 class Fetch:
     """Hold the lock `fetch` from making this until it has run."""
 
-    def __init__(self, connection: Connection, days: Sequence[date], choice: Choice) -> None:
-        self._connection, self._again, self._today = connection, choice.again, today(connection)
-        self.needs = find_needs(connection, days, choice)
+    def __init__(self, connection: Connection, needs: Sequence[Need], again: bool = False) -> None:
+        self._connection, self._again, self._today = connection, again, today(connection)
+        self.needs = needs
         self._published = [need for need in self.needs if need.first_out <= self._today]
-        self.requests = requests_for(connection, self._published, choice.again)
+        self.requests = requests_for(connection, self._published, again)
 
     def run(self, client: Client, folder: Path, advance: Callable[[int], None] = lambda _count: None) -> "Result":
         fetched = Fetcher(self._connection, client, folder, self._again).run(self.requests, advance)
@@ -47,9 +47,10 @@ class Result:
     partial: list[Need]  # likewise, but only some of the day is missing
     early_days: set[date]  # some of what they need is not published yet
 
-    def problems(self) -> list[str]:
+    def problems(self, but_for: str = "") -> list[str]:
+        """It is no problem that OASIS has nothing of the report `but_for`."""
         refusals = [each.reason for each in self.fetched if each.status == "refused"]
-        return refusals + self._gaps() + self._failures()
+        return refusals + self._gaps(but_for) + self._failures()
 
     def _failures(self) -> list[str]:
         """One sentence for each reason that requests failed."""
@@ -57,11 +58,15 @@ class Result:
         for each in self.fetched:
             if each.status == "failed":
                 by_reason[each.reason].append(str(each.request))
-        return [f"OASIS did not give {_some(requests)}: {reason}." for reason, requests in by_reason.items()]
+        sentences = [f"OASIS did not give {_some(requests)}: {reason}." for reason, requests in by_reason.items()]
+        if sentences and any("SPTIE" in each.request.report.report for each in self.fetched if each.status == "failed"):
+            sentences[-1] += " Without its SP-Tie prices an intertie takes its nodal price, which may be far off."
+        return sentences
 
-    def _gaps(self) -> list[str]:
+    def _gaps(self, but_for: str) -> list[str]:
         why = "It says so of a name that it does not know, and of days more than 39 months old."
-        return [f"OASIS has no data in {what}. {why}" for what in _grouped(self.missing)]
+        missing = [need for need in self.missing if need.report.report != but_for]
+        return [f"OASIS has no data in {what}. {why}" for what in _grouped(missing)]
 
     def partial_days(self) -> list[str]:
         """These are not among the `problems`: only settling can tell whether the missing intervals matter."""

@@ -68,6 +68,8 @@ class Fetcher:
         self._replies: dict[Request, tuple[date, list[int]]] = {}  # the day on which each was asked for, and its loads
         self._refused_reports: set[Report] = set()
         self._has_given_up = False
+        self._silent_days: set[date] = set()
+        self._priced_days: set[date] = set()
 
     def run(self, requests: Sequence[Request], advance: Callable[[int], None] = lambda _count: None) -> list[Fetched]:
         if requests:
@@ -109,7 +111,11 @@ class Fetcher:
                 self._insert(part, asked_on, load_ids, is_whole)
 
     def record_silence(self, request: Request) -> None:
-        self._insert(request, self._today, [], is_whole=True)
+        """On a day for which OASIS has had no price at all, its silence on other reports may pass too."""
+        if not request.report.is_sparse:
+            self._silent_days.update(request.period.days)
+        if not (request.report.is_sparse and (self._silent_days - self._priced_days) & {*request.period.days}):
+            self._insert(request, self._today, [], is_whole=True)
         if not request.nodes:  # a node that lacks prices is named when all is done
             self._results.append(Fetched(request, "no data"))
 
@@ -124,7 +130,9 @@ class Fetcher:
     def _came(self, request: Request) -> Came:
         asked = [request.report.report, request.period.days, list(request.nodes), self._replies[request][1]]
         rows = self._connection.execute("SELECT * FROM oasis.came(%s, %s, %s::text [], %s::integer [])", asked)
-        return {(node, day): is_whole for node, day, is_whole in rows}
+        came = {(node, day): is_whole for node, day, is_whole in rows}
+        self._priced_days.update(day for _, day in came)
+        return came
 
     def _from_folder(self, request: Request) -> Fetched | None:
         """Load a final reply to this very request, if an interrupted fetch or another database left one."""

@@ -68,6 +68,13 @@ def find_needs(connection: Connection, days: Sequence[date], choice: Choice) -> 
     return chosen
 
 
+def needs_of_nodes(connection: Connection, days: Sequence[date], nodes: Iterable[str]) -> list[Need]:
+    """What it takes to value paths between them. An auction's prices are dated its term's first day."""
+    reports = read_reports(connection)
+    prices = [Need(reports[name], day, node) for node in nodes for name in ("PRC_LMP", "PRC_SPTIE_LMP") for day in days]
+    return prices + [Need(reports["CRR_CLEARING"], first, "") for first in {day.replace(day=1) for day in days}]
+
+
 def requests_for(connection: Connection, needs: Sequence[Need], again: bool) -> list[Request]:
     wanted: dict[Report, dict[date, set[str]]] = defaultdict(lambda: defaultdict(set))
     for need in needs if again else _those(connection, needs, "is_to_ask"):

@@ -26,6 +26,7 @@ class Credits:
             if any(map(_CREDIT.fullmatch, words)) or words == {"c", "d"}:
                 table.take_up(name)
                 self._columns.append(name)
+        table.asked_for.update(self._columns)
         above = takewhile(lambda row: row.line < table.match.heading.line, table.sheet.headings())
         titles = [getattr(table.sheet, "title", ""), *(cell for row in above for cell in row.cells)]
         self._has_title = any(_IN_A_TEXT.match(text.strip()) and len(text.split()) <= _LONGEST_HEAD for text in titles)
@@ -34,7 +35,7 @@ class Credits:
 
     def learn(self, block: Block, numbers: Column[str], amounts: Column[str]) -> None:
         is_negative = amounts.where(lambda amount: Decimal(amount) < 0)
-        self._signed.update(numbers.take(self._marked(block) & is_negative).distinct())
+        self._signed.update(numbers.take(self.marked(block) & is_negative).distinct())
         self._signed.update(numbers.take(self._doubtful(block, numbers) & is_negative).distinct())
 
     def signed(self, block: Block, numbers: Column[str], amounts: Column[str]) -> Column[str]:
@@ -42,7 +43,7 @@ class Credits:
         log = self._table.log
         is_positive = amounts.where(lambda amount: Decimal(amount) > 0)
         unsigned = is_positive & ~numbers.where(self._signed.__contains__)
-        marked = self._marked(block)
+        marked = self.marked(block)
         for number in numbers.take(marked & unsigned).distinct():
             log.note(f"the credits on {number} have no sign, and were read as payments to you")
         for number in numbers.take(marked & is_positive & ~unsigned).distinct():
@@ -57,7 +58,7 @@ class Credits:
         turned = columns.zipped(amounts, columns.from_list((marked & unsigned).tolist()))
         return turned.map(lambda row: f"-{row[0].lstrip('+')}" if row[1] else row[0])
 
-    def _marked(self, block: Block) -> Mask:
+    def marked(self, block: Block) -> Mask:
         found = columns.constant("", len(block)).where(lambda _: self._has_title and not self._columns)
         for name in self._columns:
             found |= block.raw(name).map(squash).where(lambda word: word == "c" or _CREDIT.fullmatch(word))
@@ -70,4 +71,4 @@ class Credits:
             found |= block.raw(name).where(_IN_A_TEXT.search)
         for name in self._columns:
             found |= block.raw(name).where(lambda text: "credit" in text.lower())
-        return found & ~self._marked(block)
+        return found & ~self.marked(block)

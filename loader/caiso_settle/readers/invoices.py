@@ -12,7 +12,7 @@ from caiso_settle.readers.model import Batch, Reading
 from caiso_settle.readers.problems import CellError
 from caiso_settle.readers.table import keys
 from caiso_settle.readers.table.block import Block, Table
-from caiso_settle.readers.table.column import Column
+from caiso_settle.readers.table.column import Column, from_list
 from caiso_settle.readers.table.layout import Layout
 
 _NOISE = Decimal("0.01")  # of a cent. A spreadsheet's arithmetic leaves less, and the database rounds it away
@@ -63,7 +63,8 @@ def _read(table: Table) -> Reading:
             credits.learn(block, content["invoice_number"], content["amount"])
         for block, content in read:
             amounts = credits.signed(block, content["invoice_number"], content["amount"])
-            yield block.batch("invoice_line", content | {"amount": amounts})
+            marks = from_list(credits.marked(block).tolist()).map(str)
+            yield block.batch("invoice_line", content | {"amount": amounts, "is_credit": marks})
 
     return table.reading("invoice", batches())
 

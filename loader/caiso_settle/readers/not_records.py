@@ -17,11 +17,11 @@ _OTHER_SUFFIXES = frozenset(
 _CONFLICT = r"(?:[ck]onfli[ck]t(?!ing)|conflit|競合|冲突|衝突|충돌|конфликт)"
 _KINDS = {
     "a sync program's conflict copy": (
-        rf"[(\[][^()\[\]]*{_CONFLICT}",  # Dropbox, Nextcloud, Seafile, pCloud, Unison
+        rf"[(\[][^()\[\]]*(?<!no ){_CONFLICT}(?!s? (?:resolved|fixed))",  # Dropbox, Nextcloud, Seafile, pCloud
         rf"{_CONFLICT}(?:ed)?[ _-]*(?:cop[yi]|kopie|\d{{4}}-?\d\d-?\d\d)",  # Syncthing, ownCloud
         rf"\.(?:sync-)?{_CONFLICT}(?:ed)?\d*(?:[.-]|$)|\.\.path[12]$",  # Resilio, rclone
         rf"\d_[a-z]*{_CONFLICT}(?:[._]|$)",  # Synology Drive
-        r"-(?:(?:desktop|laptop)-(?-i:[A-Z0-9]{7,8})|safebackup-\d+)(?:-\d+)?(?:\.|$)",  # OneDrive
+        r"-(?:(?:desktop|laptop)-(?-i:(?!EXPORTS?\b)[A-Z0-9]{7,8})|safebackup-\d+)(?:-\d+)?(?:\.|$)",  # OneDrive
         r"-[^.]*\b(?:macbook|imac|mac[ -]mini)\b",
         r" \([^()@ ]+@[^()@ ]+\.\w+(?: \d+)?\)",  # Box
     ),

@@ -71,10 +71,14 @@ def all_layouts(catalogue: Catalogue) -> list[Layout]:
     return [*_REPORTS, INVOICES, *determinants.layouts(catalogue), *_SCHEDULERS, NODE_TIES]
 
 
-def read(source: Source, catalogue: Catalogue, options: ReadOptions) -> Iterator[Reading]:
-    """Yield a reading for each table or statement in the source. Exhaust one before asking for the next."""
-    layouts = all_layouts(catalogue)
-    options = replace(options, map=map_for(source, options.map, layouts, catalogue))
+def read(source: Source, catalogue: Catalogue, options: ReadOptions, only: Sequence[Layout] = ()) -> Iterator[Reading]:
+    """Yield a reading for each table or statement in the source. Exhaust one before asking for the next.
+
+    With `only`, the source is not a record, and its folder's map is not for it.
+    """
+    layouts = only or all_layouts(catalogue)
+    if not only:
+        options = replace(options, map=map_for(source, options.map, layouts, catalogue))
     with closing(source.pieces(options.progress)) as raw:
         first = next(raw, b"")
         if first.startswith(_WORKBOOK_STARTS):

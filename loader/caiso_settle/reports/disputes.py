@@ -40,4 +40,8 @@ def workings(
 
     largest = [values[row.dispute_id][0] for row in disputes if values[row.dispute_id]]
     found = dict(zip((row.dispute_id for row in largest), work_out(figures.connection, largest, most), strict=True))
-    return {row.dispute_id: found.get(row.dispute_id, Working("No statement has this error now.")) for row in disputes}
+    reasons = {
+        False: "No statement has this error now.",
+        True: "It is the statement's own amount: `caiso-settle invoice` holds each line against it.",
+    }
+    return {row.dispute_id: found.get(row.dispute_id, Working(reasons[row.is_invoice])) for row in disputes}

@@ -125,3 +125,4 @@ def _warnings(figures: Figures, runs: list[Row], total: Row) -> Iterator[str]:
             f"Estimated from prices alone: {counted(total.estimated_count, 'line')}. "
             "An estimate has no deficits, so CAISO may pay less."
         )
+        yield from profit.expected_deductions(figures)

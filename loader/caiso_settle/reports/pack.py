@@ -87,7 +87,8 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
     worked = workings(figures, disputes, values, MOST_WORKINGS)
     amounts = [[row.claimed for row in disputes], [row.repaid for row in disputes]]
     totals: Row = figures.connection.cursor(row_factory=namedtuple_row).execute(_TOTALS, amounts).fetchone()
-    run_ids = [run for row in disputes for run in (row.run_id, row.shadow_run_id)] or [row.run_id for row in runs]
+    behind = [run for row in disputes for run in (row.run_id, row.shadow_run_id) if run]
+    run_ids = behind or [row.run_id for row in runs]
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from caiso_settle.common.period import spans
+from caiso_settle.common.wording import dollars
 from caiso_settle.reports.figures import Figures, Row, grouped
 
 AMOUNTS = ("notional", "adjustment", "cost", "margin")
@@ -27,6 +28,8 @@ _SHORTFALLS = {
     "cost unknown": "No auction price is loaded for {}, so the margin leaves that cost out.",
     "no prices": "Prices are missing for {}, so on those days the notional value counts as 0.",
     "not in the holdings": "The holdings lack {}, so path, book and cost are not known.",
+    "left off the statement": "A statement left off {}. Its row has what it is due, and Unassigned takes that back.",
+    "deficit unknown": "No CMRI report gives the deficit of {} on those days, so its margin may be too high.",
 }
 _MOST_NAMED = 5
 
@@ -41,7 +44,7 @@ class Profit:
 
 
 def columns(by: str) -> list[str]:
-    return ["ba_id", *KEYS[by], *AMOUNTS, "item", "note"]
+    return ["ba_id", *KEYS[by], *AMOUNTS, "item", "note", "expected_deduction", "caveat"]
 
 
 def item_name(item: str) -> str | None:
@@ -77,5 +80,18 @@ def unsure_lines(figures: Figures) -> Iterator[str]:
     days = figures.rows("crr_lines")
     if estimated := spans(day.trade_date for day in days if day.is_estimate):
         yield f"Estimated from prices alone, with no deficits, so CAISO may pay less: {estimated}."
+        yield from expected_deductions(figures)
     if incomplete := spans(day.trade_date for day in days if not day.is_complete):
         yield f"Incomplete, as the findings say: {incomplete}."
+
+
+def expected_deductions(figures: Figures) -> Iterator[str]:
+    """A few sentences for each BA that has estimates."""
+    for row in figures.rows("deduction"):
+        if row.expected_deduction is None:
+            yield row.note
+        else:
+            yield (
+                f"BA {row.ba_id}'s estimated lines come to {dollars(row.estimated)}. Deductions will likely take "
+                f"{dollars(row.expected_deduction)}, which leaves {dollars(row.likely)}. {row.note}"
+            )

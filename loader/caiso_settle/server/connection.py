@@ -33,10 +33,21 @@ def open_connection(dsn: str | None = None, database: str = DEFAULT_DATABASE) ->
     connection = _connect_to_dsn(dsn) if dsn else embedded_cluster().connect(database)
     try:
         connection.apply_settings()
+        if not dsn or _is_embedded_socket(parse_dsn(dsn)):  # everybody has the same login there
+            connection.execute("SELECT set_config('caiso_settle.who', %s, FALSE)", [_system_user()])
     except BaseException:
         connection.close()
         raise
     return connection
+
+
+def _system_user() -> str:
+    import pwd  # Unix-only, as the embedded server is
+
+    try:
+        return pwd.getpwuid(os.getuid()).pw_name
+    except KeyError:  # a container may run as a user that has no name
+        return f"uid {os.getuid()}"
 
 
 def embedded_cluster() -> "Cluster":

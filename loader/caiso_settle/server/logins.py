@@ -1,6 +1,7 @@
-"""Making and dropping the roles of read-only logins. What they may read is decided in sql/base/access/."""
+"""Making and dropping the roles of read-only logins and analysts'. What they may do is decided in sql/base/access/."""
 
 import secrets
+from typing import NamedTuple
 
 import psycopg
 from psycopg import sql
@@ -10,16 +11,22 @@ from caiso_settle.server.connection import Connection
 
 _MARK = "Read-only login made by `caiso-settle db grant`."
 _LONGEST_NAME = 63  # bytes; PostgreSQL would cut a longer one short
-_SETTINGS = {"default_transaction_read_only": "on", "search_path": "settlement", "jit": "off"}
+_SETTINGS = {"search_path": "settlement", "jit": "off"}
 
 
-def granted(connection: Connection) -> dict[str, list[str] | None]:
-    """Each login's BAs, or None for all. A restored database may name roles that this server lacks."""
-    return dict(connection.execute("SELECT role_name::text, ba_ids FROM access.login ORDER BY role_name").fetchall())
+class Rights(NamedTuple):
+    ba_ids: list[str] | None = None  # for all
+    is_analyst: bool = False
 
 
-def grant(connection: Connection, name: str, ba_ids: list[str] | None, *, new_password: bool) -> str | None:
-    """Make the login if the server lacks it, and let it read. Returns its password, if one was set."""
+def granted(connection: Connection) -> dict[str, Rights]:
+    """A restored database may name roles that this server lacks."""
+    rows = connection.execute("SELECT role_name::text, ba_ids, is_analyst FROM access.login ORDER BY role_name")
+    return {name: Rights(*rights) for name, *rights in rows}
+
+
+def grant(connection: Connection, name: str, rights: Rights, *, new_password: bool) -> str | None:
+    """Make the login if the server lacks it, and give it these rights. Returns its password, if one was set."""
     if not 0 < len(name.encode()) <= _LONGEST_NAME:
         raise UserError(f"A login's name has 1 to {_LONGEST_NAME} bytes.")
     role = sql.Identifier(name)
@@ -29,10 +36,11 @@ def grant(connection: Connection, name: str, ba_ids: list[str] | None, *, new_pa
             _create(connection, name)
         elif new_password and not _is_ours(connection, name):
             raise UserError(f"`db grant` did not make the role {name}, so it leaves its password alone.")
-        connection.execute("CALL access.grant_reading(%s, %s::text[])", [name, ba_ids])
+        connection.execute("CALL access.grant_reading(%s, %s::text[], %s)", [name, *rights])
         if _is_ours(connection, name):
             database = sql.Identifier(connection.info.dbname)
-            for setting, value in _SETTINGS.items():
+            read_only = {"default_transaction_read_only": "off" if rights.is_analyst else "on"}
+            for setting, value in (_SETTINGS | read_only).items():
                 statement = sql.SQL("ALTER ROLE {} IN DATABASE {} SET {} = {}")
                 connection.execute(statement.format(role, database, sql.Identifier(setting), value))
         if not (is_new or new_password):

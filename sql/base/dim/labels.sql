@@ -1,4 +1,4 @@
--- The ways in which people spell a statement's label, and an invoice's number.
+-- The ways in which people spell a statement's label.
 
 -- A label as CAISO's schedule spells it: `t9b`, `T + 9 BD` and `Initial T+9B` are all T+9B. Null if it names no length
 -- of time.
@@ -37,7 +37,3 @@ BEGIN
     );
 END
 $$;
-
--- An invoice's number, less its case, its leading zeros and the marks between its parts.
-CREATE OR REPLACE FUNCTION dim.invoice_key(number text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN regexp_replace(regexp_replace(upper(number), '0*(\d+)', '(\1)', 'g'), '[-_#./ ]', '', 'g');

@@ -240,6 +240,12 @@ BEGIN
             ), '{}', priced) AS p);
         ELSIF NOT is_moved OR cardinality(changes) > 10 AND priced = '{}' THEN
             priced := ARRAY(SELECT (c, NULL, NULL, NULL)::compare.priced_change FROM unnest(changes) AS c);
+        ELSIF EXISTS (
+            SELECT FROM unnest(changes) WHERE keys ->> 'tie' <> '' AND num_nulls(earlier_value, later_value) = 1
+        ) THEN  -- SP-Tie prices that come or go change which price a node takes, so no one value has a price
+            priced := ARRAY(SELECT p FROM compare.price_records(
+                outset, earlier, later, taken, waiting, relations[n], changes, 0
+            ) AS p);
         ELSIF t.name IS NULL THEN
             priced := ARRAY(SELECT p FROM compare.price_records(
                 outset, earlier, later, taken, waiting, relations[n], changes,

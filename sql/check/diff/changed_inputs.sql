@@ -6,7 +6,7 @@ LANGUAGE sql STABLE AS $$
     SELECT ARRAY(
         SELECT name FROM (
             SELECT table_name FROM result.run_input
-            WHERE run_id IN (earlier.run_id, later.run_id) AND table_name <> 'holding'
+            WHERE run_id IN (earlier.run_id, later.run_id) AND table_name NOT IN ('holding', 'holding_end')
             GROUP BY table_name, load_id, input_date, ba_ids
             HAVING count(*) = 1 OR bool_or(is_merged)
             UNION

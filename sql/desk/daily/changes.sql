@@ -2,14 +2,30 @@
 
 -- The days that a line is made from.
 CREATE OR REPLACE FUNCTION daily.days_of(day date, code integer) RETURNS daterange LANGUAGE sql STABLE AS $$
-    SELECT daterange(CASE period WHEN 'month' THEN dim.month_of(day) ELSE day END, day, '[]')
+    SELECT daterange(CASE WHEN every(period = 'month') OR code = 6799 THEN dim.month_of(day) ELSE day END, day, '[]')
     FROM rule.charge_code WHERE charge_code = code
 $$;
 
--- The loads since then that bear on a BA's days, with those that each overruled there. One `is_first` if it is the
--- first of its sort, of the BA's own or of CAISO's reports. It `is_routine` if it overrules nothing, and is a statement
--- or the first of one of those reports: every line waits for them.
-CREATE OR REPLACE FUNCTION daily.new_loads(days daterange, of_ba text) RETURNS TABLE (
+-- The input tables that a code's line rests on. A month's line rests on every day's.
+CREATE OR REPLACE FUNCTION daily.tables_of(code integer) RETURNS text[] LANGUAGE sql STABLE AS $$
+    WITH RECURSIVE reached AS (
+        SELECT sources, period FROM catalog.step WHERE charge_code = code AND target <> 'result.finding'
+        UNION
+        SELECT s.sources, s.period FROM reached AS r
+        INNER JOIN catalog.step AS s ON s.target = ANY(r.sources) OR r.period = 'month'
+    )
+
+    SELECT ARRAY(
+        SELECT name FROM catalog.input_table
+        WHERE name LIKE 'published%' OR name = 'auction_price'
+            OR 'used.' || name IN (SELECT replace(unnest(sources), 'auction_award', 'holding') FROM reached)
+    )
+$$;
+
+-- The loads since then that bear on some tables for a BA's days, with those that each overruled there. One `is_first`
+-- if it is the first of its sort, of the BA's own or of CAISO's reports. It `is_routine` if it overrules nothing, and
+-- is a statement or the first of one of those reports: every line waits for them.
+CREATE OR REPLACE FUNCTION daily.new_loads(days daterange, of_ba text, tables text[]) RETURNS TABLE (
     load_id integer, path text, statement_label text, overruled integer[], is_first boolean, is_routine boolean
 ) LANGUAGE plpgsql STABLE AS $$
 #variable_conflict use_column
@@ -19,7 +35,7 @@ BEGIN
         SELECT DISTINCT load_id, table_name, l.statement_label, s.ba_id <> '' AS has_ba, load_id > m.last_load_id AS is_new
         FROM input.slice AS s INNER JOIN loading.live_load AS l USING (load_id), daily.morning AS m
         WHERE
-            daterange(first_date, last_date, '[]') && days AND l.kind <> 'invoice'
+            daterange(first_date, last_date, '[]') && days AND (tables IS NULL OR table_name = ANY(tables))
             AND dim.main_ba(s.ba_id, (SELECT state.same_ba())) IN ('', of_ba)
     )
 
@@ -30,7 +46,10 @@ BEGIN
     CROSS JOIN LATERAL (
         SELECT array_agg(DISTINCT p.load_id) AS load_ids
         FROM input.supersession AS s INNER JOIN part AS p USING (load_id)
-        WHERE s.by_load_id = l.load_id AND p.statement_label IS NOT DISTINCT FROM l.statement_label
+        WHERE s.by_load_id = l.load_id AND p.statement_label IS NOT DISTINCT FROM l.statement_label AND (
+            l.load_id IN (SELECT q.load_id FROM part AS q)  -- only a list can end what is outside its own days
+            OR p.table_name IN (SELECT name FROM catalog.input_table WHERE value_columns = '{}')
+        )
     ) AS o
     CROSS JOIN LATERAL (
         SELECT
@@ -57,16 +76,20 @@ CREATE OR REPLACE FUNCTION daily.how_to_undo(load_ids integer[]) RETURNS text LA
     FROM (SELECT DISTINCT unnest(load_ids)) AS l (load_id)
 $$;
 
--- A sentence on the new files of the latest statement that a dispute was checked on.
+-- A sentence on the new files of the latest statement that a dispute was checked on, or on the new invoices.
 CREATE OR REPLACE FUNCTION daily.mended_by(of_dispute integer) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT format(
-        ' %s came in %s, and takes the place of %s. %s', p.last_statement_label, daily.files(array_agg(l.load_id)),
+        CASE WHEN p.is_invoice THEN ' That came in %2$s. %4$s' ELSE ' %s came in %s, and takes the place of %s. %s' END,
+        p.last_statement_label, daily.files(array_agg(load_id)),
         coalesce(nullif(p.first_statement_label, p.last_statement_label), 'what was loaded before'),
-        daily.how_to_undo(array_agg(l.load_id))
+        daily.how_to_undo(array_agg(load_id))
     )
-    FROM dispute.position AS p, daily.new_loads(daily.days_of(p.trade_date, p.charge_code), p.ba_id) AS l
-    WHERE p.dispute_id = of_dispute AND l.statement_label = p.last_statement_label
-    GROUP BY p.first_statement_label, p.last_statement_label
+    FROM dispute.position AS p, daily.new_loads(daily.days_of(p.trade_date, p.charge_code), p.ba_id, NULL) AS l
+    INNER JOIN input.load AS f USING (load_id)
+    WHERE
+        p.dispute_id = of_dispute
+        AND CASE WHEN p.is_invoice THEN f.kind = 'invoice' ELSE l.statement_label = p.last_statement_label END
+    GROUP BY p.first_statement_label, p.last_statement_label, p.is_invoice
 $$;
 
 -- What has happened to each line. A later statement that mends a dispute has a notice of its own.
@@ -74,11 +97,12 @@ CREATE OR REPLACE VIEW daily.happening AS
 WITH shrunk AS (
     SELECT
         trade_date, ba_id, charge_code, sum((now).outstanding - (was).outstanding) AS amount,
+        bool_or(p.is_invoice) AS is_invoice,
         array_agg(format(
             CASE
                 WHEN NOT (now).is_left THEN '%s ended (it was for %s)'
-                WHEN abs((now).outstanding) < abs((was).outstanding) THEN '%s shrank from %s to %s'
-                ELSE '%s (for %s) is now only a question'
+                WHEN (now).is_question AND NOT (was).is_question THEN '%s (for %s) is now only a question, for %s'
+                ELSE '%s shrank from %s to %s'
             END,
             CASE WHEN (was).is_question THEN 'Question ' ELSE 'Dispute ' END || dispute_id,
             dispute.dollars(abs((was).outstanding)), dispute.dollars(abs((now).outstanding))
@@ -96,6 +120,7 @@ WITH shrunk AS (
 compared AS (
     SELECT
         trade_date, ba_id, charge_code, was, now, s.disputes, s.amount AS dispute_change,
+        s.is_invoice IS TRUE AS is_invoice,
         nullif(CASE WHEN (now).verdict IS NULL THEN 0 ELSE (now).shadow END - (was).shadow, 0) AS move,
         (now).statement_label = (was).statement_label AND concat((now).billed) <> concat((was).billed) AS is_rebilled,
         (now).statement_label = (was).statement_label AND (now).verdict <> (was).verdict
@@ -114,22 +139,32 @@ WITH happening AS MATERIALIZED (
     SELECT * FROM daily.happening  -- noqa: AM04
 ),
 
+code AS MATERIALIZED (
+    SELECT charge_code, daily.tables_of(charge_code) AS tables FROM happening GROUP BY charge_code
+),
+
 candidate AS MATERIALIZED (
     SELECT h.trade_date, h.ba_id, h.charge_code, l.*  -- noqa: AM04
     FROM happening AS h
-    CROSS JOIN LATERAL daily.new_loads(daily.days_of(h.trade_date, h.charge_code), h.ba_id) AS l
+    INNER JOIN code AS c ON h.charge_code = c.charge_code
+    CROSS JOIN
+        LATERAL daily.new_loads(
+            daily.days_of(h.trade_date, h.charge_code), h.ba_id,
+            c.tables || CASE WHEN h.is_invoice THEN 'invoice_line' END
+        ) AS l
 ),
 
 cause AS (
     SELECT
-        runs.trade_date, d.ba_id, d.charge_code, array_agg(d.earlier_file) AS earlier_files,
+        runs.trade_date, d.ba_id, d.charge_code,
+        array_agg(d.earlier_file) FILTER (WHERE d.later_file IS NULL) AS earlier_files,
         array_agg(d.later_file) AS later_files, bool_or(k.is_price) AS is_price,
         (array_agg(
             format(
                 '%s (%s) went from %s to %s', d.name, d.keys, coalesce(d.earlier_value::text, 'none'),
                 coalesce(d.later_value::text, 'none')
             ) ORDER BY k.is_price DESC, d.place ASC
-        ))[1] AS example
+        ))[1] || coalesce(', among ' || nullif(count(*), 1) || ' changes', '') AS example
     FROM (
         SELECT DISTINCT trade_date, (was).run_id AS earlier, (now).run_id AS later
         FROM happening INNER JOIN candidate USING (trade_date, ba_id, charge_code)
@@ -207,7 +242,9 @@ SELECT
     concat_ws(
         ' ',
         daily.files(load_ids) || coalesce(
-            ' overruled ' || daily.files(array(SELECT jsonb_array_elements(overruled)::integer)),
+            ' overruled ' || daily.files(array(
+                SELECT o.id::integer FROM jsonb_array_elements(overruled) AS o (id) WHERE o.id::integer <> all(load_ids)
+            )),
             ' added to what was loaded'
         ) || CASE WHEN cardinality(days) > 1 THEN ', for ' || dim.list(days) ELSE '' END || '.',
         CASE

@@ -41,7 +41,8 @@ CREATE OR REPLACE VIEW daily.notice AS
 WITH dispute AS MATERIALIZED (
     SELECT
         dispute_id, trade_date, ba_id, charge_code, statement_label, bill_determinant_name, status, deadline,
-        recovered, outstanding, needs_attention, next_step, days_left, is_question, question_kind, is_upper_bound
+        recovered, outstanding, needs_attention, next_step, days_left, is_question, question_kind, is_upper_bound,
+        is_invoice
     FROM dispute.progress
 ),
 
@@ -80,7 +81,7 @@ undisputed (place, kind, trade_date, ba_id, charge_code, statement_label, amount
         verdict = 'unverified' AND own_verdict = 'unverified'
         OR verdict = 'differs' AND (trade_date, ba_id, charge_code) NOT IN (
             SELECT d.trade_date, d.ba_id, d.charge_code FROM dispute AS d
-            WHERE d.outstanding IS DISTINCT FROM 0 AND NOT d.is_question
+            WHERE d.outstanding IS DISTINCT FROM 0 AND NOT d.is_question AND NOT d.is_invoice
         )
     UNION ALL
     SELECT
@@ -126,7 +127,7 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
         CASE WHEN days_left BETWEEN 0 AND daily.near_days() THEN 'deadline' ELSE 'dispute' END,
         trade_date, ba_id, charge_code, outstanding, dispute_id, deadline, NULL, NULL,
         format(
-            'Dispute %s is about %s%s%s. %s', dispute_id, bill_determinant_name, ' on ' || statement_label,
+            'Dispute %s is about %s%s%s. %s', dispute_id, bill_determinant_name, ' on ' || nullif(statement_label, ''),
             CASE WHEN is_upper_bound THEN ', for at most ' || dispute.dollars(abs(outstanding)) END, next_step
         )
     FROM dispute
@@ -196,9 +197,9 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
             coalesce('should be invoiced at ' || sum(expected), 'cannot be checked'), min(reason)
         )
     FROM invoice.checked_line
-    WHERE
-        verdict = 'differs'
-        OR verdict <> 'agrees' AND charge_code IN (SELECT c.charge_code FROM rule.charge_code AS c)
+    WHERE  -- the others are disputes
+        (verdict IN ('no_statement', 'unverified') OR invoice_number IS NULL)
+        AND (charge_code = 6799 OR charge_code IN (SELECT c.charge_code FROM rule.charge_code AS c))
     GROUP BY trade_date, ba_id, charge_code, statement_label, invoice_number
     UNION ALL
     SELECT 7, kind, trade_date, ba_id, charge_code, amount, NULL, NULL, NULL, NULL, message FROM daily.change_notice

@@ -73,3 +73,19 @@ BEGIN
     END LOOP;
 END
 $$;
+
+-- The same with the owner's rights. To an analyst, another BA's dispute is not there.
+CREATE OR REPLACE FUNCTION dispute.decide_as_analyst(ids integer[], decision text, case_number text, note text)
+RETURNS void LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+DECLARE
+    allowed text[] := access.analysts_bas();
+    unknown text := dim.list(ARRAY(
+        SELECT unnest(ids) EXCEPT SELECT dispute_id FROM dispute.dispute WHERE access.allows(ba_id, allowed)
+    ));
+BEGIN
+    IF unknown IS NOT NULL THEN
+        RAISE EXCEPTION 'There is no dispute %. Nothing was recorded.', unknown;
+    END IF;
+    CALL dispute.decide(ids, decision, case_number, note);
+END
+$$;

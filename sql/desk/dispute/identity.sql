@@ -80,7 +80,7 @@ BEGIN
                     FROM dispute.event AS e WHERE e.dispute_id = d.dispute_id
                 ) AS standing
             FROM dispute.dispute AS d LEFT JOIN dispute.standing AS s USING (dispute_id)
-            WHERE d.trade_date = day GROUP BY d.dispute_id
+            WHERE d.trade_date = day AND NOT d.is_invoice GROUP BY d.dispute_id
         ),
 
         spelling AS (

@@ -7,6 +7,8 @@ SELECT
     t.deadline, s.amount, s.disputable_amount, s.bill_determinant_name, s.trade_hours, s.keys, s.section,
     s.case_reason,
     s.description || CASE
+        WHEN d.is_invoice
+            THEN CASE WHEN latest.is_present THEN '' ELSE ' It has since been made good.' END
         WHEN NOT latest.is_present
             THEN format(' By statement %s, all of it has been corrected.', latest.statement_label)
         WHEN abs(latest.amount) < abs(s.amount)
@@ -16,7 +18,7 @@ SELECT
             )
         ELSE ''
     END AS description,
-    s.run_id, s.shadow_run_id, s.question_kind, s.question, s.is_upper_bound
+    s.run_id, s.shadow_run_id, s.question_kind, s.question, s.is_upper_bound, s.invoice_number
 FROM dispute.dispute AS d
 INNER JOIN dispute.standing AS s USING (dispute_id)
 CROSS JOIN
@@ -32,7 +34,7 @@ LEFT JOIN
         FROM (VALUES (1, c.period), (2, 'day')) AS p (preference, period)  -- a month's charges may be on its last day's
         CROSS JOIN LATERAL dispute.deadlines(d.trade_date, p.period) AS x
         WHERE
-            x.ba_id = d.ba_id AND x.statement_label = s.statement_label
+            x.ba_id = d.ba_id AND x.statement_label = s.statement_label AND NOT d.is_invoice
             AND (s.disputable_amount <> 0 OR s.amount = 0)
         ORDER BY p.preference LIMIT 1
     ) AS t
@@ -45,7 +47,8 @@ WITH judged AS (
     SELECT
         p.*, s.published_date, s.deadline, s.trade_hours, s.keys, s.section, s.case_reason,  -- noqa: AM04
         s.description, s.run_id, s.shadow_run_id, s.disputable_amount, s.question_kind, s.question, s.is_upper_bound,
-        h.case_number, h.note, h.decision, coalesce(s.statement_label, h.statement_label) AS statement_label,
+        s.invoice_number, h.case_number, h.note, h.decision,
+        coalesce(s.statement_label, h.statement_label) AS statement_label,
         coalesce(s.bill_determinant_name, h.bill_determinant_name) AS bill_determinant_name,
         h.decided_on <> p.outstanding AS has_changed, since.has_come_back,
         h.decision = 'dismissed' AND h.decided_on = p.outstanding AND NOT since.has_come_back AS is_dismissed,
@@ -78,7 +81,7 @@ WITH judged AS (
             WHERE
                 decided.dispute_id = p.dispute_id AND decided.statement_label = h.decided_for
                 AND mended.statement_no > decided.statement_no AND mended.statement_no < p.statement_no
-                AND abs(mended.amount) < abs(p.outstanding)
+                AND abs(mended.amount) < abs(p.outstanding) AND NOT p.is_invoice
         ) AS since
 )
 
@@ -107,6 +110,8 @@ WITH advised AS (
         CASE
             WHEN merged_into IS NOT NULL THEN NULL
             WHEN status = 'unconfirmed' THEN question
+            WHEN status = 'withdrawn' AND decision = 'filed' AND is_invoice
+                THEN 'The invoices no longer show it: close the case at CAISO, then dismiss it.'
             WHEN status = 'withdrawn' AND decision = 'filed'
                 THEN 'Your records no longer show it: withdraw the case at CAISO, then dismiss it.'
             WHEN status IN ('filed', 'denied') AND has_changed
@@ -118,6 +123,7 @@ WITH advised AS (
             WHEN status = 'expired'
                 THEN 'Its deadline has passed: record the case if you filed one, or dismiss it.'
             WHEN status = 'open' AND amount < 0 THEN 'It is in your favour: report it to CAISO, or dismiss it.'
+            WHEN status = 'open' AND is_invoice THEN 'Raise it with CAISO and file its case number, or dismiss it.'
             WHEN status = 'open' AND deadline IS NULL
                 THEN 'File it, or dismiss it. Its deadline is unknown: load the statement with --published.'
             WHEN status = 'open' THEN 'File it by ' || to_char(deadline, 'YYYY-MM-DD') || ', or dismiss it.'
@@ -142,5 +148,5 @@ SELECT
         WHERE l.trade_date = a.trade_date AND l.ba_id = a.ba_id AND l.charge_code = a.charge_code
     ) AS is_stale,
     dim.month_of(trade_date) AS trade_month, is_claim IS NOT TRUE AS is_question, question_kind, question,
-    coalesce(is_upper_bound, FALSE) AS is_upper_bound, merged_into
+    coalesce(is_upper_bound, FALSE) AS is_upper_bound, merged_into, is_invoice, invoice_number
 FROM advised AS a;

@@ -10,7 +10,8 @@ SELECT
     coalesce(s.outstanding, 0.00) AS outstanding, s.statement_no, s.first_statement_label, s.last_statement_label,
     s.statement_no IS NOT NULL AS is_found, coalesce(s.is_left, FALSE) AS is_left, d.is_question, d.merged_into,
     d.stays_listed,
-    coalesce(d.direction * greatest(least(s.peak - abs(s.outstanding), d.direction * s.paid), 0.00), 0.00) AS recovered
+    coalesce(d.direction * greatest(least(s.peak - abs(s.outstanding), d.direction * s.paid), 0.00), 0.00) AS recovered,
+    d.is_invoice
 FROM dispute.dispute AS d
 CROSS JOIN
     LATERAL (
@@ -51,7 +52,7 @@ $$;
 CREATE OR REPLACE PROCEDURE dispute.store_amounts_by_statement(day date, run_period text, ids integer[])
 LANGUAGE sql AS $$
     DELETE FROM dispute.standing AS s USING dispute.dispute AS d INNER JOIN rule.charge_code AS c USING (charge_code)
-    WHERE s.dispute_id = d.dispute_id AND d.trade_date = day AND c.period = run_period;
+    WHERE s.dispute_id = d.dispute_id AND d.trade_date = day AND c.period = run_period AND NOT d.is_invoice;
 
     WITH error AS MATERIALIZED (
         SELECT
@@ -164,7 +165,7 @@ DECLARE
     ids integer[];
 BEGIN
     PERFORM dispute.lock_day(day);
-    IF EXISTS (SELECT FROM dispute.dispute WHERE trade_date = day) OR EXISTS (
+    IF EXISTS (SELECT FROM dispute.dispute WHERE trade_date = day AND NOT is_invoice) OR EXISTS (
         SELECT FROM state.statement INNER JOIN result.error USING (comparison_id) WHERE trade_date = day
     ) THEN
         ids := dispute.identify(day, run_period);

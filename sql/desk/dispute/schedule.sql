@@ -44,4 +44,8 @@ CREATE OR REPLACE PROCEDURE dispute.correct_calendar(day date, is_business_day b
 LANGUAGE sql AS $$
     DELETE FROM state.business_day AS c WHERE c.day = correct_calendar.day;
     INSERT INTO state.business_day SELECT day, is_business_day, note WHERE is_business_day IS NOT NULL;
+    CALL access.record(concat(
+        'business-day ', loading.iso(day), ': ',
+        CASE is_business_day WHEN TRUE THEN 'yes' WHEN FALSE THEN 'no' ELSE 'default' END, ' (' || nullif(note, '') || ')'
+    ), '');
 $$;

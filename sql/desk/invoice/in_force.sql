@@ -2,23 +2,30 @@
 -- The latest load that has an item speaks for it, and a --replace speaks for the whole of each invoice that it has.
 
 -- A monthly charge is matched by its month, whichever day of it the invoice names. An invoice's number is shown as
--- first spelled. `label` is that of the statement that a line bills, as the statement spells it.
+-- first spelled. `label` is that of the statement that a line bills, as the statement spells it; CC 6799 has none.
 CREATE OR REPLACE VIEW invoice.loaded_line AS
 SELECT
     load_id, i.line,
-    first_value(i.invoice_number) OVER (PARTITION BY dim.invoice_key(i.invoice_number) ORDER BY load_id, i.line)
-        AS invoice_number,
+    (
+        SELECT f.invoice_number FROM input.invoice_line AS f
+        WHERE dim.invoice_key(f.invoice_number) = dim.invoice_key(i.invoice_number)
+        ORDER BY f.load_id, f.line LIMIT 1
+    ) AS invoice_number,
     i.invoice_date, i.due_date, k.ba_id, i.trade_date, i.statement_label, i.charge_code, i.amount, k.ledger_date,
-    coalesce(
+    CASE WHEN i.charge_code = 6799 THEN '' ELSE coalesce(
         dim.label_among(i.statement_label, array(
             SELECT s.statement_label FROM state.statement AS s WHERE s.trade_date = k.ledger_date AND s.ba_id = k.ba_id
         )),
         dim.label_key(i.statement_label)
-    ) AS label,
-    c.period, l.path, l.command_id, l.replaces
+    ) END AS label,
+    c.period, l.path, l.command_id, l.replaces, dim.invoice_key(i.invoice_number) AS number_key, i.is_credit
 FROM input.invoice_line AS i
 INNER JOIN input.load AS l USING (load_id)
-LEFT JOIN rule.charge_code AS c ON i.charge_code = c.charge_code
+LEFT JOIN (
+    SELECT charge_code, period FROM rule.charge_code
+    UNION
+    SELECT 6799 AS charge_code, 'month' AS period
+) AS c ON i.charge_code = c.charge_code
 CROSS JOIN
     LATERAL (
         SELECT
@@ -27,29 +34,34 @@ CROSS JOIN
     ) AS k
 WHERE NOT EXISTS (SELECT 1 FROM input.unload AS x WHERE x.load_id = i.load_id);
 
--- Each line that has given way, with each later load that it gave way to.
-CREATE OR REPLACE VIEW invoice.overruled AS
-SELECT earlier.load_id, earlier.line, later.load_id AS by_load_id
-FROM invoice.loaded_line AS earlier
-INNER JOIN invoice.loaded_line AS later USING (invoice_number, ba_id, ledger_date, label, charge_code)
-WHERE later.load_id > earlier.load_id
-UNION ALL
-SELECT earlier.load_id, earlier.line, later.load_id AS by_load_id
-FROM invoice.loaded_line AS earlier
-INNER JOIN (SELECT DISTINCT invoice_number, ba_id, load_id, command_id FROM invoice.loaded_line WHERE replaces) AS later
-    USING (invoice_number, ba_id)
-WHERE later.load_id > earlier.load_id AND later.command_id <> earlier.command_id;
+-- Each line, with the later loads that it has given way to. A credit note of another date is another document.
+CREATE OR REPLACE VIEW invoice.weighed_line AS
+SELECT
+    l.*,  -- noqa: AM04
+    array(
+        SELECT DISTINCT later.load_id FROM invoice.loaded_line AS later
+        WHERE
+            later.number_key = l.number_key AND later.load_id > l.load_id AND later.ba_id = l.ba_id
+            AND (later.is_credit = l.is_credit OR later.invoice_date = l.invoice_date) AND (
+                later.replaces AND later.command_id <> l.command_id
+                OR later.ledger_date = l.ledger_date AND later.charge_code = l.charge_code AND later.label = l.label
+            )
+    ) AS by_loads
+FROM invoice.loaded_line AS l;
 
 CREATE OR REPLACE VIEW invoice.line AS
-SELECT l.*  -- noqa: AM04
-FROM invoice.loaded_line AS l
-WHERE NOT EXISTS (SELECT 1 FROM invoice.overruled AS o WHERE o.load_id = l.load_id AND o.line = l.line);
+SELECT
+    load_id, line, invoice_number, invoice_date, due_date, ba_id, trade_date, statement_label, charge_code, amount,
+    ledger_date, label, period, path, command_id, replaces
+FROM invoice.weighed_line
+WHERE by_loads = '{}';
 
 CREATE OR REPLACE PROCEDURE invoice.store_staged(new_load integer) LANGUAGE plpgsql AS $$
 BEGIN
     INSERT INTO input.invoice_line
     SELECT
-        new_load, line, invoice_number, invoice_date, due_date, ba_id, trade_date, statement_label, charge_code, amount
+        new_load, line, invoice_number, invoice_date, due_date, ba_id, trade_date, statement_label, charge_code, amount,
+        is_credit
     FROM pg_temp.staged;
 
     INSERT INTO input.slice (load_id, table_name, ba_id, first_date, last_date, row_count)
@@ -65,15 +77,14 @@ CREATE OR REPLACE FUNCTION invoice.differences(of_load integer)
 RETURNS TABLE (kind text, what text, line integer, other_load_id integer, other_line integer) LANGUAGE sql STABLE AS $$
     WITH candidate AS (
         SELECT
-            l.*, l.load_id = of_load AS is_own, o.by_loads IS NULL AS stands_with,
-            l.load_id <> of_load AND coalesce(o.by_loads = ARRAY[of_load], TRUE) AS stands_without,
+            l.*, l.load_id = of_load AS is_own, l.by_loads = '{}' AS stands_with,
+            l.load_id <> of_load AND l.by_loads <@ ARRAY[of_load] AS stands_without,
             (l.invoice_date, l.due_date, l.amount)::text AS facts
-        FROM invoice.loaded_line AS l
-        LEFT JOIN (
-            SELECT load_id, line, array_agg(DISTINCT by_load_id) AS by_loads FROM invoice.overruled GROUP BY 1, 2
-        ) AS o USING (load_id, line)
-        WHERE (l.invoice_number, l.ba_id) IN (
-            SELECT own.invoice_number, own.ba_id FROM invoice.loaded_line AS own WHERE own.load_id = of_load
+        FROM invoice.weighed_line AS l
+        WHERE EXISTS (
+            SELECT FROM invoice.loaded_line AS own
+            WHERE own.load_id = of_load AND own.number_key = l.number_key AND own.ba_id = l.ba_id
+                AND (own.is_credit = l.is_credit OR own.invoice_date = l.invoice_date)
         )
     ),
 

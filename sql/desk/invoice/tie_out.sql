@@ -7,30 +7,26 @@ CREATE OR REPLACE VIEW invoice.due AS
 WITH labelled AS (
     SELECT
         l.trade_date, l.ba_id, l.charge_code, l.statement_label, l.published_date, l.billed, l.change, l.shadow,
-        c.period, l.statement_label AS label,
+        c.period,
         l.statement_no = min(l.statement_no) OVER (PARTITION BY l.trade_date, l.ba_id, c.period) AS is_first,
         lag(l.statement_label) OVER (PARTITION BY l.trade_date, l.ba_id, l.charge_code ORDER BY l.statement_no)
             AS before
     FROM books.ledger_history AS l
     INNER JOIN rule.charge_code AS c USING (charge_code)
     WHERE l.statement_label IS NOT NULL
-),
-
-skipped AS (
-    SELECT l.trade_date, l.ba_id, l.charge_code, l.label, sum(i.amount) AS amount
-    FROM labelled AS l
-    INNER JOIN invoice.line AS i ON (l.trade_date, l.ba_id, l.charge_code) = (i.ledger_date, i.ba_id, i.charge_code)
-    WHERE
-        input.label_days(i.label) < input.label_days(l.label)
-        AND (l.is_first OR input.label_days(i.label) > input.label_days(l.before))
-    GROUP BY l.trade_date, l.ba_id, l.charge_code, l.label
 )
 
 SELECT
-    trade_date, ba_id, charge_code, l.statement_label, label, l.period, l.is_first,
-    coalesce(l.published_date, dispute.due_date(trade_date, l.statement_label)) AS published_date,
-    CASE WHEN l.is_first THEN l.billed ELSE l.change END - coalesce(s.amount, 0) AS amount,
-    l.is_first AND s.amount IS NULL AND EXISTS (
+    l.trade_date, l.ba_id, l.charge_code, l.statement_label, l.statement_label AS label, l.period, l.is_first,
+    coalesce(l.published_date, dispute.due_date(l.trade_date, l.statement_label)) AS published_date,
+    CASE WHEN l.is_first THEN l.billed ELSE l.change END - coalesce(skipped.amount, 0) + coalesce(
+        (
+            SELECT r.stated - r.invoiced FROM invoice.retained AS r
+            WHERE l.charge_code = 6798 AND l.is_first AND r.trade_date = l.trade_date AND r.ba_id = l.ba_id
+        ),
+        0
+    ) AS amount,
+    l.is_first AND skipped.amount IS NULL AND EXISTS (
         SELECT 1 FROM dispute.schedule AS own
         INNER JOIN dispute.schedule AS earlier USING (trade_dates)
         WHERE
@@ -39,18 +35,41 @@ SELECT
     ) AS is_in_doubt,
     l.billed, l.shadow
 FROM labelled AS l
-LEFT JOIN skipped AS s USING (trade_date, ba_id, charge_code, label);
+CROSS JOIN
+    LATERAL (
+        SELECT sum(i.amount) AS amount FROM invoice.line AS i
+        WHERE
+            i.trade_date BETWEEN CASE l.period WHEN 'month' THEN dim.month_of(l.trade_date) ELSE l.trade_date END
+            AND l.trade_date
+            AND i.ba_id = l.ba_id AND i.charge_code = l.charge_code AND i.label <> l.statement_label
+            AND input.label_days(i.label) < input.label_days(l.statement_label)
+            AND (l.is_first OR input.label_days(i.label) > input.label_days(l.before))
+    ) AS skipped
+UNION ALL
+SELECT
+    trade_date, ba_id, 6799 AS charge_code, '' AS statement_label, '' AS label, 'month' AS period, TRUE AS is_first,
+    dispute.due_date(trade_date, 'T+9B') AS published_date, invoiced AS amount, FALSE AS is_in_doubt, stated AS billed,
+    NULL AS shadow
+FROM invoice.retained_month;
 
--- A statement's code may be billed on several lines. If they add up, all agree. If not, the first line is held against
--- the whole and the others against nothing, so that the differences add up to what was overbilled.
-CREATE OR REPLACE VIEW invoice.billed_line AS
-WITH placed AS (
+-- Each line beside what is due. Its amount `is_held` against that, or against nothing, if that much is known: so it is
+-- for a code that the statement lacks, and for a repeat and its credit.
+-- When retained proceeds are paid out is not known, so a payment under CC 6799 puts its month in doubt.
+CREATE OR REPLACE VIEW invoice.placed_line AS
+WITH joined AS (
     SELECT
         i.*, d.is_first, d.billed, d.shadow, d.amount AS due, d.label IS NOT NULL AS has_statement,  -- noqa: AM04
-        d.is_in_doubt AND sum(i.amount) OVER item <> d.amount AS is_in_doubt,
+        (d.is_in_doubt OR i.charge_code = 6799 AND min(i.amount) OVER item < 0)
+        AND sum(i.amount) OVER item <> d.amount AS is_in_doubt,
         sum(i.amount) OVER item AS invoiced, row_number() OVER in_order AS place,
         first_value(i.invoice_number) OVER in_order AS first_invoice,
-        count(*) FILTER (WHERE i.amount <> 0) OVER same_amount > 1 AS is_repeat
+        count(*) FILTER (WHERE i.amount <> 0) OVER same_amount > 1 AS is_repeat,
+        (
+            SELECT count(*) > 0 FROM books.statement AS s
+            WHERE
+                s.trade_date = i.ledger_date AND s.ba_id = i.ba_id AND s.period = i.period
+                AND s.statement_label = i.label
+        ) AS is_statement_loaded
     FROM invoice.line AS i
     LEFT JOIN invoice.due AS d
         ON (i.ledger_date, i.ba_id, i.charge_code, i.label) = (d.trade_date, d.ba_id, d.charge_code, d.label)
@@ -61,21 +80,30 @@ WITH placed AS (
             PARTITION BY i.ledger_date, i.ba_id, i.charge_code, i.label, i.amount
             ORDER BY i.invoice_date, i.invoice_number, i.load_id, i.line
         )
-),
+)
 
-judged AS (
+SELECT
+    j.*, k.is_lacking,  -- noqa: AM04
+    j.due IS NOT NULL AND NOT j.is_in_doubt OR k.is_lacking OR j.due IS NULL AND (
+        j.is_repeat OR -j.amount = any(array_agg(j.amount) FILTER (WHERE j.is_repeat) OVER item)
+    ) IS TRUE AS is_held
+FROM joined AS j
+LEFT JOIN books.billing AS b ON j.charge_code = b.charge_code AND b.trade_dates @> j.ledger_date
+CROSS JOIN LATERAL (SELECT NOT j.has_statement AND j.is_statement_loaded AND b.is_expected IS TRUE AS is_lacking) AS k
+WINDOW item AS (PARTITION BY j.ledger_date, j.ba_id, j.charge_code, j.label);
+
+-- A statement's code may be billed on several lines. If they add up, all agree. If not, the first line is held against
+-- the whole and the others against nothing, so that the differences add up to what was overbilled.
+CREATE OR REPLACE VIEW invoice.billed_line AS
+WITH judged AS (
     SELECT
-        p.*, s.label IS NOT NULL AS is_statement_loaded,  -- noqa: AM04
+        p.*,  -- noqa: AM04
         CASE
-            WHEN p.due = p.invoiced THEN p.amount
+            WHEN p.due = p.invoiced OR p.is_lacking AND p.invoiced = 0 THEN p.amount
             WHEN p.due IS NOT NULL AND NOT p.is_in_doubt THEN CASE p.place WHEN 1 THEN p.due ELSE 0.00 END
-            WHEN p.is_repeat AND abs(p.invoiced) > abs(p.amount) THEN 0.00
-            WHEN NOT p.has_statement AND s.label IS NOT NULL AND b.is_expected THEN 0.00
+            WHEN p.is_repeat AND abs(p.invoiced) > abs(p.amount) OR p.is_lacking THEN 0.00
         END AS expected
-    FROM placed AS p
-    LEFT JOIN books.billing AS b ON p.charge_code = b.charge_code AND b.trade_dates @> p.ledger_date
-    LEFT JOIN (SELECT DISTINCT trade_date, ba_id, label, period FROM invoice.due) AS s
-        ON (p.ledger_date, p.ba_id, p.label, p.period) = (s.trade_date, s.ba_id, s.label, s.period)
+    FROM invoice.placed_line AS p
 )
 
 SELECT
@@ -83,11 +111,14 @@ SELECT
     CASE
         WHEN amount = expected THEN 'agrees'
         WHEN amount <> expected THEN 'differs'
-        WHEN period IS NOT NULL AND NOT is_statement_loaded THEN 'no_statement'
+        WHEN period IS NOT NULL AND NOT is_statement_loaded AND charge_code <> 6799 THEN 'no_statement'
         ELSE 'unverified'
     END AS verdict,
     CASE
         WHEN amount = expected THEN ''
+        WHEN charge_code = 6799 AND expected IS NOT NULL THEN 'Not the retained proceeds that CC 6798 paid.'
+        WHEN charge_code = 6799 AND is_in_doubt THEN 'We do not know when retained proceeds are paid out.'
+        WHEN charge_code = 6799 THEN 'No settled day of its month has a purchase at a negative price.'
         WHEN expected = 0 AND place > 1 THEN 'Billed twice: first on ' || first_invoice || '.'
         WHEN expected IS NOT NULL AND NOT has_statement THEN 'The statement lacks this code.'
         WHEN expected IS NOT NULL AND is_first THEN 'Not the statement''s amount.'

@@ -77,3 +77,14 @@ SELECT
 FROM result.account_unit_constraint_month AS c
 INNER JOIN result.account_unit_month AS u USING (run_id, trade_date, ba_id, crr_id, hedge_type, crr_type)
 WHERE c.eligible_amount > 0;
+
+-- The CC 6700 lines whose statement has inputs that are wrong, with no question left open.
+CREATE OR REPLACE VIEW profit.disputed_line AS
+SELECT r.run_id, r.trade_date, l.ba_id::text, c.shadow_run_id, l.basis
+FROM state.current_run AS r
+INNER JOIN state.current_comparison USING (trade_date, period)
+INNER JOIN result.comparison AS c USING (comparison_id, run_id)
+INNER JOIN books.answered_line AS l USING (comparison_id)
+WHERE
+    r.period = 'day' AND l.charge_code = 6700 AND l.verdict = 'differs' AND l.questions = 0
+    AND l.shadow <> l.recomputed;

@@ -58,3 +58,25 @@ BEGIN
         ON e.run_id = run AND e.trade_date = day AND c.ba_id = e.ba_id AND c.crr_id = e.crr_id;
 END
 $$;
+
+-- On a day that is only estimated, each CRR's part of the positive CRR-hours, which the expected deduction goes by.
+CREATE OR REPLACE FUNCTION profit.positive_values(run integer, day date)
+RETURNS TABLE (ba_id text, crr_id text, positive_value numeric) LANGUAGE plpgsql STABLE
+SET plan_cache_mode = force_custom_plan AS $$
+#variable_conflict use_column
+DECLARE
+    estimated text[] := ARRAY(SELECT ba_id FROM desk.estimated_day WHERE trade_date = day);
+BEGIN
+    IF estimated = '{}' THEN
+        RETURN;
+    END IF;
+    RETURN QUERY
+    SELECT h.ba_id, h.crr_id, h.fraction * n.value
+    FROM profit.held_crrs(run, day) AS h
+    INNER JOIN (
+        SELECT ba_id, crr_id AS netted_id, sum(greatest(notional_value, 0)) AS value FROM result.cc6700_crr_hour
+        WHERE run_id = run AND trade_date = day AND ba_id = ANY(estimated)
+        GROUP BY 1, 2
+    ) AS n USING (ba_id, netted_id);
+END
+$$;

@@ -4,13 +4,20 @@
 -- on that constraint, by what each was owed. Where that is not known, it goes by their positive value for the day.
 -- The CRRs that were netted into one then share by their MW. `make_whole` is the part of the month close `close_run`
 -- that repays the day's deficits, shared in the same way.
+-- Where the statement is wrong, the CRRs' values and deductions are the shadow's, and the error is what is left over.
 CREATE OR REPLACE FUNCTION profit.shares(run integer, day date, close_run integer DEFAULT NULL)
 RETURNS TABLE (
     ba_id text, crr_id text, book text, source text, sink text, mw numeric, time_of_use text, hedge_type text,
     crr_type text, notional numeric, adjustment numeric, make_whole numeric
 ) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_custom_plan AS $$
 #variable_conflict use_column
+DECLARE
+    shadow integer;
+    disputed text[];
 BEGIN
+    IF close_run IS NULL THEN
+        SELECT max(shadow_run_id), array_agg(ba_id) INTO shadow, disputed FROM profit.disputed_line WHERE run_id = run;
+    END IF;
     RETURN QUERY
     WITH held AS MATERIALIZED (
         SELECT * FROM profit.held_crrs(run, day)
@@ -20,14 +27,18 @@ BEGIN
         SELECT * FROM profit.make_whole_month WHERE run_id = close_run AND trade_date = dim.month_end(day)
     ),
 
-    unit AS MATERIALIZED (
+    any_unit AS MATERIALIZED (
         SELECT
-            ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id, u.notional, u.adjustment,
+            u.run_id, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id, u.notional, u.adjustment,
             hedge_type = 'OBL' AND crr_id IN ('', '0') AS is_pool,
             coalesce(rule.divide(r.make_whole * u.deficit, r.deficit), 0) AS make_whole
         FROM profit.unit_constraint_day AS u
         LEFT JOIN repaid AS r USING (ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id)
-        WHERE u.run_id = run AND u.trade_date = day
+        WHERE u.run_id IN (run, shadow) AND u.trade_date = day
+    ),
+
+    unit AS MATERIALIZED (
+        SELECT * FROM any_unit WHERE run_id = CASE WHEN ba_id = ANY(disputed) THEN shadow ELSE run END
     ),
 
     pool AS MATERIALIZED (
@@ -75,7 +86,9 @@ BEGIN
         WHERE NOT u.is_pool
         UNION ALL
         SELECT ba_id, crr_id, 'OPT', NULL, NULL, adjustment, NULL
-        FROM profit.option_floor_day WHERE run_id = run AND trade_date = day
+        FROM profit.option_floor_day
+        WHERE run_id IN (run, shadow) AND run_id = CASE WHEN ba_id = ANY(disputed) THEN shadow ELSE run END
+            AND trade_date = day
     ),
 
     -- Each netted CRR: its value from prices, or else as the line's basis gives it.
@@ -131,7 +144,7 @@ BEGIN
         ba_id, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, sum(notional), sum(adjustment),
         profit.kept(sum(make_whole))
     FROM (
-        SELECT ba_id, notional, adjustment, make_whole FROM unit
+        SELECT ba_id, notional, adjustment, make_whole FROM any_unit WHERE run_id = run
         UNION ALL
         SELECT ba_id, 0, adjustment, 0 FROM profit.option_floor_day WHERE run_id = run AND trade_date = day
         UNION ALL

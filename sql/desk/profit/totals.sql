@@ -18,10 +18,11 @@ CREATE OR REPLACE FUNCTION profit.closing_rows(
     WHERE r.adjustment <> 0 OR r.cost <> 0
 $$;
 
-CREATE OR REPLACE FUNCTION profit.by_crr(day date)
+CREATE OR REPLACE FUNCTION profit.crr_rows(day date)
 RETURNS TABLE (
     ba_id text, crr_id text, book text, source text, sink text, mw numeric, time_of_use text, hedge_type text,
-    crr_type text, item text, notional numeric, adjustment numeric, make_whole numeric, cost numeric, note text
+    crr_type text, item text, notional numeric, adjustment numeric, make_whole numeric, cost numeric, note text,
+    positive_value numeric
 ) LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp
 SET plan_cache_mode = force_custom_plan SET enable_nestloop = off SET enable_mergejoin = off SET enable_sort = off
 SET jit = off SET work_mem = '128MB' AS $$
@@ -75,6 +76,16 @@ BEGIN
 
     bought AS (
         SELECT ba_id, sum(awarded) AS awarded FROM term GROUP BY ba_id
+    ),
+
+    -- The CRRs that a wrong statement lacks, though it would have had them by their own IDs.
+    left_off AS (
+        SELECT d.ba_id, u.crr_id::text, every(d.basis LIKE 'estimate%') AS lacks_deficit
+        FROM profit.disputed_line AS d
+        INNER JOIN profit.unit_constraint_day AS u
+            ON u.run_id IN (d.run_id, d.shadow_run_id) AND u.trade_date = day AND d.ba_id = u.ba_id
+        WHERE d.run_id = run AND u.hedge_type = 'OPT'
+        GROUP BY d.ba_id, u.crr_id HAVING every(u.run_id <> run) AND sum(u.notional) > 0
     )
 
     SELECT
@@ -84,14 +95,19 @@ BEGIN
             '; ',
             CASE WHEN mw IS NULL AND has_earned THEN 'not in the holdings' WHEN mw IS NULL THEN 'no longer held' END,
             CASE WHEN mw IS NOT NULL AND notional IS NULL THEN 'no prices' END,
-            CASE WHEN NOT coalesce(is_priced, facts[6] IS DISTINCT FROM 'AUC' OR mw IS NULL) THEN 'cost unknown' END
-        ), '') END
+            CASE WHEN NOT coalesce(is_priced, facts[6] IS DISTINCT FROM 'AUC' OR mw IS NULL) THEN 'cost unknown' END,
+            CASE WHEN lacks_deficit IS NOT NULL THEN 'left off the statement' END,
+            CASE WHEN lacks_deficit THEN 'deficit unknown' END
+        ), '') END,
+        e.positive_value
     FROM summed
+    LEFT JOIN left_off USING (ba_id, crr_id)
+    LEFT JOIN profit.positive_values(run, day) AS e USING (ba_id, crr_id)
     UNION ALL
-    SELECT ba_id, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, item, 0, adjustment, make_whole, cost, NULL
+    SELECT ba_id, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, item, 0, adjustment, make_whole, cost, NULL, NULL
     FROM profit.unshared_line WHERE trade_date = day
     UNION ALL
-    SELECT ba_id::text, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, r.item, 0, r.adjustment, 0, r.cost, NULL
+    SELECT ba_id::text, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, r.item, 0, r.adjustment, 0, r.cost, NULL, NULL
     FROM profit.line_day AS line
     LEFT JOIN total USING (ba_id)
     LEFT JOIN bought USING (ba_id)

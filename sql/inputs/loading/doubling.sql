@@ -107,3 +107,31 @@ CREATE OR REPLACE FUNCTION loading.warn_of_unreplaced(of_load integer) RETURNS v
         AND t.name IN (SELECT given_by FROM catalog.filler)
     GROUP BY old.load_id
 $$;
+
+-- A statement may come in parts, so a reissue takes nothing away. One with most of the rows was likely meant to.
+CREATE OR REPLACE FUNCTION loading.warn_of_reissue(of_load integer) RETURNS void LANGUAGE sql AS $$
+    WITH part AS (
+        SELECT l.load_id, l.published_date, s.ba_id, s.first_date, sum(s.row_count) AS row_count
+        FROM input.load AS own
+        INNER JOIN input.load AS l USING (statement_label)
+        INNER JOIN input.slice AS s ON l.load_id = s.load_id
+        WHERE own.load_id = of_load AND daterange(s.first_date, s.last_date, '[]') && loading.days_covered(of_load)
+            AND l.load_id NOT IN (SELECT x.load_id FROM input.unload AS x)
+        GROUP BY 1, 2, 3, 4
+    )
+
+    INSERT INTO input.doubt (load_id, other_load_id, kind, ba_id, days, message)
+    SELECT
+        of_load, CASE of_load WHEN later.load_id THEN earlier.load_id ELSE later.load_id END, 'reissued_shorter', ba_id,
+        range_agg(daterange(first_date, first_date, '[]')),
+        format(
+            'load %s is a later issue of the statement in load %s, with fewer rows. Those that it lacks still count. '
+            || 'If it is the whole statement, load it with --replace', later.load_id, earlier.load_id
+        )
+    FROM part AS earlier INNER JOIN part AS later USING (ba_id, first_date)
+    WHERE
+        of_load IN (earlier.load_id, later.load_id) AND later.published_date > earlier.published_date
+        AND later.row_count < earlier.row_count AND 2 * later.row_count >= earlier.row_count
+        AND earlier.load_id IN (SELECT p.load_id FROM input.live_parts(earlier.first_date, 'day') AS p)
+    GROUP BY earlier.load_id, later.load_id, ba_id
+$$;

@@ -97,7 +97,15 @@ SELECT
     c.run_id, c.trade_date, dim.month_of(c.trade_date) AS trade_month, d.ba_id COLLATE "C" AS ba_id,
     coalesce(d.charge_code, (SELECT min(l.charge_code) FROM result.line AS l WHERE l.run_id = c.run_id)) AS charge_code,
     'warning' AS severity, d.kind, d.message, TRUE AS is_current
-FROM state.current_run AS c, loading.load_warnings(c.trade_date, c.period) AS d
+FROM state.current_run AS c
+CROSS JOIN
+    LATERAL (
+        SELECT * FROM loading.load_warnings(c.trade_date, c.period)  -- noqa: AM04
+        UNION ALL
+        SELECT '' AS ba_id, NULL AS charge_code, 'sp_tie_missing' AS kind, t.message, NULL AS about
+        FROM loading.tie_warnings(c.trade_date) AS t (message)
+        WHERE c.period = 'day'
+    ) AS d
 WHERE coalesce(d.about COLLATE "C" <@ (SELECT v.ba_ids FROM access.viewer AS v), TRUE);
 
 -- The warnings to print for a load: the first few of each kind. Its readers' and its holdings' are worded elsewhere.

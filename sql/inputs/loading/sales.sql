@@ -11,9 +11,8 @@ $$;
 CREATE OR REPLACE FUNCTION loading.has_stem(crr_id text, stem text) RETURNS boolean LANGUAGE sql IMMUTABLE
 RETURN starts_with(crr_id, stem) AND substr(crr_id, length(stem) + 1) ~ '^(-\d+)?$';
 
--- The standing sales that each staged one may be, the likeliest first. A row restates a sale if it has its deal; or,
--- where nothing tells the two apart, its megawatts; or if its file is a new version of that sale's: one with the same
--- path, or that has the CRR itself as that one had.
+-- The standing sales that each staged one may be, the likeliest first. A row restates a sale if it has its deal; or if
+-- its file has the CRR itself, as that sale's had; or, where nothing tells the two apart, its megawatts or its path.
 CREATE OR REPLACE FUNCTION loading.sale_pairs(of_load integer) RETURNS TABLE (
     staged_id text, crr_id text, line integer, other_load_id integer, is_same boolean, is_sure boolean
 ) LANGUAGE plpgsql AS $$
@@ -33,17 +32,20 @@ BEGIN
     )
 
     SELECT
-        s.crr_id::text, e.crr_id::text, s.line, e.load_id, coalesce(by_facts, s.mw = e.mw OR is_version),
+        s.crr_id::text, e.crr_id::text, s.line, e.load_id,
+        coalesce(s.sale -> 'deal' = e.sale -> 'deal', is_whole_list OR coalesce(by_facts, s.mw = e.mw OR is_version)),
         by_facts IS NOT NULL OR is_version OR s.mw = e.mw AND s.sale = e.sale AND s.sale - 'of' <> '{}'
     FROM pg_temp.staged AS s
     INNER JOIN standing AS e ON split_part(s.crr_id, '-SALE-', 1) = e.sold_id
     CROSS JOIN loading.is_one_sale(s.sale, e.sale) AS by_facts
     CROSS JOIN LATERAL (
-        SELECT e.is_same_file OR e.sold_id IN (SELECT crr_id FROM pg_temp.staged)
+        SELECT e.sold_id IN (SELECT crr_id FROM pg_temp.staged)
             AND EXISTS (SELECT FROM input.holding AS h WHERE h.load_id = e.load_id AND h.crr_id = e.sold_id)
-    ) AS v (is_version)
+    ) AS w (is_whole_list)
+    CROSS JOIN LATERAL (SELECT e.is_same_file OR is_whole_list) AS v (is_version)
     WHERE loading.has_stem(e.crr_id, s.sale ->> 'of') AND s.start_date <= e.end_date AND e.start_date <= s.end_date
-    ORDER BY by_facts IS TRUE DESC, s.mw = e.mw DESC, e.is_same_file DESC, s.line, e.load_id DESC, e.line;
+    ORDER BY
+        by_facts IS TRUE DESC, by_facts IS NULL DESC, s.mw = e.mw DESC, e.is_same_file DESC, s.line, e.load_id DESC, e.line;
 END
 $$;
 

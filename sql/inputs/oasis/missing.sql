@@ -81,7 +81,8 @@ RETURNS TABLE (node text, trade_date date, is_whole boolean) LANGUAGE sql STABLE
 $$;
 
 -- Where each of the wanted reports, days and items stands.
--- It `is_lacking` if it must have rows and has none, and `is_partial` if it must have them all day and has only some.
+-- It `is_lacking` if it must have rows, as a known intertie must, and has none, and `is_partial` if it must have them
+-- all day and has only some.
 -- It is asked for until it is here and can no longer be corrected.
 CREATE OR REPLACE FUNCTION oasis.status(reports text[], days date[], items text[])
 RETURNS TABLE (report text, trade_date date, item text, is_lacking boolean, is_partial boolean, is_to_ask boolean)
@@ -101,12 +102,21 @@ LANGUAGE sql STABLE SET enable_nestloop = off AS $$
         SELECT d.trade_date, h.* FROM dated AS d, oasis.held(d.trade_date) AS h
     ),
 
+    intertie AS MATERIALIZED (
+        SELECT t.report, d.trade_date, t.node FROM dated AS d, input.interties(d.trade_date) AS t
+    ),
+
+    -- "No data" is not believed of what has had some.
     answered AS MATERIALIZED (
         SELECT a.report, d.trade_date, coalesce(node, '') AS item
         FROM dated AS d
         INNER JOIN oasis.answer AS a ON a.span && d.span AND a.asked_on >= d.final_on AND a.is_whole
         LEFT JOIN unnest(a.nodes) AS node ON TRUE
-        WHERE NOT a.load_ids && ARRAY(SELECT load_id FROM input.unload)
+        WHERE NOT a.load_ids && ARRAY(SELECT load_id FROM input.unload) AND (
+            a.load_ids <> '{}' OR (a.report, d.trade_date, coalesce(node, '')) NOT IN (
+                SELECT h.report, h.trade_date, h.item FROM held AS h
+            )
+        )
         GROUP BY a.report, d.trade_date, d.span, node
         HAVING range_agg(a.span) @> d.span
     ),
@@ -115,7 +125,7 @@ LANGUAGE sql STABLE SET enable_nestloop = off AS $$
         SELECT
             w.*, coalesce(h.is_final, FALSE) AS is_final,
             h.is_whole IS FALSE AS is_partial,
-            NOT r.is_sparse AND CASE w.item
+            (NOT r.is_sparse OR (w.report, w.trade_date, w.item) IN (SELECT * FROM intertie)) AND CASE w.item
                 WHEN '' THEN (w.report, w.trade_date) NOT IN (SELECT report, trade_date FROM held)
                 ELSE h.item IS NULL AND (r.or_else, w.trade_date, w.item) IN (SELECT report, trade_date, item FROM held)
                     IS NOT TRUE

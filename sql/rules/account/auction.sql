@@ -1,13 +1,45 @@
 -- Tariff 11.2.4.3: CC 6798, charged once on the term's first day, and each day's share of the auctions' revenue.
 
+-- CAISO retains the proceeds of a purchase at a negative price. It is not known whether CC 6798 leaves them out, or
+-- pays them for CC 6799 to take back, so the statement is followed: by CRR, or else by which its total is nearer to.
 -- Grain: B z m d, and the auction.
 CREATE OR REPLACE VIEW account.award_day AS
+WITH award AS (
+    SELECT
+        run_id, trade_date, ba_id, crr_id, auction, time_of_use, source, sink, mw, price, amount,
+        CASE WHEN mw > 0 AND price < 0 THEN amount END AS retained_amount
+    FROM account.priced_award
+    WHERE start_date = trade_date
+),
+
+stated AS NOT MATERIALIZED (
+    SELECT run_id, trade_date, ba_id, crr_id, sum(value) AS amount
+    FROM used.published
+    WHERE determinant = 'BACRRAuctionAmount'
+    GROUP BY run_id, trade_date, ba_id, crr_id
+),
+
+shown AS (
+    SELECT
+        a.*,
+        coalesce(
+            own.amount < 0,
+            2 * total.amount
+            < sum(2 * a.amount - coalesce(a.retained_amount, 0)) OVER (PARTITION BY a.run_id, a.trade_date, a.ba_id),
+            FALSE
+        ) AS is_gross
+    FROM award AS a
+    LEFT JOIN stated AS own
+        ON a.run_id = own.run_id AND a.trade_date = own.trade_date AND a.ba_id = own.ba_id AND a.crr_id = own.crr_id
+    LEFT JOIN stated AS total
+        ON a.run_id = total.run_id AND a.trade_date = total.trade_date AND a.ba_id = total.ba_id AND total.crr_id = ''
+)
+
 SELECT
     run_id, trade_date, ba_id, crr_id, auction, time_of_use, source, sink, mw, price,
-    CASE WHEN mw > 0 AND price < 0 THEN 0 ELSE amount END AS charge_amount,
-    CASE WHEN mw > 0 AND price < 0 THEN amount END AS retained_amount
-FROM account.priced_award
-WHERE start_date = trade_date;
+    CASE WHEN retained_amount IS NULL OR is_gross THEN amount ELSE 0 END AS charge_amount, retained_amount,
+    CASE WHEN is_gross THEN retained_amount END AS gross_amount, is_gross
+FROM shown;
 
 CALL catalog.add_step('account.award_day', 6798, 'Auction awards whose term starts on the day.', ARRAY[
     ['charge_amount', 'BACRRAuctionAmount', '$', 'Tariff 11.2.4.3', 'MW x price; a charge is positive.'],
@@ -17,13 +49,15 @@ CALL catalog.add_step('account.award_day', 6798, 'Auction awards whose term star
     ]
 ], ARRAY[
     ['mw', 'CRRAuctionAwardQuantity', 'MW', 'Tariff 11.2.4.3', 'Megawatts bought, or sold if negative.'],
-    ['price', 'CRRAuctionAwardPrice', '$/MW', 'Tariff 11.2.4.3', 'Price of the path, for the whole term.']
+    ['price', 'CRRAuctionAwardPrice', '$/MW', 'Tariff 11.2.4.3', 'Price of the path, for the whole term.'],
+    ['gross_amount', 'CRRAuctionGrossProceeds', '$', 'Ours', 'Retained proceeds that the statement pays under CC 6798.']
 ], needs => '{used.auction_award}');
 
 CREATE OR REPLACE VIEW account.auction_line AS
 SELECT
     run_id, trade_date, ba_id, 6798 AS charge_code, 'tariff' AS basis, rule.cents(sum(charge_amount)) AS amount,
-    sum(charge_amount) AS unrounded_amount, rule.cents(coalesce(sum(retained_amount), 0)) AS held_amount
+    sum(charge_amount) AS unrounded_amount,
+    rule.cents(coalesce(sum(retained_amount), 0) - coalesce(sum(gross_amount), 0)) AS held_amount
 FROM result.account_award_day
 WHERE charge_amount IS NOT NULL
 GROUP BY run_id, trade_date, ba_id;

@@ -14,7 +14,7 @@ from caiso_settle.common.period import Period
 from caiso_settle.oasis.client import Address, Client
 from caiso_settle.oasis.command import Fetch
 from caiso_settle.oasis.fetching import StoredClock
-from caiso_settle.oasis.needs import Choice, today
+from caiso_settle.oasis.needs import Choice, find_needs, today
 from caiso_settle.reports.figures import snapshot
 from caiso_settle.server import Connection
 from caiso_settle.server.locks import alone
@@ -32,7 +32,8 @@ def fetch_prices(connection: Connection, connect: Connect, folder: Path, first_d
         client = Client(Address.from_environment(), StoredClock(connection))
         with alone(connect, "fetch"):
             wanted = connection.execute("SELECT * FROM daily.days_to_fetch(%s)", [first_day])
-            result = Fetch(connection, [day for (day,) in wanted if day >= since], Choice()).run(client, folder)
+            needs = find_needs(connection, [day for (day,) in wanted if day >= since], Choice())
+            result = Fetch(connection, needs).run(client, folder)
     except (UserError, OSError) as error:
         return [Notice("fetch", f"Nothing more was fetched: {error}")]
     for each in result.fetched:

@@ -27,7 +27,8 @@ filing AS (
 
 SELECT
     filing.*, d.trade_date, d.ba_id, d.charge_code, d.status, d.case_number, d.recovered, d.outstanding,
-    d.needs_attention, d.next_step, d.note, d.is_stale, filing.deadline - dim.today() AS days_left,
+    d.needs_attention, d.next_step, d.note, d.is_stale, d.is_invoice,
+    filing.deadline - dim.today() AS days_left,
     d.is_question AND d.merged_into IS NULL AS is_question, d.question, d.is_upper_bound, d.merged_into,
     sum(greatest(filing.asked, 0.00)) FILTER (WHERE d.status = 'unconfirmed') OVER () AS asked_against,
     sum(greatest(-filing.asked, 0.00)) FILTER (WHERE d.status = 'unconfirmed') OVER () AS asked_in_favour,
