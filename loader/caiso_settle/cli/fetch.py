@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.options import PERIOD, format_option, replies_option
 from caiso_settle.cli.output import print_rows
 from caiso_settle.cli.progress import note, progress
 from caiso_settle.cli.session import connect
@@ -25,15 +25,7 @@ _RESULT = [*_REQUEST, "status", "added", "changed"]
 
 @click.command()
 @click.argument("period", type=PERIOD)
-@click.option(
-    "--to",
-    "folder",
-    metavar="FOLDER",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="data/oasis",
-    show_default=True,
-    help="Where to keep the replies.",
-)
+@replies_option
 @click.option("--report", "reports", metavar="NAME", multiple=True, help="Only this report, such as PRC_LMP.")
 @click.option("--node", "nodes", metavar="NODE,...", multiple=True, help="These nodes, in place of your own.")
 @click.option("--all-nodes", is_flag=True, help="Every node, in place of your own.")

@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -38,3 +39,13 @@ format_option = click.option(
     help="How to print the rows.",
 )
 ba_option = click.option("--ba", "bas", metavar="ID", multiple=True, help="Only this BA. May be repeated.")
+
+replies_option = click.option(
+    "--to",
+    "folder",
+    metavar="FOLDER",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="data/oasis",
+    show_default=True,
+    help="Where to keep OASIS's replies.",
+)

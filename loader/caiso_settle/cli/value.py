@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from caiso_settle.actions.value import Paths, fetch_prices, value_paths
-from caiso_settle.cli.options import PERIOD, format_option
+from caiso_settle.cli.options import PERIOD, format_option, replies_option
 from caiso_settle.cli.output import print_rows, print_table
 from caiso_settle.cli.progress import note, progress, say
 from caiso_settle.cli.session import connect
@@ -38,15 +38,7 @@ def _megawatts(_context: click.Context, _parameter: click.Parameter, text: str |
 @click.option("--mw", metavar="N", callback=_megawatts, help="The megawatts. Default: 1.")
 @click.option("--option", "is_option", is_flag=True, help="As an option, which is never charged for an hour.")
 @click.option("--fetch", is_flag=True, help="First download the prices from OASIS, and load them.")
-@click.option(
-    "--to",
-    "folder",
-    metavar="FOLDER",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="data/oasis",
-    show_default=True,
-    help="Where --fetch keeps the replies.",
-)
+@replies_option
 @format_option
 def value(
     words: tuple[str, ...],
