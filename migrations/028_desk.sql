@@ -53,6 +53,7 @@ CREATE TABLE state.crr_day_summary (
     is_priced boolean NOT NULL,  -- every CRR has all its prices
     deduction numeric NOT NULL,  -- what the line's basis takes from the notional value; positive
     has_offsets boolean NOT NULL,
+    is_same_book boolean NOT NULL,  -- the basis has the notional value that holdings and prices give, to 1% and $1
     PRIMARY KEY (run_id, ba_id)
 );
 

@@ -9,7 +9,7 @@ BEGIN
         PERFORM engine.make_current(run);
         PERFORM books.compare_statements(run);
         PERFORM dispute.register(run.trade_date, run.period);
-        PERFORM dispute.register_invoices(ARRAY[run.trade_date]), desk.summarise(run.run_id, run.trade_date);
+        PERFORM dispute.register_invoices(ARRAY[run.trade_date]), desk.summarise_day(run.trade_date);
     END IF;
 END
 $$;

@@ -3,7 +3,7 @@
 
 CREATE OR REPLACE FUNCTION desk.share_days() RETURNS integer LANGUAGE sql IMMUTABLE RETURN 60;
 
--- Sums up a day's run, once. A deduction is net of what the floor gives back to an option.
+-- Sums up a day's run, or its shadow, once. A deduction is net of what the floor gives back to an option.
 CREATE OR REPLACE FUNCTION desk.summarise(run integer, day date) RETURNS void LANGUAGE plpgsql
 SET enable_nestloop = off SET jit = off AS $$
 BEGIN
@@ -15,57 +15,89 @@ BEGIN
     INSERT INTO state.crr_day_summary
     SELECT
         run, ba_id, max(basis), sum(positive_value), coalesce(sum(unpriced_hours) = 0, FALSE),
-        coalesce(sum(deduction), 0), coalesce(bool_or(has_offsets), FALSE)
+        coalesce(sum(deduction), 0), coalesce(bool_or(has_offsets), FALSE),
+        coalesce(abs(sum(gap)) <= 0.01 * sum(positive_value) + 1, FALSE)
     FROM (
-        SELECT ba_id, basis, NULL::numeric, NULL::bigint, NULL::numeric, NULL::boolean
+        SELECT ba_id, basis, NULL::numeric, NULL::bigint, NULL::numeric, NULL::boolean, NULL::numeric
         FROM result.line WHERE run_id = run AND charge_code = 6700
         UNION ALL
-        SELECT ba_id, NULL, sum(greatest(notional_value, 0)), -count(*), NULL, NULL
+        SELECT ba_id, NULL, sum(greatest(notional_value, 0)), -count(*), NULL, NULL, sum(notional_value)
         FROM result.cc6700_crr_hour WHERE run_id = run AND trade_date = day GROUP BY ba_id
         UNION ALL
-        SELECT ba_id, NULL, NULL, count(*), NULL, NULL
+        SELECT ba_id, NULL, NULL, count(*), NULL, NULL, NULL
         FROM result.cc6700_netted_crr INNER JOIN result.rule_hour USING (run_id, trade_date, time_of_use)
         WHERE run_id = run AND trade_date = day GROUP BY ba_id
         UNION ALL
-        SELECT ba_id, NULL, NULL, NULL, sum(ba_daily_crr_notional_value), count(ba_daily_crr_offset_revenue) > 0
+        SELECT
+            ba_id, NULL, NULL, NULL, sum(ba_daily_crr_notional_value), count(ba_daily_crr_offset_revenue) > 0,
+            -sum(ba_daily_crr_notional_value)
         FROM result.cc6700_crr_constraint_day WHERE run_id = run AND trade_date = day GROUP BY ba_id
         UNION ALL
-        SELECT ba_id, NULL, NULL, NULL, ba_daily_crr_total_settlement_value, NULL
+        SELECT ba_id, NULL, NULL, NULL, ba_daily_crr_total_settlement_value, NULL, NULL
         FROM result.cc6700_ba_day WHERE run_id = run AND trade_date = day
-    ) AS term (ba_id, basis, positive_value, unpriced_hours, deduction, has_offsets)
+    ) AS term (ba_id, basis, positive_value, unpriced_hours, deduction, has_offsets, gap)
     GROUP BY ba_id HAVING max(basis) IS NOT NULL
     ON CONFLICT DO NOTHING;
 END
 $$;
 
--- The days that a share can rest on. Where a statement shows no offsets, what it bills over our line is its deduction.
-CREATE OR REPLACE VIEW desk.known_day AS
-SELECT
-    r.trade_date, d.ba_id, d.positive_value,
-    d.deduction + CASE WHEN d.has_offsets THEN 0 ELSE coalesce(l.billed - l.recomputed, 0) END AS deduction
+-- Each settled day's summary, with what its latest statement bills over our line.
+CREATE OR REPLACE VIEW desk.crr_day AS
+SELECT r.trade_date, d.*, l.shortfall, l.own_basis  -- noqa: AM04
 FROM state.current_run AS r
 INNER JOIN state.crr_day_summary AS d USING (run_id)
 LEFT JOIN LATERAL (
-    SELECT c.billed, c.recomputed
+    SELECT c.billed - c.recomputed AS shortfall, c.basis AS own_basis
     FROM state.statement AS s INNER JOIN result.compared_line AS c USING (comparison_id, ba_id)
     WHERE
         s.trade_date = r.trade_date AND s.period = 'day' AND s.ba_id = d.ba_id AND s.is_latest
         AND c.charge_code = 6700
     LIMIT 1
 ) AS l ON TRUE
-WHERE
-    r.period = 'day' AND d.is_priced
-    AND (d.basis = 'cmri' OR d.basis = 'determinants' AND d.has_offsets OR l.billed IS NOT NULL);
+WHERE r.period = 'day';
+
+-- The days that a share can rest on: the deduction must be from the same CRRs as the positive hours. Where the
+-- statement is not for those, own CMRI may be. One that `is_bare` shows no offsets, so its shortfall counts,
+-- if it could be a deduction.
+CREATE OR REPLACE VIEW desk.known_day AS
+SELECT d.trade_date, d.ba_id, d.positive_value, k.deduction, k.is_bare
+FROM desk.crr_day AS d
+CROSS JOIN
+    LATERAL (
+        SELECT d.deduction, FALSE AS is_bare
+        WHERE d.is_same_book AND (d.basis = 'cmri' OR d.basis = 'determinants' AND d.has_offsets)
+        UNION ALL
+        SELECT own.deduction, FALSE AS is_bare
+        FROM state.current_comparison AS now
+        INNER JOIN result.comparison AS c USING (comparison_id)
+        INNER JOIN state.crr_day_summary AS own ON c.shadow_run_id = own.run_id
+        WHERE
+            now.trade_date = d.trade_date AND own.ba_id = d.ba_id AND own.is_same_book AND own.has_offsets
+            AND d.own_basis NOT LIKE 'estimate%'
+        UNION ALL
+        SELECT d.deduction + d.shortfall AS deduction, TRUE AS is_bare
+        WHERE d.is_same_book AND NOT d.has_offsets AND d.deduction + d.shortfall BETWEEN -0.01 AND d.positive_value
+        LIMIT 1
+    ) AS k
+WHERE d.is_priced;
+
+CREATE OR REPLACE FUNCTION desk.summarise_day(day date) RETURNS void LANGUAGE sql AS $$
+    SELECT desk.summarise(run_id, day) FROM state.current_run WHERE trade_date = day AND period = 'day';
+    SELECT desk.summarise(c.shadow_run_id, day)
+    FROM state.current_comparison AS now INNER JOIN result.comparison AS c USING (comparison_id)
+    WHERE now.trade_date = day AND now.period = 'day';
+$$;
 
 -- A BA's share, from its latest known days before a date.
 CREATE OR REPLACE FUNCTION desk.deduction_share(of_ba text, before date DEFAULT 'infinity')
-RETURNS TABLE (share numeric, day_count integer, first_date date, last_date date)
+RETURNS TABLE (share numeric, day_count integer, first_date date, last_date date, bare_count integer)
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET enable_nestloop = on SET jit = off
 ROWS 1 AS $$
 BEGIN
     RETURN QUERY
     SELECT
-        round(rule.divide(sum(deduction), sum(positive_value)), 12), count(*)::integer, min(trade_date), max(trade_date)
+        round(rule.divide(sum(deduction), sum(positive_value)), 12), count(*)::integer, min(trade_date), max(trade_date),
+        count(*) FILTER (WHERE is_bare)::integer
     FROM (
         SELECT * FROM desk.known_day WHERE ba_id = of_ba AND trade_date < before
         ORDER BY trade_date DESC LIMIT desk.share_days()
@@ -113,9 +145,11 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET d
         (
             SELECT format(
                 'The expected deduction is %s%% of the positive CRR-hours: what BA %s lost on %s with a statement or '
-                || 'CMRI, %s. %s', trim_scale(round(100 * share, 1)), of_ba,
+                || 'CMRI, %s. %s%s', trim_scale(round(100 * share, 1)), of_ba,
                 CASE day_count WHEN 1 THEN 'its 1 day' ELSE format('its latest %s days', day_count) END,
                 concat(first_date, ' to ' || nullif(last_date, first_date)),
+                'On ' || nullif(bare_count, 0) || ' of them the statement shows no offsets, so all that it falls short '
+                || 'by was taken for a deduction. ',
                 coalesce(
                     (
                         SELECT format(
@@ -135,17 +169,16 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET d
             FROM desk.deduction_share(of_ba)
         ),
         format(
-            'The estimate is before deficits, so CAISO will likely pay less: BA %s has no day with a statement or CMRI, '
-            || 'and with holdings and prices, to tell how much by.', of_ba
+            'The estimate is before deficits, so CAISO will likely pay less. To tell how much less, BA %s needs a day '
+            || 'with a statement or CMRI whose notional value its holdings and prices bear out.', of_ba
         )
     )
 $$;
 
 CREATE OR REPLACE VIEW desk.estimated_day AS
-SELECT r.trade_date, d.ba_id, coalesce(d.positive_value, 0) AS positive_value
-FROM state.current_run AS r
-INNER JOIN state.crr_day_summary AS d USING (run_id)
-WHERE r.period = 'day' AND d.basis = 'estimate';
+SELECT trade_date, ba_id, coalesce(positive_value, 0) AS positive_value
+FROM desk.crr_day
+WHERE basis = 'estimate' AND shortfall IS NULL;
 
 -- The span of the latest days that have a statement or CMRI loaded, settled or not, if a month has estimates.
 CREATE OR REPLACE FUNCTION desk.share_period(month date, OUT first_day date, OUT last_day date)

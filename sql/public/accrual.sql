@@ -54,11 +54,11 @@ part AS (
     WHERE status IN ('open', 'filed')
     UNION ALL  -- Proceeds that CC 6798 pays are owed back under CC 6799.
     SELECT
-        dim.month_of(trade_date) AS trade_month, ba_id, 6799 AS charge_code, 0 AS estimated, stated, 0 AS invoiced,
-        0 AS in_dispute, 0 AS in_favour, FALSE AS is_stale, 0 AS in_question, 0 AS questions, 0 AS ledger_claim,
-        0 AS ledger_in_favour, TRUE AS is_complete, NULL AS positive_value
-    FROM invoice.retained_to_come
-    WHERE stated <> 0
+        dim.month_of(trade_date) AS trade_month, ba_id, c.charge_code, 0 AS estimated, c.amount AS stated,
+        0 AS invoiced, 0 AS in_dispute, 0 AS in_favour, FALSE AS is_stale, 0 AS in_question, 0 AS questions,
+        0 AS ledger_claim, 0 AS ledger_in_favour, TRUE AS is_complete, NULL AS positive_value
+    FROM invoice.retained_to_come, LATERAL (VALUES (6799, stated), (6798, not_paid_out)) AS c (charge_code, amount)
+    WHERE c.amount <> 0
 ),
 
 summed AS (

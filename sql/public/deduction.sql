@@ -7,7 +7,7 @@ WHERE access.allows(ba_id, (SELECT v.ba_ids FROM access.viewer AS v));
 
 CALL catalog.describe('settlement.deduction_share', 'The share of its positive CRR-hours that each BA loses.', ARRAY[
     ['share', 'Deficits, clawback and circular schedules, over the CRR-hours with a positive value. Null if unknown.'],
-    ['day_count', 'The days that it rests on: the latest 60 that have all their prices, and a statement or CMRI.'],
+    ['day_count', 'The days that it rests on: the latest 60 whose statement or CMRI the holdings and prices bear out.'],
     ['first_date', 'The first of those days.'],
     ['last_date', 'The last of them.'],
     ['note', 'The same in words, with how far the method was off on past months.']

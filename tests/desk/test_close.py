@@ -100,3 +100,20 @@ def test_a_crr_that_the_statement_left_off_has_its_deficit(cli, loads, state):
     margins = {row["crr_id"]: (Decimal(row["margin"]), row["note"]) for row in cli.rows("pnl", MARCH[0])}
     assert (margins["1"], margins["2"]) == ((500, ""), (750, "left off the statement"))
     assert sum(margin for margin, _ in margins.values()) == 500
+    cli.ok("accrual", "2025-03")
+    assert loads.db.execute(ACCRUAL).fetchall() == [(-1700, 350, -1350)]  # by CMRI, 350 of 2,000 were lost
+
+
+@pytest.mark.parametrize(("billed", "expected"), [(-500, 200), (-700, None), (500, None)])
+def test_a_bare_total_gives_a_share_only_if_it_could_be_one(cli, db, loads, state, billed, expected):
+    row = f"BADailyCRRTotalSettlementAmount,{MARCH[0]},5001,,,,{billed}"
+    loads.load(loads.write("total.csv", STATEMENT, row), "--statement", "T+9B")
+    assert ("shows no offsets" in cli.ok("accrual", "2025-03").stderr) == bool(expected)
+    in_profit = db.execute("SELECT sum(expected_deduction) FROM settlement.crr_pnl").fetchone()[0]
+    assert db.execute(ACCRUAL).fetchone()[1] == in_profit == expected
+
+
+def test_a_statement_for_other_crrs_than_are_loaded_gives_no_share(cli, db, loads, state):
+    loads.load(loads.holdings("less.csv", f"5001,1,A,B,1,ON,OBL,LSE,{FEBRUARY},{MARCH[-1]},,"))
+    state(MARCH[0], 100)
+    assert "before deficits" in cli.ok("accrual", "2025-03").stderr

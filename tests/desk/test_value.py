@@ -97,3 +97,11 @@ def test_with_fetch_it_needs_no_files(cli, monkeypatch, tmp_path):
         server.market.fixed |= {"NORTH": -1, "SOUTH": 3}
         result = cli.ok("value", "NORTH", "SOUTH", "2025-03", "--fetch", "--format", "csv")
     assert shown(result, "time_of_use hours notional") == ["ON 416 1664.00", "OFF 327 1308.00"]
+
+
+def test_a_holdings_sheet_will_do_for_paths_and_a_file_with_no_header_is_told_so(cli, loads):
+    loads.load(loads.write("prices.csv", PRICES, *prices(MONDAY, A=0, B=1)))
+    rows = "1,A,B,10,On-Peak,Buy,Active", "1,A,B,2,On-Peak,Sell,Active", "2,A,B,5,On-Peak,Buy,Cancelled"
+    sheet = loads.write("sheet.csv", "CRR #,Source,Sink,MW,TOU,Side,Status", *rows)
+    assert [row["notional"] for row in cli.rows("value", "--paths", sheet, MONDAY)] == ["160.00", "-32.00"]
+    assert "columns source and sink" in cli.error("value", "--paths", loads.write("bare.csv", "A,B"), MONDAY)

@@ -66,3 +66,10 @@ def test_retained_proceeds_tie_whether_gross_or_net(desk, cli, tmp_path, stated,
     assert [each for each in desk.disputes("amount charge_code") if "6700" not in each] == wrong
     rows = cli.rows("accrual", MONTH)
     assert sum(float(row["total"]) for row in rows if row["charge_code"] in ("6798", "6799")) == 0
+    assert wrong or {row["to_come"] for row in rows if row["charge_code"] in ("6798", "6799")} == {"0.00"}
+
+
+def test_a_credit_under_a_later_statement_ends_it_in_invoice_too(desk, overbilled):
+    desk.statement("T+70B", "2024-06-13", R1=40)
+    desk.invoice("B", "2024-06-19", (DAY, "T+70B", 6750, -100))
+    assert (desk.disputes("status"), desk.table("verdict", "invoice")) == (["corrected"], ["agrees"] * 2)

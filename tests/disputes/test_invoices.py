@@ -171,3 +171,13 @@ def test_a_credit_note_with_its_invoices_number_is_another_document(desk, cli):
     note.write_text(note.read_text().replace("amount", "amount,Document Type"))
     assert "not read" not in cli.ok("load", note).stderr
     assert sorted(desk.table("amount verdict", "invoice")) == ["-50.00 agrees", "450.00 agrees", "5.00 unverified"]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "amount"), [("Is Credit", "Y", "-50.00"), ("Doc Type", "Reversal", "50.00")]
+)
+def test_a_flag_marks_a_credit_and_a_reversal_is_warned_of(desk, cli, column, cell, amount):
+    note = desk.invoice_file("B", "2024-04-03", (DAY, "T+9B", 6750, f"50,{cell}"))
+    note.write_text(note.read_text().replace("amount", f"amount,{column}"))
+    assert ("WARNING" in cli.ok("load", note).stderr) == (amount == "50.00")
+    assert desk.table("amount", "invoice") == [amount]

@@ -204,3 +204,23 @@ def test_a_reissued_statement_with_fewer_rows_gets_a_warning_until_it_replaces(d
     assert db.execute(warned).fetchone() == (1,)
     cli.ok("load", file, "--replace")
     assert db.execute(warned).fetchone() == (0,)
+
+
+def test_taking_it_back_takes_back_every_new_version(desk, cli, one_day):
+    desk.state(notional=320)
+    desk.morning("2025-03-17")
+    cli.ok("load", desk.write("second.csv", HOLDINGS, crr(5)))
+    desk.write("data/third.csv", HOLDINGS, crr(4))
+    desk.morning("2025-03-18")
+    assert re.search(r"overruled \S*holdings.csv \(load 1\)\..*`caiso-settle unload 4 5`", desk.said[-1]["message"])
+
+
+def test_a_sale_that_ends_is_no_reason_for_a_new_list_and_a_readme_does_not_fill_a_folder(desk):
+    desk.write(
+        "data/crrs.csv", f"{HOLDINGS},side", f"{crr(10, last='2025-12-31')},Buy", f"{crr(2, last='2025-03-07')},Sell"
+    )
+    desk.price()
+    assert desk.morning("2025-03-04") == []
+    shutil.rmtree("data")
+    desk.write("data/README.txt", "The share is mounted here.")
+    assert [kind for kind, *_ in desk.morning("2025-03-04")] == ["empty"]

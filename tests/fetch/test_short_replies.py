@@ -175,3 +175,16 @@ def test_a_silence_on_everything_is_not_believed_of_sp_tie_and_shadow_prices(ser
     server.market.csv = whole
     cli.ok("fetch", WEEK)
     assert stored(db) == [2 * 6 * 24, 6 * 24, 2 * 6]
+
+
+def test_a_silence_is_asked_about_again_once_the_node_is_seen_or_listed_as_an_intertie(
+    server, cli, db, loads, intertie
+):
+    ties, server.market.ties = server.market.ties, {}
+    cli.ok("fetch", FIRST)
+    loads.load(listed := loads.write("ties.csv", "node,tie", "SOUTH,TIE_1"))
+    assert [row["report"] for row in cli.rows("fetch", FIRST, "--list")] == ["PRC_SPTIE_LMP"]
+    loads.unload(listed)
+    server.market.ties = ties
+    cli.ok("fetch", WEEK)
+    assert stored(db)[1] == 6 * 24

@@ -74,3 +74,10 @@ def test_so_it_does_their_trade_dates_but_a_file_of_sales_alone_does_not(left):
     left("a.csv", BUY, "Sell,20,2019-02-20", column="Trade Date")
     assert left("a-v2.csv", BUY, "Sell,20,2019-02-21", column="Trade Date") == 80
     assert left("b.csv", "Sell,20,2019-02-22", column="Trade Date") == 60
+
+
+def test_a_list_of_sales_replaces_only_sales(left, loads):
+    left("crrs.csv", BUY)
+    left("sales.csv", "Sell,20,D-1", "Sell,30,D-2", column="Deal")
+    loads.load(loads.write("sales.csv", f"{HEADER},Deal", f"{CRR},Sell,30,D-2"), "--replace")
+    assert [held.split()[2] for held in loads.held("03-25")] == ["100", "-30"]

@@ -30,7 +30,7 @@ class Values:
             yield (
                 f"A price is missing in {counted(sum(row['missing_hours'] for row in short), 'hour')} of "
                 f"{_named(short)}. The notional leaves those hours out, and there is no margin. Check that the nodes "
-                "are spelled as OASIS spells them, and load their prices or add --fetch."
+                "are spelled as OASIS spells them, in capitals, and load their prices or add --fetch."
             )
         if nodal := [row for row in self.rows if row["nodal_hours"]]:
             yield (

@@ -54,8 +54,8 @@ def _advice(rows: Sequence[Record], month: Period) -> str:
     sums = f"Total {total}, with {to_come} still to be invoiced."
     if has_deduction := any(row["expected_deduction"] for row in rows):
         sums += f" After an expected deduction of {deduction}, it is likely {likely}."
-    if any(row["is_before_deficits"] for row in rows):
-        sums += " That is before deficits."
+    if bare := [row["ba_id"] for row in rows if row["is_before_deficits"]]:
+        sums += f" For BA {', '.join(bare)}, that is before deficits."
     if unsettled := rows[0]["unsettled_days"]:
         return f"{sums} It leaves out {counted(unsettled, 'unsettled day')}: see `caiso-settle status {month}`."
     if not all(row["is_complete"] for row in rows):

@@ -34,7 +34,9 @@ def _megawatts(_context: click.Context, _parameter: click.Parameter, text: str |
 @click.command()
 @click.argument("words", nargs=-1, metavar="SOURCE SINK PERIOD")
 @click.option("--paths", "file", metavar="FILE", type=click.Path(path_type=Path), help="In place of SOURCE and SINK.")
-@click.option("--tou", type=click.Choice(["ON", "OFF"], case_sensitive=False), help="Only this time of use.")
+@click.option(
+    "--tou", type=click.Choice(["ON", "OFF"], case_sensitive=False), help="Only this, for a path that names none."
+)
 @click.option("--mw", metavar="N", callback=_megawatts, help="The megawatts. Default: 1.")
 @click.option("--option", "is_option", is_flag=True, help="As an option, which is never charged for an hour.")
 @click.option("--fetch", is_flag=True, help="First download the prices from OASIS, and load them.")

@@ -25,7 +25,12 @@ class Fetch:
         self.requests = requests_for(connection, self._published, again)
 
     def run(self, client: Client, folder: Path, advance: Callable[[int], None] = lambda _count: None) -> "Result":
-        fetched = Fetcher(self._connection, client, folder, self._again).run(self.requests, advance)
+        fetcher = Fetcher(self._connection, client, folder, self._again)
+        known = set(lacking(self._connection, sparse := [need for need in self._published if need.report.is_sparse]))
+        fetched = fetcher.run(self.requests, advance)
+        # What came may show that a node is an intertie, which was silent on other days.
+        if found := [need for need in lacking(self._connection, sparse) if need not in known]:
+            fetched = fetcher.run(requests_for(self._connection, found, again=True))
         unanswered = {
             (each.request.report, day) for each in fetched if not each.is_answered for day in each.request.period.days
         }

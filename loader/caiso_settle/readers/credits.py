@@ -11,6 +11,8 @@ from caiso_settle.readers.table.column import Column, Mask
 
 _CREDIT = re.compile(r"c[rnm]|crn|cred|credit(ed|note|memo(randum)?|advice|invoice|adjustment)?|refund|paymentadvice")
 _IN_A_TEXT = re.compile(r"\b(credit (note|memo|advice)|payment advice)", re.IGNORECASE)
+_FLAG = re.compile(r"iscredit(note|memo)?|credit(note|memo)?(flag|yn)")
+_MAY_BE_CREDIT = re.compile(r"credit|revers|cancel|void|rebate", re.IGNORECASE)
 _NUMBER = re.compile(r"(C[RNM]N?|CREDIT)[-_ #]*\d", re.IGNORECASE)
 _LONGEST_HEAD = 4  # words of a title or cell that names a document, and does not merely mention one
 
@@ -27,6 +29,10 @@ class Credits:
                 table.take_up(name)
                 self._columns.append(name)
         table.asked_for.update(self._columns)
+        self._flags = [name for name in table.unread if _FLAG.fullmatch(squash(table.heading_of(name)))]
+        for name in self._flags:
+            table.take_up(name)
+        table.asked_for.update(self._flags)
         above = takewhile(lambda row: row.line < table.match.heading.line, table.sheet.headings())
         titles = [getattr(table.sheet, "title", ""), *(cell for row in above for cell in row.cells)]
         self._has_title = any(_IN_A_TEXT.match(text.strip()) and len(text.split()) <= _LONGEST_HEAD for text in titles)
@@ -62,6 +68,8 @@ class Credits:
         found = columns.constant("", len(block)).where(lambda _: self._has_title and not self._columns)
         for name in self._columns:
             found |= block.raw(name).map(squash).where(lambda word: word == "c" or _CREDIT.fullmatch(word))
+        for name in self._flags:
+            found |= block.raw(name).map(squash).where(lambda word: word in ("y", "yes", "true", "1", "x"))
         return found
 
     def _doubtful(self, block: Block, numbers: Column[str]) -> Mask:
@@ -70,5 +78,5 @@ class Credits:
         for name in (*self._table.unread, *self._columns):
             found |= block.raw(name).where(_IN_A_TEXT.search)
         for name in self._columns:
-            found |= block.raw(name).where(lambda text: "credit" in text.lower())
+            found |= block.raw(name).where(_MAY_BE_CREDIT.search)
         return found & ~self.marked(block)

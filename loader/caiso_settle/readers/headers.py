@@ -40,6 +40,9 @@ def find_header(sheet: Sheet, layouts: Sequence[Layout], file_map: FileMap, ba: 
                     return found
     if not headings:
         raise UnknownLayout([BadRow(sheet.name, None, None, None, "the file is empty")])
+    if len(layouts) == 1:
+        cause = f"{layouts[0].title} needs a header with the columns {' and '.join(layouts[0].required)}"
+        raise _unknown_layout(sheet.name, headings[0], cause, 0)
     raise _unknown(sheet.name, headings, near)
 
 

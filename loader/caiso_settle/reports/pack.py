@@ -14,7 +14,7 @@ from caiso_settle.common.errors import UserError
 from caiso_settle.common.period import spans
 from caiso_settle.common.version import __version__
 from caiso_settle.common.wording import counted, dollars
-from caiso_settle.reports import sections, wording
+from caiso_settle.reports import profit, sections, wording
 from caiso_settle.reports.disputes import apart, evidence, in_question, workings
 from caiso_settle.reports.figures import Figures, Row
 from caiso_settle.reports.sheets import Cell, Column, Indented, Sheets
@@ -179,6 +179,8 @@ def _checked(figures: Figures, runs: list[Row], ledger: dict[str, list[Row]]) ->
         yield "Not settled, so not checked", unsettled
     for reason in sections.unchecked(ledger, coverage):
         yield "Not checked", reason.removeprefix("Not checked: ")
+    for sentences in profit.expected_deductions(figures):
+        yield "Only estimated", sentences
 
 
 def _doubts(figures: Figures, disputes: list[Row]) -> Iterator[tuple[str, Cell]]:

@@ -17,6 +17,8 @@ def describe(error: psycopg.Error) -> str:
         return "The connection to the database was lost, and unfinished work was undone. Run the command again."
     if lacks_temp(error):
         return f"This needs the TEMP privilege: {message}. Have the database's owner grant it to this login."
+    if message.startswith("permission denied for"):
+        return f"This login may not do that: {message}. Use the owner's."
     message = re.sub(r"^connection (failed|is bad): ", "", message).replace("FATAL: ", "")
     parts = [part for part in (message, diagnostics.message_detail, diagnostics.message_hint) if part]
     sentences = [part if part.endswith((".", "?", ":")) else f"{part}." for part in parts[:-1]] + parts[-1:]

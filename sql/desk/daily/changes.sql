@@ -76,6 +76,15 @@ CREATE OR REPLACE FUNCTION daily.how_to_undo(load_ids integer[]) RETURNS text LA
     FROM (SELECT DISTINCT unnest(load_ids)) AS l (load_id)
 $$;
 
+-- Whether a load is no invoice, or has or overruled a line for the days and code.
+CREATE OR REPLACE FUNCTION daily.may_bill(load_ids integer[], day date, of_ba text, code integer) RETURNS boolean
+LANGUAGE sql STABLE AS $$
+    SELECT NOT EXISTS (SELECT FROM input.load WHERE load_id = load_ids[1] AND kind = 'invoice') OR EXISTS (
+        SELECT FROM invoice.loaded_line
+        WHERE load_id = ANY(load_ids) AND ledger_date = day AND ba_id = of_ba AND charge_code = code
+    )
+$$;
+
 -- A sentence on the new files of the latest statement that a dispute was checked on, or on the new invoices.
 CREATE OR REPLACE FUNCTION daily.mended_by(of_dispute integer) RETURNS text LANGUAGE sql STABLE AS $$
     SELECT format(
@@ -89,6 +98,7 @@ CREATE OR REPLACE FUNCTION daily.mended_by(of_dispute integer) RETURNS text LANG
     WHERE
         p.dispute_id = of_dispute
         AND CASE WHEN p.is_invoice THEN f.kind = 'invoice' ELSE l.statement_label = p.last_statement_label END
+        AND daily.may_bill(load_id || l.overruled, p.trade_date, p.ba_id, p.charge_code)
     GROUP BY p.first_statement_label, p.last_statement_label, p.is_invoice
 $$;
 
@@ -135,7 +145,7 @@ WHERE move IS NOT NULL OR is_rebilled OR is_rejudged OR disputes IS NOT NULL;
 -- The same with the loads behind it: those that `diff` names, or failing that those that overruled something or were
 -- the first of their sort, or failing that any. What no new load explains was done by hand, and is left out.
 CREATE OR REPLACE VIEW daily.change AS
-WITH happening AS MATERIALIZED (
+WITH RECURSIVE happening AS MATERIALIZED (
     SELECT * FROM daily.happening  -- noqa: AM04
 ),
 
@@ -152,6 +162,7 @@ candidate AS MATERIALIZED (
             daily.days_of(h.trade_date, h.charge_code), h.ba_id,
             c.tables || CASE WHEN h.is_invoice THEN 'invoice_line' END
         ) AS l
+    WHERE NOT h.is_invoice OR daily.may_bill(l.load_id || l.overruled, h.trade_date, h.ba_id, h.charge_code)
 ),
 
 cause AS (
@@ -161,7 +172,11 @@ cause AS (
         array_agg(d.later_file) AS later_files, bool_or(k.is_price) AS is_price,
         (array_agg(
             format(
-                '%s (%s) went from %s to %s', d.name, d.keys, coalesce(d.earlier_value::text, 'none'),
+                CASE
+                    WHEN coalesce(d.earlier_value, d.later_value) IS NULL THEN '%s%s changed'
+                    ELSE '%s%s went from %s to %s'
+                END,
+                d.name, ' (' || nullif(d.keys, '') || ')', coalesce(d.earlier_value::text, 'none'),
                 coalesce(d.later_value::text, 'none')
             ) ORDER BY k.is_price DESC, d.place ASC
         ))[1] || coalesce(', among ' || nullif(count(*), 1) || ' changes', '') AS example
@@ -202,13 +217,21 @@ suspect AS (
     LEFT JOIN cause AS c USING (trade_date, ba_id, charge_code)
 ),
 
+-- To take a load back is not enough if it overruled another new one.
+culprit AS (
+    SELECT trade_date, ba_id, charge_code, load_id, overruled FROM suspect WHERE doubt = 1 AND is_told
+    UNION
+    SELECT s.trade_date, s.ba_id, s.charge_code, s.load_id, s.overruled
+    FROM culprit AS c INNER JOIN suspect AS s USING (trade_date, ba_id, charge_code)
+    WHERE s.load_id = any(c.overruled) AND s.overruled IS NOT NULL
+),
+
 blamed AS (
     SELECT
         trade_date, ba_id, charge_code, array_agg(DISTINCT load_id) AS load_ids,
         array_agg(DISTINCT o.other) FILTER (WHERE o.other IS NOT NULL) AS overruled
-    FROM suspect
+    FROM culprit
     LEFT JOIN LATERAL unnest(overruled) AS o (other) ON TRUE
-    WHERE doubt = 1 AND is_told
     GROUP BY trade_date, ba_id, charge_code
 )
 

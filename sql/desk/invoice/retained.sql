@@ -33,11 +33,12 @@ SELECT dim.month_end(trade_date) AS trade_date, ba_id, sum(stated) AS stated, su
 FROM invoice.retained
 GROUP BY dim.month_end(trade_date), ba_id;
 
--- What CC 6799 has still to bill, where a statement has CC 6798.
+-- What CC 6799 has still to bill, where a statement has CC 6798, and what an invoice that differs from its statement in
+-- this takes from CC 6798.
 CREATE OR REPLACE VIEW invoice.retained_to_come AS
 SELECT
-    m.trade_date, m.ba_id,
-    m.stated - coalesce(
+    m.trade_date, m.ba_id, m.stated - m.invoiced AS not_paid_out,
+    m.invoiced - coalesce(
         (
             SELECT sum(i.amount) FROM invoice.line AS i
             WHERE

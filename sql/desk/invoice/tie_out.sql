@@ -95,15 +95,28 @@ WINDOW item AS (PARTITION BY j.ledger_date, j.ba_id, j.charge_code, j.label);
 -- A statement's code may be billed on several lines. If they add up, all agree. If not, the first line is held against
 -- the whole and the others against nothing, so that the differences add up to what was overbilled.
 CREATE OR REPLACE VIEW invoice.billed_line AS
-WITH judged AS (
+WITH apart AS (
     SELECT
         p.*,  -- noqa: AM04
         CASE
             WHEN p.due = p.invoiced OR p.is_lacking AND p.invoiced = 0 THEN p.amount
             WHEN p.due IS NOT NULL AND NOT p.is_in_doubt THEN CASE p.place WHEN 1 THEN p.due ELSE 0.00 END
             WHEN p.is_repeat AND abs(p.invoiced) > abs(p.amount) OR p.is_lacking THEN 0.00
-        END AS expected
+        END AS own_part
     FROM invoice.placed_line AS p
+),
+
+judged AS (  -- An error may be made good under another of the day's statements.
+    SELECT
+        a.*,  -- noqa: AM04
+        CASE
+            WHEN
+                a.own_part IS NOT NULL
+                AND sum(a.amount - a.own_part) OVER (PARTITION BY a.ledger_date, a.ba_id, a.charge_code) = 0
+                THEN a.amount
+            ELSE a.own_part
+        END AS expected
+    FROM apart AS a
 )
 
 SELECT

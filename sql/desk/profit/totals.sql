@@ -86,6 +86,16 @@ BEGIN
             ON u.run_id IN (d.run_id, d.shadow_run_id) AND u.trade_date = day AND d.ba_id = u.ba_id
         WHERE d.run_id = run AND u.hedge_type = 'OPT'
         GROUP BY d.ba_id, u.crr_id HAVING every(u.run_id <> run) AND sum(u.notional) > 0
+    ),
+
+    -- Obligations are pooled, so a statement does not show which of them it lacks.
+    short_pool AS (
+        SELECT d.ba_id, TRUE AS is_short
+        FROM profit.disputed_line AS d
+        INNER JOIN profit.unit_constraint_day AS u
+            ON u.run_id IN (d.run_id, d.shadow_run_id) AND u.trade_date = day AND d.ba_id = u.ba_id
+        WHERE d.run_id = run AND u.hedge_type = 'OBL' AND d.basis LIKE 'estimate%'
+        GROUP BY d.ba_id HAVING sum(CASE u.run_id WHEN run THEN -u.notional ELSE u.notional END) > 1
     )
 
     SELECT
@@ -97,11 +107,12 @@ BEGIN
             CASE WHEN mw IS NOT NULL AND notional IS NULL THEN 'no prices' END,
             CASE WHEN NOT coalesce(is_priced, facts[6] IS DISTINCT FROM 'AUC' OR mw IS NULL) THEN 'cost unknown' END,
             CASE WHEN lacks_deficit IS NOT NULL THEN 'left off the statement' END,
-            CASE WHEN lacks_deficit THEN 'deficit unknown' END
+            CASE WHEN lacks_deficit OR is_short AND hedge_type = 'OBL' THEN 'deficit unknown' END
         ), '') END,
         e.positive_value
     FROM summed
     LEFT JOIN left_off USING (ba_id, crr_id)
+    LEFT JOIN short_pool USING (ba_id)
     LEFT JOIN profit.positive_values(run, day) AS e USING (ba_id, crr_id)
     UNION ALL
     SELECT ba_id, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, item, 0, adjustment, make_whole, cost, NULL, NULL

@@ -80,7 +80,9 @@ CREATE OR REPLACE FUNCTION input.end_holdings(new input.load, version integer) R
             END AS days_left
         FROM earlier AS e
         LEFT JOIN met AS m USING (term_id, row_id)
-        LEFT JOIN replaced AS r USING (term_id)
+        LEFT JOIN replaced AS r  -- a list of sales alone replaces only sales
+            ON e.term_id = r.term_id
+            AND (e.crr_id LIKE '%-SALE-%' OR EXISTS (SELECT FROM given WHERE crr_id NOT LIKE '%-SALE-%'))
     ),
 
     closed AS (

@@ -106,16 +106,21 @@ LANGUAGE sql STABLE SET enable_nestloop = off AS $$
         SELECT t.report, d.trade_date, t.node FROM dated AS d, input.interties(d.trade_date) AS t
     ),
 
-    -- "No data" is not believed of what has had some.
+    listed AS MATERIALIZED (
+        SELECT 'PRC_SPTIE_LMP' AS report, d.trade_date, l.id AS item FROM dated AS d, input.listed_on(d.trade_date) AS l
+        WHERE l.table_name = 'node_tie'
+        UNION ALL
+        SELECT report, trade_date, item FROM held
+    ),
+
+    -- "No data" is not believed of what has had some, or of a node in a node-to-tie list.
     answered AS MATERIALIZED (
         SELECT a.report, d.trade_date, coalesce(node, '') AS item
         FROM dated AS d
         INNER JOIN oasis.answer AS a ON a.span && d.span AND a.asked_on >= d.final_on AND a.is_whole
         LEFT JOIN unnest(a.nodes) AS node ON TRUE
         WHERE NOT a.load_ids && ARRAY(SELECT load_id FROM input.unload) AND (
-            a.load_ids <> '{}' OR (a.report, d.trade_date, coalesce(node, '')) NOT IN (
-                SELECT h.report, h.trade_date, h.item FROM held AS h
-            )
+            a.load_ids <> '{}' OR (a.report, d.trade_date, coalesce(node, '')) NOT IN (SELECT * FROM listed)
         )
         GROUP BY a.report, d.trade_date, d.span, node
         HAVING range_agg(a.span) @> d.span

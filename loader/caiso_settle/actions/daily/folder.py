@@ -10,7 +10,7 @@ from caiso_settle.common.layout import escaped
 from caiso_settle.loading.command import load_sources
 from caiso_settle.loading.load_log import storable
 from caiso_settle.loading.model import LoadOptions, Outcome
-from caiso_settle.readers.not_records import LeftOut, is_clutter, kind_of
+from caiso_settle.readers.not_records import LeftOut, is_clutter, is_document, kind_of
 from caiso_settle.readers.options import ReadOptions
 from caiso_settle.readers.sources import FOLDER_MAP, NO_DATA_FILES, PassedOver, Source, find_sources
 from caiso_settle.server import Connection
@@ -91,7 +91,10 @@ def _is_empty(folder: Path) -> bool:
         entries = [each for each in folder.iterdir() if not (is_clutter(each.name) or kind_of(each.name))]
     except OSError:
         return False
-    return all(each.is_dir() and (each.name == FETCHED or _is_empty(each)) for each in entries)
+    return all(
+        each.name == FETCHED or _is_empty(each) if each.is_dir() else is_document(each.name) and each.name != FOLDER_MAP
+        for each in entries
+    )
 
 
 def _left_out(connection: Connection, what: LeftOut) -> Notice:
