@@ -13,6 +13,7 @@ _CREDIT = re.compile(r"c[rnm]|crn|cred|credit(ed|note|memo(randum)?|advice|invoi
 _IN_A_TEXT = re.compile(r"\b(credit (note|memo|advice)|payment advice)", re.IGNORECASE)
 _FLAG = re.compile(r"iscredit(note|memo)?|credit(note|memo)?(flag|yn)")
 _MAY_BE_CREDIT = re.compile(r"credit|revers|cancel|void|rebate", re.IGNORECASE)
+_CHARGE = re.compile(r"inv|debit|charge|bill|^\s*(dr?|dn)?\s*$", re.IGNORECASE)
 _NUMBER = re.compile(r"(C[RNM]N?|CREDIT)[-_ #]*\d", re.IGNORECASE)
 _LONGEST_HEAD = 4  # words of a title or cell that names a document, and does not merely mention one
 
@@ -61,6 +62,10 @@ class Credits:
                 f"{number} may be a credit note, but was read as a charge; "
                 "if it is one, make its amounts negative, or say so in a Document Type column"
             )
+        for kind in block.raw("document_type").take(~marked).distinct():
+            if not _CHARGE.search(kind) and not _MAY_BE_CREDIT.search(kind):
+                heading = self._table.heading_of("document_type")
+                log.note(f"{kind!r} in column {heading} is not known to mark a credit, so its amounts stand as written")
         turned = columns.zipped(amounts, columns.from_list((marked & unsigned).tolist()))
         return turned.map(lambda row: f"-{row[0].lstrip('+')}" if row[1] else row[0])
 
