@@ -43,11 +43,11 @@ $$;
 
 -- Each settled day's summary, with what its latest statement bills over our line.
 CREATE OR REPLACE VIEW desk.crr_day AS
-SELECT r.trade_date, d.*, l.shortfall, l.own_basis  -- noqa: AM04
+SELECT r.trade_date, d.*, l.shortfall, l.own_basis, l.is_wrong  -- noqa: AM04
 FROM state.current_run AS r
 INNER JOIN state.crr_day_summary AS d USING (run_id)
 LEFT JOIN LATERAL (
-    SELECT c.billed - c.recomputed AS shortfall, c.basis AS own_basis
+    SELECT c.billed - c.recomputed AS shortfall, c.basis AS own_basis, c.claim + c.in_favour <> 0 AS is_wrong
     FROM state.statement AS s INNER JOIN result.compared_line AS c USING (comparison_id, ba_id)
     WHERE
         s.trade_date = r.trade_date AND s.period = 'day' AND s.ba_id = d.ba_id AND s.is_latest
@@ -57,17 +57,17 @@ LEFT JOIN LATERAL (
 WHERE r.period = 'day';
 
 -- The days that a share can rest on: the deduction must be from the same CRRs as the positive hours. Where the
--- statement is not for those, own CMRI may be. One that `is_bare` shows no offsets, so its shortfall counts,
+-- statement is not, or is wrong, own CMRI may do. One that `is_bare` shows no offsets, so its shortfall counts,
 -- if it could be a deduction.
 CREATE OR REPLACE VIEW desk.known_day AS
 SELECT d.trade_date, d.ba_id, d.positive_value, k.deduction, k.is_bare
 FROM desk.crr_day AS d
 CROSS JOIN
     LATERAL (
-        SELECT d.deduction, FALSE AS is_bare
+        SELECT d.deduction, FALSE AS is_bare, CASE WHEN d.is_wrong THEN 3 ELSE 1 END AS preference
         WHERE d.is_same_book AND (d.basis = 'cmri' OR d.basis = 'determinants' AND d.has_offsets)
         UNION ALL
-        SELECT own.deduction, FALSE AS is_bare
+        SELECT own.deduction, FALSE AS is_bare, 2 AS preference
         FROM state.current_comparison AS now
         INNER JOIN result.comparison AS c USING (comparison_id)
         INNER JOIN state.crr_day_summary AS own ON c.shadow_run_id = own.run_id
@@ -75,9 +75,9 @@ CROSS JOIN
             now.trade_date = d.trade_date AND own.ba_id = d.ba_id AND own.is_same_book AND own.has_offsets
             AND d.own_basis NOT LIKE 'estimate%'
         UNION ALL
-        SELECT d.deduction + d.shortfall AS deduction, TRUE AS is_bare
+        SELECT d.deduction + d.shortfall AS deduction, TRUE AS is_bare, 4 AS preference
         WHERE d.is_same_book AND NOT d.has_offsets AND d.deduction + d.shortfall BETWEEN -0.01 AND d.positive_value
-        LIMIT 1
+        ORDER BY preference LIMIT 1
     ) AS k
 WHERE d.is_priced;
 
@@ -145,9 +145,13 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET d
         (
             SELECT format(
                 'The expected deduction is %s%% of the positive CRR-hours: what BA %s lost on %s with a statement or '
-                || 'CMRI, %s. %s%s', trim_scale(round(100 * share, 1)), of_ba,
+                || 'CMRI, %s. %s%s%s', trim_scale(round(100 * share, 1)), of_ba,
                 CASE day_count WHEN 1 THEN 'its 1 day' ELSE format('its latest %s days', day_count) END,
                 concat(first_date, ' to ' || nullif(last_date, first_date)),
+                CASE WHEN EXISTS (
+                    SELECT FROM state.current_run
+                    WHERE trade_date BETWEEN first_date AND last_date AND engine.is_stale(run_id) AND period = 'day'
+                ) THEN 'Some of them are stale, so it may change when they are settled. ' END,
                 'On ' || nullif(bare_count, 0) || ' of them the statement shows no offsets, so all that it falls short '
                 || 'by was taken for a deduction. ',
                 coalesce(

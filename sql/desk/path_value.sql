@@ -153,15 +153,16 @@ BEGIN
         every(source <> '' AND sink <> '' AND source || sink IS NOT NULL) AS has_nodes,
         every(upper(time_of_use) IN ('ON', 'OFF') IS NOT FALSE AND upper(hedge_type) IN ('OBL', 'OPT') IS NOT FALSE)
             AS has_codes,
-        bool_or(mw < 0 AND upper(hedge_type) = 'OPT') AS has_short_option
+        min(source || ' to ' || sink) FILTER (WHERE mw < 0 AND upper(hedge_type) = 'OPT') AS short_option
     INTO asked
     FROM jsonb_to_recordset(paths) AS p (source text, sink text, time_of_use text, mw numeric, hedge_type text);
     IF NOT asked.has_nodes THEN
         RAISE EXCEPTION 'A path needs a source and a sink.';
     ELSIF NOT asked.has_codes THEN
         RAISE EXCEPTION 'The time of use is ON or OFF, or null for both; and the hedge type is OBL or OPT.';
-    ELSIF asked.has_short_option THEN
-        RAISE EXCEPTION 'An option cannot have negative megawatts.';
+    ELSIF asked.short_option IS NOT NULL THEN
+        RAISE EXCEPTION 'The option from % is sold, or has negative megawatts. Give those that are left.',
+            asked.short_option;
     ELSIF (first_day <= last_day) IS NOT TRUE THEN
         RAISE EXCEPTION 'Give the first day, and then the last.';
     END IF;

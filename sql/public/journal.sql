@@ -29,6 +29,9 @@ BEGIN
     due := dim.list(ARRAY(
         SELECT day FROM books.due_days(first_day, dim.month_end(month), NULL, TRUE)
         UNION SELECT day FROM books.due_closes(first_day, dim.month_end(month))
+        UNION
+        SELECT d.day FROM desk.share_period(first_day) AS p
+        CROSS JOIN books.due_days(p.first_day, p.last_day, '{cmri_detail,cmri_summary}', FALSE) AS d
     ));
     IF due IS NOT NULL THEN
         RAISE EXCEPTION 'Nothing was posted, as this has first to be settled: %.', due

@@ -5,6 +5,7 @@ from decimal import Decimal
 import psycopg
 import pytest
 
+from caiso_settle.common.wording import dollars
 from support.commands import Cli
 
 STATEMENT = "bill_determinant_name,trade_date,ba_id,crr_id,hedge_type,constraint_id,value"
@@ -109,6 +110,7 @@ def test_a_bare_total_gives_a_share_only_if_it_could_be_one(cli, db, loads, stat
     row = f"BADailyCRRTotalSettlementAmount,{MARCH[0]},5001,,,,{billed}"
     loads.load(loads.write("total.csv", STATEMENT, row), "--statement", "T+9B")
     assert ("shows no offsets" in cli.ok("accrual", "2025-03").stderr) == bool(expected)
+    assert f"paid {dollars(Decimal(billed + 600))} less" in cli.ok("pnl", "2025-03").stderr
     in_profit = db.execute("SELECT sum(expected_deduction) FROM settlement.crr_pnl").fetchone()[0]
     assert db.execute(ACCRUAL).fetchone()[1] == in_profit == expected
 
@@ -117,3 +119,28 @@ def test_a_statement_for_other_crrs_than_are_loaded_gives_no_share(cli, db, load
     loads.load(loads.holdings("less.csv", f"5001,1,A,B,1,ON,OBL,LSE,{FEBRUARY},{MARCH[-1]},,"))
     state(MARCH[0], 100)
     assert "before deficits" in cli.ok("accrual", "2025-03").stderr
+
+
+def test_nothing_is_posted_on_a_share_whose_days_are_stale(cli, db, state):
+    state(FEBRUARY, 100)
+    cli.ok("accrual", "2025-03")
+    state(FEBRUARY, 200, "T+70B")
+    assert "Some of them are stale" in cli.ok("pnl", "2025-03").stderr
+    with pytest.raises(psycopg.errors.RaiseException, match=f"first to be settled: {FEBRUARY}"):
+        db.execute("SELECT settlement.post('2025-03-01')")
+
+
+def test_a_pool_that_a_statement_has_part_of_says_that_its_deficit_is_unknown(cli, loads, state):
+    loads.load(loads.holdings("more.csv", f"5001,2,A,B,50,ON,OBL,LSE,{MARCH[0]},{MARCH[0]},,"))
+    cli.ok("config", "records", "holdings", "complete")
+    state(MARCH[0], 100)
+    cli.ok("settle", MARCH[0])
+    assert [row["note"] for row in cli.rows("pnl", MARCH[0]) if row["crr_id"]] == ["deficit unknown"] * 2
+
+
+def test_an_offset_that_is_claimed_back_does_not_raise_the_share(cli, db, loads, state):
+    columns = "Start Date,End Date,SC ID,CRR ID,Hedge Type,Constraint,Notional Revenue,Offset Revenue"
+    loads.load(loads.write("cmri.csv", columns, f"{MARCH[0]} 07:00,{MARCH[0]} 08:00,5001,0,OBL,L1,600,-100"))
+    state(MARCH[0], 500)
+    cli.ok("accrual", "2025-03")
+    assert db.execute(ACCRUAL).fetchall() == [(-1300, 200, -1100)]

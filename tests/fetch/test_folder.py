@@ -206,11 +206,12 @@ def test_a_reissued_statement_with_fewer_rows_gets_a_warning_until_it_replaces(d
     assert db.execute(warned).fetchone() == (0,)
 
 
-def test_taking_it_back_takes_back_every_new_version(desk, cli, one_day):
+@pytest.mark.parametrize("last", [[crr(4)], [crr(5), crr(1, "2025-11-01", "2025-11-30", 8)]])
+def test_taking_it_back_takes_back_every_new_version(desk, cli, one_day, last):
     desk.state(notional=320)
     desk.morning("2025-03-17")
     cli.ok("load", desk.write("second.csv", HOLDINGS, crr(5)))
-    desk.write("data/third.csv", HOLDINGS, crr(4))
+    desk.write("data/third.csv", HOLDINGS, *last)
     desk.morning("2025-03-18")
     assert re.search(r"overruled \S*holdings.csv \(load 1\)\..*`caiso-settle unload 4 5`", desk.said[-1]["message"])
 

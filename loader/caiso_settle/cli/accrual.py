@@ -58,7 +58,7 @@ def _advice(rows: Sequence[Record], month: Period) -> str:
         sums += f" For BA {', '.join(bare)}, that is before deficits."
     if unsettled := rows[0]["unsettled_days"]:
         return f"{sums} It leaves out {counted(unsettled, 'unsettled day')}: see `caiso-settle status {month}`."
-    if not all(row["is_complete"] for row in rows):
+    if not all(row["is_complete"] or row["charge_code"] == 6701 for row in rows):  # an estimate has no make-whole
         return f"{sums} Fill the gaps first; a payment by CAISO is negative."
     if any(row["is_before_deficits"] for row in rows):
         return f"{sums} Load a statement or CMRI for some days; a payment by CAISO is negative."

@@ -29,7 +29,7 @@ _SHORTFALLS = {
     "no prices": "Prices are missing for {}, so on those days the notional value counts as 0.",
     "not in the holdings": "The holdings lack {}, so path, book and cost are not known.",
     "left off the statement": "A statement left off {}. Its row has what it is due, and Unassigned takes that back.",
-    "deficit unknown": "No CMRI report gives the deficit of {} on those days, so its margin may be too high.",
+    "deficit unknown": "A statement is short, and no CMRI report gives the deficit of {}. The margin may be too high.",
 }
 _MOST_NAMED = 5
 
@@ -80,6 +80,11 @@ def unsure_lines(figures: Figures) -> Iterator[str]:
     days = figures.rows("crr_lines")
     if estimated := spans(day.trade_date for day in days if day.is_estimate):
         yield f"Estimated from prices alone, with no deficits, so CAISO may pay less: {estimated}."
+        if billed := [day for day in days if day.shortfall]:
+            yield (
+                f"Statements that show only a total paid {dollars(sum(day.shortfall for day in billed))} less than "
+                f"that, for {spans(day.trade_date for day in billed)}. The margin does not take that off."
+            )
         yield from expected_deductions(figures)
     if incomplete := spans(day.trade_date for day in days if not day.is_complete):
         yield f"Incomplete, as the findings say: {incomplete}."
@@ -92,6 +97,6 @@ def expected_deductions(figures: Figures) -> Iterator[str]:
             yield row.note
         else:
             yield (
-                f"BA {row.ba_id}'s estimated lines come to {dollars(row.estimated)}. Deductions will likely take "
-                f"{dollars(row.expected_deduction)}, which leaves {dollars(row.likely)}. {row.note}"
+                f"BA {row.ba_id}'s lines with no statement come to {dollars(row.estimated)}. Deductions will "
+                f"likely take {dollars(row.expected_deduction)}, which leaves {dollars(row.likely)}. {row.note}"
             )

@@ -169,6 +169,7 @@ cause AS (
     SELECT
         runs.trade_date, d.ba_id, d.charge_code,
         array_agg(d.earlier_file) FILTER (WHERE d.later_file IS NULL) AS earlier_files,
+        array_agg(d.earlier_file) AS were_from,
         array_agg(d.later_file) AS later_files, bool_or(k.is_price) AS is_price,
         (array_agg(
             format(
@@ -208,6 +209,11 @@ suspect AS (
             WHEN EXISTS (
                 SELECT 1 FROM input.load AS o WHERE o.load_id = any(l.overruled) AND o.path = any(c.earlier_files)
             ) THEN 1
+            WHEN  -- the file that `diff` names only repeats what this one changed
+                l.overruled && k.load_ids AND NOT EXISTS (
+                    SELECT 1 FROM input.supersession AS s INNER JOIN input.load AS named ON s.by_load_id = named.load_id
+                    WHERE s.load_id = any(k.load_ids) AND named.path = any(c.later_files)
+                ) THEN 1
             WHEN l.overruled IS NOT NULL OR l.is_first THEN 2
         END) AS doubt,
         h.disputes IS NOT NULL OR NOT l.is_routine
@@ -215,6 +221,8 @@ suspect AS (
     FROM candidate AS l
     INNER JOIN happening AS h USING (trade_date, ba_id, charge_code)
     LEFT JOIN cause AS c USING (trade_date, ba_id, charge_code)
+    CROSS JOIN
+        LATERAL (SELECT array_agg(o.load_id) AS load_ids FROM input.load AS o WHERE o.path = any(c.were_from)) AS k
 ),
 
 -- To take a load back is not enough if it overruled another new one.

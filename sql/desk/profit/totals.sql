@@ -107,7 +107,7 @@ BEGIN
             CASE WHEN mw IS NOT NULL AND notional IS NULL THEN 'no prices' END,
             CASE WHEN NOT coalesce(is_priced, facts[6] IS DISTINCT FROM 'AUC' OR mw IS NULL) THEN 'cost unknown' END,
             CASE WHEN lacks_deficit IS NOT NULL THEN 'left off the statement' END,
-            CASE WHEN lacks_deficit OR is_short AND hedge_type = 'OBL' THEN 'deficit unknown' END
+            CASE WHEN lacks_deficit OR is_short AND facts[5] = 'OBL' THEN 'deficit unknown' END
         ), '') END,
         e.positive_value
     FROM summed

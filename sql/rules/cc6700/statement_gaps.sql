@@ -190,7 +190,8 @@ CROSS JOIN
         (
             u.deduction > u.notional + 0.01, 'BADailyCRROffsetRevenue', 'asks', 'large_deduction', NULL,
             format(
-                'The statement deducts $%s from %s, whose notional value is $%s, and nothing of yours can check that. '
+                'The statement deducts $%s from %s, which is more than the $%s that your records show as owed there. '
+                || 'A deficit on one constraint can do that, but nothing of yours can check it. '
                 || 'Load your CMRI report, or confirm that it is wrong.', rule.cents(u.deduction),
                 coalesce('CRR ' || (u.keys ->> 'crr_id'), 'the obligations'), rule.cents(u.notional)
             )
