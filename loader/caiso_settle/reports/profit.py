@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from caiso_settle.common.period import spans
 from caiso_settle.common.wording import dollars
@@ -81,8 +82,9 @@ def unsure_lines(figures: Figures) -> Iterator[str]:
     if estimated := spans(day.trade_date for day in days if day.is_estimate):
         yield f"Estimated from prices alone, with no deficits, so CAISO may pay less: {estimated}."
         if billed := [day for day in days if day.shortfall]:
+            shortfall = sum((day.shortfall for day in billed), Decimal())
             yield (
-                f"Statements that show only a total paid {dollars(sum(day.shortfall for day in billed))} less than "
+                f"Statements that show only a total paid {dollars(shortfall)} less than "
                 f"that, for {spans(day.trade_date for day in billed)}. The margin does not take that off."
             )
         yield from expected_deductions(figures)
