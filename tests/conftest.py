@@ -95,7 +95,6 @@ SLOW = [
     r"compare/test_any_order.*\[20\]",
     r"compare/test_verdicts.*make-whole-(short|never-paid)",
     r"rules/test_crr_properties.*\[(12|13|15)",
-    r"rules/test_own_codes.py::test_(?!a_monthly_line_is_complete)",
     r"rules/test_edited_rules.py::test_(?!an_edited_step)",
     r"rules/.*(an_attribute_that_no_guide_had|two_months_of_real_prices|a_whole_market_month|whole_market_lines\[fund)",
     r"database/test_(settings|prune).py::test_(documented|install_adds|day_that|says_what)",
@@ -108,6 +107,17 @@ SLOW = [
     r"reports/.*(an_earlier_statement|own_section\[options1|in_our_favour\[unlabelled)",
     r"scenarios/.*(real_prices|whole_month)",
     r"demo/.*that_it_suggests",
+    r"compare/test_verdicts.*\[sheet-(?!awards|schedules|shared-contract|unknown-names)",
+    r"fetch/test_short_replies.*(smaller_parts\[(its first|no data over)|only_what_came\[[12])",
+    r"fetch/test_folder.*in_any_order.*\[(?!1\])",
+    r"fetch/.*(a_fault_that_lasts|too_large_is_split\[10(04|08|17)|all_nodes_are_asked)",
+    r"rules/(test_own_codes|test_new_version)",
+    r"explain/test_every_value",
+    r"database/.*(rest_on_stays_whole|login_sees_the_same|url_starts_the_server|only_a_changed_value|first_release_st)",
+    r"bi/test_analyst.*on_the_embedded",
+    r"disputes/.*(whether_gross_or_net.*-0\]|matched_however_it_is_spelled)",
+    r"desk/.*with_no_history.*json",
+    r"profit/test_totals.*ties_to_the_lines",
 ]
 
 # Not under pytest's own temporary folder: as root the server runs as another user, who cannot enter that one.
