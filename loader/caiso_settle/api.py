@@ -22,7 +22,7 @@ from caiso_settle.actions.query import Parameters, read_only
 from caiso_settle.actions.runs import select_lines
 from caiso_settle.actions.settle import caveats, settle_period
 from caiso_settle.actions.settle_days import Options
-from caiso_settle.actions.value import fetch_prices, value_paths
+from caiso_settle.actions.value import fetch_prices, value_paths, with_defaults
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.files import written_whole
 from caiso_settle.common.period import Period
@@ -179,13 +179,13 @@ class Database:
         """What a path earned by month and time of use, against what it cleared at. `paths` is a file or DataFrame."""
         is_one = isinstance(source, str) and isinstance(sink, str)
         _require(period is not None and is_one == (paths is None), "Give source, sink and period, or paths and period.")
-        days, usual = _period(period or ""), {"time_of_use": tou, "mw": mw, "hedge_type": "OPT" if option else None}
+        days = _period(period or "")
         with self._session() as (connection, said):
             given = [{"source": str(source), "sink": str(sink)}]
             if paths is not None:
                 given, notes = read_paths(_saved(paths) if isinstance(paths, pd.DataFrame) else Path(paths))
                 said += notes
-            asked = [{name: str(cell) for name, cell in usual.items() if cell is not None} | path for path in given]
+            asked = with_defaults(given, tou, mw, option)
             if fetch and (problems := fetch_prices(connection, self._connect, asked, days, Path(to))):
                 raise UserError("\n".join(problems))
             found = value_paths(connection, asked, days)

@@ -9,15 +9,13 @@ from psycopg.rows import dict_row
 from psycopg.types.json import Jsonb
 
 from caiso_settle.common.period import Period
-from caiso_settle.common.wording import counted
+from caiso_settle.common.wording import counted, some
 from caiso_settle.server import Connection
 
 if TYPE_CHECKING:
     from caiso_settle.oasis.command import Fetch
 
 Paths = Sequence[Mapping[str, str]]  # source and sink, and if wanted time_of_use, mw and hedge_type
-
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,12 @@ class Values:
         if any(row["hedge_type"] == "OPT" for row in self.rows):
             yield "An option has no cost here: the auctions' prices are those of obligations."
         yield "The notional is before deficits, so CAISO would have paid less. A positive amount is a gain."
+
+
+def with_defaults(paths: Paths, tou: str | None, mw: object, is_option: bool) -> Paths:
+    """What a path says of itself comes first."""
+    usual = {"time_of_use": tou, "mw": mw, "hedge_type": "OPT" if is_option else None}
+    return [{**{name: str(cell) for name, cell in usual.items() if cell is not None}, **path} for path in paths]
 
 
 def value_paths(connection: Connection, paths: Paths, period: Period) -> Values:
@@ -77,6 +81,4 @@ def fetch_prices(
 
 
 def _named(rows: Sequence[Mapping[str, Any]]) -> str:
-    paths = list(dict.fromkeys(f"{row['source']} to {row['sink']}" for row in rows))
-    more = f" and {len(paths) - _MOST_NAMED:,} more" if len(paths) > _MOST_NAMED else ""
-    return ", ".join(paths[:_MOST_NAMED]) + more
+    return some(list(dict.fromkeys(f"{row['source']} to {row['sink']}" for row in rows)))

@@ -82,7 +82,8 @@ def _post(connection: Connection, chosen: Record, month: Period) -> str:
 def _print_table(rows: Sequence[Record]) -> None:
     names = [*_BRIEF, *(["in_question"] if any(row["questions"] for row in rows) else [])]
     if any(row["expected_deduction"] for row in rows):
-        names[names.index("total") + 1 : 0] = ["expected_deduction", "likely"]
+        after = names.index("total") + 1
+        names = [*names[:after], "expected_deduction", "likely", *names[after:]]
     marks = [
         "Before deficits. " * row["is_before_deficits"] + "The estimate is incomplete." * (not row["is_complete"])
         for row in rows

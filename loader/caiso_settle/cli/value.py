@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from caiso_settle.actions.value import Paths, fetch_prices, value_paths
+from caiso_settle.actions.value import Paths, fetch_prices, value_paths, with_defaults
 from caiso_settle.cli.options import PERIOD, format_option, replies_option
 from caiso_settle.cli.output import print_rows, print_table
 from caiso_settle.cli.progress import note, progress, say
@@ -60,9 +60,8 @@ def value(
     if len(words) != (1 if file else 3):
         raise click.UsageError("Give SOURCE SINK PERIOD, or --paths FILE PERIOD.")
     period = PERIOD.convert(words[-1], None, click.get_current_context())
-    usual = {"time_of_use": tou, "mw": mw, "hedge_type": "OPT" if is_option else None}
     given = _read(file) if file else [{"source": words[0].strip(), "sink": words[1].strip()}]
-    paths = [{**{name: cell for name, cell in usual.items() if cell}, **path} for path in given]
+    paths = with_defaults(given, tou, mw, is_option)
     with connect() as connection:
         problems = _fetch(connection, paths, period, folder) if fetch else []
         with progress("Valuing"):

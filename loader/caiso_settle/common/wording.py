@@ -1,10 +1,16 @@
 """Counts and amounts in words, for every layer's messages."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    """The first few, and how many more there are."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 
 def dollars(amount: Decimal, plus: str = "") -> str:

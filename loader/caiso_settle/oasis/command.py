@@ -7,12 +7,11 @@ from datetime import date
 from pathlib import Path
 
 from caiso_settle.common.period import spans
+from caiso_settle.common.wording import some
 from caiso_settle.oasis.client import Client
 from caiso_settle.oasis.fetching import Fetched, Fetcher
 from caiso_settle.oasis.needs import Need, lacking, partial, requests_for, today
 from caiso_settle.server import Connection
-
-_MOST_NAMED = 5
 
 
 class Fetch:
@@ -26,7 +25,8 @@ class Fetch:
 
     def run(self, client: Client, folder: Path, advance: Callable[[int], None] = lambda _count: None) -> "Result":
         fetcher = Fetcher(self._connection, client, folder, self._again)
-        known = set(lacking(self._connection, sparse := [need for need in self._published if need.report.is_sparse]))
+        sparse = [need for need in self._published if need.report.is_sparse] if self.requests else []
+        known = set(lacking(self._connection, sparse))
         fetched = fetcher.run(self.requests, advance)
         # What came may show that a node is an intertie, which was silent on other days.
         if found := [need for need in lacking(self._connection, sparse) if need not in known]:
@@ -63,7 +63,7 @@ class Result:
         for each in self.fetched:
             if each.status == "failed":
                 by_reason[each.reason].append(str(each.request))
-        sentences = [f"OASIS did not give {_some(requests)}: {reason}." for reason, requests in by_reason.items()]
+        sentences = [f"OASIS did not give {some(requests)}: {reason}." for reason, requests in by_reason.items()]
         if sentences and any("SPTIE" in each.request.report.report for each in self.fetched if each.status == "failed"):
             sentences[-1] += " Without its SP-Tie prices an intertie takes its nodal price, which may be far off."
         return sentences
@@ -102,10 +102,5 @@ def _grouped(needs: list[Need]) -> list[str]:
     for (report, item), its_days in days.items():
         items[report, spans(its_days)].append(item)
     return [
-        f"{report}{f' for {_some(names)}' if any(names) else ''} on {when}" for (report, when), names in items.items()
+        f"{report}{f' for {some(names)}' if any(names) else ''} on {when}" for (report, when), names in items.items()
     ]
-
-
-def _some(names: list[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(names[:_MOST_NAMED]) + more

@@ -29,11 +29,10 @@ class Credits:
             if any(map(_CREDIT.fullmatch, words)) or words == {"c", "d"}:
                 table.take_up(name)
                 self._columns.append(name)
-        table.asked_for.update(self._columns)
         self._flags = [name for name in table.unread if _FLAG.fullmatch(squash(table.heading_of(name)))]
         for name in self._flags:
             table.take_up(name)
-        table.asked_for.update(self._flags)
+        table.asked_for.update(self._columns, self._flags)
         above = takewhile(lambda row: row.line < table.match.heading.line, table.sheet.headings())
         titles = [getattr(table.sheet, "title", ""), *(cell for row in above for cell in row.cells)]
         self._has_title = any(_IN_A_TEXT.match(text.strip()) and len(text.split()) <= _LONGEST_HEAD for text in titles)

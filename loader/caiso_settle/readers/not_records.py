@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-_MOST_NAMED = 5
+from caiso_settle.common.wording import some
+
 _CLUTTER = {"thumbs.db", "ehthumbs.db", "desktop.ini", "icon\r", "__macosx", "__pycache__"}
 _PROSE_STEMS = {"readme", "license", "notes", "sources", "makefile"}
 _OTHER_SUFFIXES = frozenset(
@@ -80,9 +81,5 @@ def one_note(left_out: Iterable[tuple[str, str]]) -> str:
     names: dict[str, list[str]] = defaultdict(list)
     for name, kind in left_out:
         names[kind].append(name)
-    parts = [
-        f"as {kind}, {', '.join(its[:_MOST_NAMED])}"
-        + (f" and {len(its) - _MOST_NAMED:,} more" if its[_MOST_NAMED:] else "")
-        for kind, its in names.items()
-    ]
+    parts = [f"as {kind}, {some(its)}" for kind, its in names.items()]
     return f"Left out: {'; '.join(parts)}. To load one all the same, name it: caiso-settle load FILE"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from caiso_settle.common.period import spans
-from caiso_settle.common.wording import dollars
+from caiso_settle.common.wording import dollars, some
 from caiso_settle.reports.figures import Figures, Row, grouped
 
 AMOUNTS = ("notional", "adjustment", "cost", "margin")
@@ -32,7 +32,6 @@ _SHORTFALLS = {
     "left off the statement": "A statement left off {}. Its row has what it is due, and Unassigned takes that back.",
     "deficit unknown": "A statement is short, and no CMRI report gives the deficit of {}. The margin may be too high.",
 }
-_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -67,8 +66,7 @@ def shortfalls(by_crr: Profit) -> Iterator[str]:
     """A sentence for each way in which the margins fall short."""
     for note, sentence in _SHORTFALLS.items():
         if ids := [row.crr_id for row in by_crr.rows if note in (row.note or "")]:
-            more = f" and {len(ids) - _MOST_NAMED:,} more" if len(ids) > _MOST_NAMED else ""
-            yield sentence.format(f"CRR {', '.join(ids[:_MOST_NAMED])}{more}")
+            yield sentence.format(f"CRR {some(ids)}")
     if any(row.item == "unassigned" and abs(row.notional) + abs(row.adjustment) >= 1 for row in by_crr.rows):
         yield (
             "Unassigned is the gap between the lines and the CRRs' own values. "
