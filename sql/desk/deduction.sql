@@ -5,7 +5,7 @@ CREATE OR REPLACE FUNCTION desk.share_days() RETURNS integer LANGUAGE sql IMMUTA
 
 -- Sums up a day's run, or its shadow, once. A deduction is net of what the floor gives back to an option.
 CREATE OR REPLACE FUNCTION desk.summarise(run integer, day date) RETURNS void LANGUAGE plpgsql
-SET enable_nestloop = off SET jit = off AS $$
+SET enable_nestloop = off SET enable_mergejoin = off SET enable_sort = off SET jit = off AS $$
 BEGIN
     IF EXISTS (SELECT FROM state.crr_day_summary WHERE run_id = run) OR NOT EXISTS (
         SELECT FROM result.line WHERE run_id = run AND charge_code = 6700
@@ -24,8 +24,11 @@ BEGIN
         SELECT ba_id, NULL, sum(greatest(notional_value, 0)), -count(*), NULL, NULL, sum(notional_value)
         FROM result.cc6700_crr_hour WHERE run_id = run AND trade_date = day GROUP BY ba_id
         UNION ALL
-        SELECT ba_id, NULL, NULL, count(*), NULL, NULL, NULL
-        FROM result.cc6700_netted_crr INNER JOIN result.rule_hour USING (run_id, trade_date, time_of_use)
+        SELECT ba_id, NULL, NULL, sum(crr_count)::bigint, NULL, NULL, NULL
+        FROM (
+            SELECT ba_id, time_of_use, count(*) AS crr_count FROM result.cc6700_netted_crr
+            WHERE run_id = run AND trade_date = day GROUP BY ba_id, time_of_use
+        ) AS held INNER JOIN result.rule_hour USING (time_of_use)
         WHERE run_id = run AND trade_date = day GROUP BY ba_id
         UNION ALL
         SELECT

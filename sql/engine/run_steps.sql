@@ -1,5 +1,5 @@
 -- Stores each step of a run once, in order, and stops at the first findings that must stop it.
--- A step whose sources are as they were in the day's last run is copied from that run, and not worked out again.
+-- A step whose sources are as they were in an earlier run of the day is not worked out again: see sharing.sql.
 
 CREATE OR REPLACE FUNCTION engine.raise_findings(run result.run) RETURNS void LANGUAGE plpgsql AS $$
 DECLARE
@@ -61,23 +61,6 @@ BEGIN
 END
 $$;
 
--- Stores a step's rows for the run, from those that a relation has for `of_run`. Returns their number.
-CREATE OR REPLACE FUNCTION engine.store_rows(run result.run, step catalog.step, relation text, of_run integer)
-RETURNS bigint LANGUAGE plpgsql AS $$
-DECLARE
-    stored bigint;
-BEGIN
-    EXECUTE format(
-        'INSERT INTO %1$s (run_id, %2$s) SELECT %3$s, %2$s FROM %4$s WHERE run_id = %5$s AND trade_date = %6$L',
-        step.target,
-        (SELECT string_agg(quote_ident(name), ', ') FROM catalog.columns_of(step.name) WHERE name <> 'run_id'),
-        run.run_id, relation, of_run, run.trade_date
-    );
-    GET DIAGNOSTICS stored = row_count;
-    RETURN stored;
-END
-$$;
-
 -- A query's rows, shaped like `model`. The cost is what makes the planner give each call a core.
 CREATE OR REPLACE FUNCTION engine.half(model anyelement, query text) RETURNS SETOF anyelement
 LANGUAGE plpgsql STABLE PARALLEL SAFE COST 1e9 AS $$
@@ -87,17 +70,19 @@ END
 $$;
 
 -- Stores what a step's view gives. INSERT never uses a second core, so a split step goes through CREATE TABLE AS.
-CREATE OR REPLACE FUNCTION engine.work_out(run result.run, step catalog.step) RETURNS bigint LANGUAGE plpgsql AS $$
+CREATE OR REPLACE FUNCTION engine.work_out(
+    run result.run, step catalog.step, earlier integer[], OUT row_count bigint, OUT held_by integer
+) LANGUAGE plpgsql AS $$
 DECLARE
     half text;
-    stored bigint;
 BEGIN
     IF step.split_by IS NULL OR step.split_from > (
         SELECT coalesce(sum(done.row_count), 0)
         FROM result.run_step AS done INNER JOIN catalog.step AS s ON done.step = s.name
         WHERE done.run_id = run.run_id AND s.target = ANY(step.sources)
     ) THEN
-        RETURN engine.store_rows(run, step, step.name, run.run_id);
+        SELECT * INTO row_count, held_by FROM engine.store_rows(run, step, step.name, earlier);
+        RETURN;
     END IF;
     half := format(
         'SELECT * FROM %s WHERE run_id = %s AND trade_date = %L AND %I & 1 = ',
@@ -108,9 +93,8 @@ BEGIN
         'SELECT * FROM engine.half(NULL::%1$s, %2$L) UNION ALL SELECT * FROM engine.half(NULL::%1$s, %3$L)',
         step.name, half || 0, half || 1
     );
-    stored := engine.store_rows(run, step, 'pg_temp.halves', run.run_id);
+    SELECT * INTO row_count, held_by FROM engine.store_rows(run, step, 'pg_temp.halves', earlier);
     DROP TABLE pg_temp.halves;
-    RETURN stored;
 END
 $$;
 
@@ -125,13 +109,11 @@ DECLARE
     step catalog.step;
     filler catalog.filler;
     stored bigint;
-    earlier integer := engine.earlier_run(run);
-    earlier_counts jsonb := (SELECT jsonb_object_agg(s.step, s.row_count) FROM result.run_step AS s WHERE run_id = earlier);
-    earlier_rows bigint;
-    is_copy boolean;
-    shared constant text[] := '{result.line,result.finding}';  -- their rows do not say which step made them
-    -- The relations that hold the same rows for this run as for the earlier one.
-    alike text[] := engine.alike_inputs(run, earlier);
+    held_by integer;
+    earlier integer[] := engine.earlier_runs(run);
+    made_before jsonb := engine.made_before(earlier);
+    marks jsonb := engine.first_marks(run);
+    made_from uuid;
     began timestamptz;
     -- The relations that hold rows for this run. A step that reads none of them has nothing to say.
     filled text[] := ARRAY(SELECT DISTINCT 'used.' || table_name FROM result.run_input WHERE run_id = run.run_id)
@@ -140,25 +122,21 @@ BEGIN
     PERFORM engine.require_known_keys(run);
     PERFORM storage.ensure_results(run.trade_date);
     FOR step IN SELECT * FROM catalog.steps_on(run.trade_date) WHERE period = run.period ORDER BY depth, name LOOP
+        CONTINUE WHEN NOT ((step.is_context OR step.sources && filled) AND step.needs <@ filled);
         began := clock_timestamp();
-        stored := 0;
-        earlier_rows := earlier_counts ->> step.name;
-        is_copy := FALSE;
-        IF (step.is_context OR step.sources && filled) AND step.needs <@ filled THEN
-            is_copy := step.sources <@ alike AND (earlier_rows = 0 OR earlier_rows > 0 AND step.target <> ALL(shared));
-            IF is_copy IS NOT TRUE THEN
-                stored := engine.work_out(run, step);
-            ELSIF earlier_rows > 0 THEN
-                stored := engine.store_rows(run, step, step.target, earlier);
-            END IF;
-            IF stored = 0 AND run.period = 'month' THEN
-                PERFORM engine.require_dated_last_day(run, step);
-            END IF;
-            INSERT INTO result.run_step VALUES (run.run_id, step.name, stored, clock_timestamp() - began);
+        made_from := engine.made_from(run, step, marks);
+        stored := made_before -> made_from::text ->> 'row_count';
+        held_by := made_before -> made_from::text ->> 'held_by';
+        IF stored IS NULL THEN
+            SELECT * INTO stored, held_by FROM engine.work_out(run, step, earlier);
         END IF;
-        IF (is_copy OR stored = 0 AND coalesce(earlier_rows, 0) = 0) AND step.target <> ALL(shared) THEN
-            alike := alike || step.target;
+        IF held_by IS NOT NULL THEN
+            INSERT INTO result.run_rows VALUES (run.run_id, run.trade_date, step.target, held_by, stored);
+            marks := marks || jsonb_build_object(step.target, held_by);
+        ELSIF stored = 0 AND run.period = 'month' THEN
+            PERFORM engine.require_dated_last_day(run, step);
         END IF;
+        INSERT INTO result.run_step VALUES (run.run_id, step.name, stored, clock_timestamp() - began, made_from);
         IF stored > 0 AND step.target = 'result.finding' THEN
             PERFORM engine.raise_findings(run);
         ELSIF stored > 0 AND NOT step.is_context THEN
@@ -166,7 +144,7 @@ BEGIN
             FOR filler IN SELECT * FROM catalog.filler AS f WHERE catalog.table_of(f.step) = step.target LOOP
                 CONTINUE WHEN engine.fill_input(run, step, filler) = 0;
                 filled := filled || ('used.' || filler.table_name);
-                alike := array_remove(alike, 'used.' || filler.table_name);
+                marks := marks - ('used.' || filler.table_name);
             END LOOP;
         END IF;
     END LOOP;

@@ -18,7 +18,7 @@ IN_CENTS = {
 STORED = """
     SELECT c.oid::regclass::text, array_agg(attname::text)
     FROM pg_class AS c INNER JOIN pg_attribute ON attrelid = c.oid
-    WHERE relnamespace::regnamespace::text IN ('input', 'result') AND relkind IN ('r', 'p')
+    WHERE relnamespace::regnamespace::text IN ('input', 'result', 'storage') AND relkind IN ('r', 'p')
         AND atttypid = 'numeric'::regtype
     GROUP BY c.oid
 """

@@ -31,6 +31,11 @@ def pruned(cli):
     return [int(row["run_id"]) for row in cli.rows("sql", "SELECT run_id FROM run WHERE is_pruned ORDER BY 1")]
 
 
+def stored_rows(db):
+    tables = db.execute("SELECT storage.table_behind(storage.results())").fetchall()
+    return sum(db.execute(f"SELECT count(*) FROM {table}").fetchone()[0] for (table,) in tables)
+
+
 @pytest.fixture(scope="module")
 def history(new_database, tmp_path_factory):
     """DAY has five runs, and the month was closed on the second. STATED has three statements."""
@@ -62,9 +67,7 @@ def test_says_what_it_would_free_and_frees_it_only_when_told(cli, db, runs):
     assert (offer["trade_month"], offer["run_count"]) == ("2019-03-01", "2")
     assert pruned(cli) == []
 
-    steps = "SELECT sum(row_count) FROM result.run_step INNER JOIN catalog.step ON step = name "
-    steps += "WHERE run_id = ANY(%s) AND target NOT IN ('result.line', 'result.finding')"
-    assert db.execute(steps, [[runs[0], runs[2]]]).fetchone() == (int(offer["row_count"]),)
+    rows = stored_rows(db)
     kept = [
         EXPLAIN,
         (*EXPLAIN, "--run", runs[1]),
@@ -77,12 +80,13 @@ def test_says_what_it_would_free_and_frees_it_only_when_told(cli, db, runs):
 
     assert "Pruned 2 runs" in cli.ok("db", "prune", "--yes").stderr
     assert pruned(cli) == [runs[0], runs[2]]
+    assert rows - stored_rows(db) == int(offer["row_count"]) > 0
     hours = db.execute("SELECT DISTINCT run_id FROM result.cc6700_crr_hour WHERE trade_date = %s ORDER BY 1", [DAY])
     assert [run for (run,) in hours] == [runs[1], runs[3], runs[4]]
     assert ([cli.ok(*command).stdout for command in kept], db.execute(NEVER_TOUCHED).fetchone()) == before
     assert "Nothing to prune" in cli.ok("db", "prune", "--yes").stderr
     with pytest.raises(psycopg.errors.RaiseException, match="append-only"):
-        db.execute("DELETE FROM result.cc6700_crr_hour")
+        db.execute("DELETE FROM storage.result_cc6700_crr_hour")
 
 
 def test_pruned_run_says_so_and_is_never_used_again(cli, runs, tmp_path):

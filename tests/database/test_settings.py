@@ -15,7 +15,7 @@ from support.small_market import DAY, HOLDINGS, prices, write
 
 PARTITIONS = """
     SELECT DISTINCT right(relname, 7) FROM pg_class
-    WHERE relnamespace = 'storage'::regnamespace AND relkind = 'r' AND relname LIKE 'result%'
+    WHERE relnamespace = 'storage'::regnamespace AND relkind = 'r' AND relispartition AND relname LIKE 'result%'
 """
 
 
@@ -45,10 +45,20 @@ def test_settles_that_wait_for_each_other_finish_under_any_default_isolation(cli
     db.execute(f"ALTER DATABASE {db.info.dbname} SET default_transaction_isolation = '{level}'")
     with ThreadPoolExecutor() as pool:
         with db.transaction():
-            db.execute("SELECT settlement.settle(%s)", [DAY])
+            db.execute("SELECT settlement.settle(day) FROM unnest(%s::date[]) AS day", [days])
             settling = pool.submit(cli.rows, "settle", f"{days[0]}..{days[-1]}", "--jobs", 3)
             wait_until_blocked(db, 3)
         assert amounts(settling.result()) == [(day, "5001", "-1.00") for day in days]
+
+
+def test_the_first_day_of_a_month_holds_up_no_other(cli, db, dsn, tmp_path):
+    days = ["2019-03-25", "2019-03-26", "2019-04-01"]
+    cli.ok("load", notional_file(tmp_path / "a.csv", *[(day, "5001", 1) for day in days]))
+    with db.transaction(), psycopg.connect(dsn, autocommit=True, options="-c lock_timeout=5s") as other:
+        db.execute("SELECT settlement.settle(%s)", [days[0]])
+        for day in days[1:]:
+            other.execute("SELECT settlement.settle(%s)", [day])
+        assert amounts(cli.rows("statement", f"{days[0]}..{days[-1]}")) == [(day, "5001", "-1.00") for day in days[1:]]
 
 
 def test_twenty_years_with_one_day_of_prices_leave_one_months_partitions(cli, db, tmp_path):

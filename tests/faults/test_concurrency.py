@@ -98,12 +98,11 @@ def test_readers_are_not_blocked_even_by_a_new_partition(cli, dsn, tmp_path, tab
 
 
 def test_a_range_runs_days_side_by_side_and_ctrl_c_stops_them_all(cli, db, dsn, tmp_path):
-    cli.ok("load", notional_file(tmp_path / "days.csv", *[(f"2019-03-0{day}", "5001", day) for day in (1, 2, 3, 4)]))
-    cli.ok("settle", "2019-03-04")  # a month's first run goes alone, as it makes the partitions
+    cli.ok("load", notional_file(tmp_path / "days.csv", *[(f"2019-03-0{day}", "5001", day) for day in (1, 2, 3)]))
     with gate(dsn, DURING_SETTLE) as keeper:
         settle = cli.spawn("settle", "2019-03-01..2019-03-03", "--jobs", 2)
         at_gate = "SELECT count(*) FROM pg_locks WHERE NOT granted AND mode = 'ShareLock' AND locktype = 'advisory'"
         wait_until(lambda: keeper.execute(at_gate).fetchone() == (2,), "two days to be under way")
         settle.send_signal(signal.SIGINT)
         assert finish(settle).exit_code == 130
-    assert db.execute("SELECT count(*) FROM result.run WHERE trade_date < '2019-03-04'").fetchone() == (0,)
+    assert db.execute("SELECT count(*) FROM result.run").fetchone() == (0,)

@@ -20,7 +20,7 @@ def unfiltered(db, view):
     [([plan],)] = db.execute(
         f"EXPLAIN (VERBOSE, FORMAT JSON) SELECT * FROM {view} WHERE run_id = 7 AND trade_date = '{DAY}'"
     )
-    return [
+    return sorted(
         scan["Relation Name"]
         for scan in scans(plan["Plan"])
         if scan["Schema"] in {"input", "result", "storage"}
@@ -29,7 +29,7 @@ def unfiltered(db, view):
             " ".join(scan.get(part, "") for part in ("Index Cond", "Recheck Cond", "Filter")),
         )
         and scan["Relation Name"] not in UNDATED
-    ]
+    )
 
 
 def test_no_step_reads_other_runs(db):
@@ -39,7 +39,7 @@ def test_no_step_reads_other_runs(db):
     )
     db.execute(PLANNER)
     db.execute("CREATE VIEW pg_temp.careless AS SELECT *, count(*) OVER () FROM result.cc6700_crr_hour")
-    assert unfiltered(db, "pg_temp.careless") == ["result_cc6700_crr_hour_2019_03"]
+    assert unfiltered(db, "pg_temp.careless") == ["result_cc6700_crr_hour_2019_03", "run_rows"]
 
     steps = [name for (name,) in db.execute("SELECT name FROM catalog.step")]
     assert {step: tables for step in steps if (tables := unfiltered(db, step))} == {}

@@ -60,7 +60,7 @@ def test_no_result_can_be_changed(trial, change):
     tables = trial.value(
         "SELECT array_agg(attrelid::regclass::text) FROM pg_attribute JOIN pg_class AS c ON c.oid = attrelid "
         "WHERE attname = 'run_id' AND relkind IN ('r', 'p') "
-        "AND (relnamespace = 'result'::regnamespace OR relname LIKE 'result%2019_03')"
+        "AND (relnamespace = 'result'::regnamespace OR relname LIKE 'result%')"
     )
     assert {"result.run", "result.line", "result.finding"} < set(tables)
     for table in tables:

@@ -158,9 +158,9 @@ class _Command:
 
     def _commit(self, file: File, sheets: list[Sheet]) -> list[Outcome]:
         connection = self._connection
-        for part in (part for sheet in sheets for part in sheet.parts):
-            for month in part.months:
-                connection.execute("SELECT storage.ensure_partition(%s::regclass, %s)", [f"input.{part.table}", month])
+        months = {(part.table, month) for sheet in sheets for part in sheet.parts for month in part.months}
+        for table_and_month in sorted(months):
+            connection.execute("SELECT loading.make_room(%s, %s)", table_and_month)
         outcomes = []
         loaded: dict[int, _Rival] = {}
         with load_log.in_turn(connection):

@@ -22,8 +22,8 @@ _COLUMNS = """
     INNER JOIN pg_namespace AS n ON c.relnamespace = n.oid
     INNER JOIN pg_attribute AS a ON c.oid = a.attrelid AND a.attnum > 0 AND NOT a.attisdropped
     WHERE
-        n.nspname = 'used'
-        OR c.relkind IN ('r', 'p') AND NOT c.relispartition AND n.nspname NOT IN ('pg_catalog', 'information_schema')
+        c.relkind = 'v' AND n.nspname IN ('used', 'result')
+        OR c.relkind IN ('r', 'p') AND n.nspname NOT IN ('storage', 'pg_catalog', 'information_schema')
     GROUP BY 1
 """
 _DETERMINANTS = """

@@ -14,7 +14,8 @@ DECLARE
 BEGIN
     CALL storage.require_room(target, view);
     IF target NOT IN ('result.line', 'result.finding') THEN
-        CALL storage.fit_table(target, view, value_columns);
+        CALL storage.fit_table(storage.table_behind(target), view, value_columns);
+        CALL storage.show_result(target);
         RETURN;
     END IF;
     wanted := ARRAY(

@@ -1,11 +1,11 @@
 -- Monthly partitions. Each is made alone and then attached, which unlike CREATE TABLE ... PARTITION OF does not
--- block readers. A run makes those of its month itself, so one that fails leaves none. Meanwhile, any other
--- transaction that lacks a partition waits.
+-- block readers. Until its maker commits, any other transaction that lacks a partition waits. So `load` makes those
+-- of the runs too, in a transaction of its own, and a run has to only in a month for which nothing dated is loaded.
 CREATE OR REPLACE FUNCTION storage.ensure_partition(parent regclass, day date) RETURNS void LANGUAGE plpgsql
 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     month date := dim.month_of(day);
-    child text := replace(parent::text, '.', '_') || to_char(month, '_YYYY_MM');
+    child text := replace(replace(parent::text, 'storage.', ''), '.', '_') || to_char(month, '_YYYY_MM');
 BEGIN
     IF to_regclass('storage.' || child) IS NOT NULL OR (SELECT relkind <> 'p' FROM pg_class WHERE oid = parent) THEN
         RETURN;
@@ -28,6 +28,6 @@ CREATE OR REPLACE FUNCTION storage.ensure_results(day date) RETURNS void LANGUAG
 BEGIN
     PERFORM storage.ensure_partition(oid, day)
     FROM pg_class
-    WHERE relnamespace = 'result'::regnamespace AND relkind = 'p';
+    WHERE relnamespace = 'storage'::regnamespace AND relkind = 'p';
 END
 $$;

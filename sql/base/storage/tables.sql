@@ -43,7 +43,7 @@ DECLARE
 BEGIN
     IF to_regclass(target) IS NULL THEN
         EXECUTE format('CREATE TABLE %s (%s)', target, array_to_string(definitions, ', '));
-        IF split_part(target, '.', 1) IN ('input', 'result') THEN
+        IF split_part(target, '.', 1) IN ('input', 'result', 'storage') THEN
             CALL storage.adopt(target);
         END IF;
     ELSIF definitions <> '{}' THEN

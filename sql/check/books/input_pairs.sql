@@ -111,7 +111,7 @@ END
 $$;
 
 -- What own records hold as such comes before what can be worked out from them. A file that is on both sides has only
--- the worked-out values to be held against.
+-- the worked-out values to be held against. Those are kept, since making the shadow and checking it both ask for them.
 CREATE OR REPLACE FUNCTION books.input_pairs(scenario replay.scenario, t books.input_table, parts books.load_part[])
 RETURNS books.pair[] LANGUAGE plpgsql AS $$
 DECLARE
@@ -119,6 +119,8 @@ DECLARE
     ours books.value[];
     rest books.value[];
     held text[];
+    kept text;
+    derived books.pair[];
 BEGIN
     IF stated = '{}' OR t.name NOT IN (SELECT table_name FROM books.stand_in) THEN
         RETURN ARRAY(SELECT p FROM books.pairs(books.own_values(scenario, t, parts), stated) AS p);
@@ -129,11 +131,21 @@ BEGIN
     IF rest = '{}' AND NOT t.keys @> '{ba_id}' THEN
         RETURN ARRAY(SELECT p FROM books.pairs(ours, stated) AS p);
     END IF;
-    scenario.changed := scenario.changed || jsonb_build_object(
-        'used.' || t.name, replay.keep(books.table_sql(t, scenario.run_id, scenario.trade_date), stated)
-    );
+    kept := 'derived_' || left(encode(sha256(convert_to(ROW(
+        t.name, meta.current_code_version(), scenario.trade_date, state.same_ba(),
+        books.shadow_settings(scenario.trade_date, parts), ARRAY(SELECT s FROM unnest(parts) AS s WHERE table_name = t.name),
+        (SELECT replay.marks(scenario, view_name, 'used.' || t.name) FROM books.stand_in WHERE table_name = t.name)
+    )::text, 'UTF8')), 'hex'), 32);
+    IF to_regclass('pg_temp.' || kept) IS NULL THEN
+        scenario.changed := scenario.changed || jsonb_build_object(
+            'used.' || t.name, replay.keep(books.table_sql(t, scenario.run_id, scenario.trade_date), stated)
+        );
+        EXECUTE format('CREATE TEMPORARY TABLE %I ON COMMIT DROP AS SELECT * FROM books.derived_pairs($1, $2, $3)', kept)
+        USING scenario, t, rest;
+    END IF;
+    EXECUTE format('SELECT ARRAY(SELECT ROW(p.*)::books.pair FROM pg_temp.%I AS p)', kept) INTO derived;
     RETURN ARRAY(
-        SELECT p FROM books.derived_pairs(scenario, t, rest) AS p WHERE concat(name, ' ', ba_id) <> ALL(held)
+        SELECT p FROM unnest(derived) AS p WHERE concat(name, ' ', ba_id) <> ALL(held)
         UNION ALL
         SELECT p FROM books.pairs(ours, ARRAY(
             SELECT v FROM unnest(stated) AS v WHERE concat(name, ' ', keys ->> 'ba_id') = ANY(held)

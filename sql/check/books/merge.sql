@@ -39,8 +39,8 @@ $$;
 CREATE OR REPLACE FUNCTION books.shadow_values(
     own replay.scenario, t books.input_table, parts books.load_part[], coverage compare.covered[]
 ) RETURNS books.value[] LANGUAGE plpgsql
-SET enable_nestloop = off SET enable_mergejoin = off SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB'
-AS $$
+SET enable_nestloop = off SET enable_mergejoin = off SET enable_sort = off SET join_collapse_limit = 1 SET jit = off
+SET work_mem = '128MB' AS $$
 DECLARE
     pairs books.pair[];
     computed books.value[] := '{}';

@@ -120,21 +120,31 @@ $$;
 CREATE OR REPLACE FUNCTION compare.gaps(c result.comparison, parts books.load_part[], lines compare.line[])
 RETURNS SETOF compare.record_gap LANGUAGE plpgsql STABLE AS $$
 DECLARE
-    view books.gap_view;
+    gaps_sql text;
     declared compare.record_gap[] := '{}';
     some_more compare.record_gap[];
 BEGIN
-    FOR view IN
-        SELECT * FROM books.gap_view WHERE period = c.period AND split_part(view_name, '.', 1) IN (
+    -- A book's views are read as one replay, which works out once what several of them use. A close's read its days.
+    FOR gaps_sql IN
+        SELECT concat(
+            CASE c.period WHEN 'day' THEN
+                replay.with_sql((book_run, c.trade_date, c.period, '{}'), array_agg(view_name)) END,
+            string_agg(format(
+                ' %s FROM %s AS gap WHERE run_id = %s AND trade_date = $1',
+                query, CASE c.period WHEN 'day' THEN quote_ident(view_name) ELSE view_name END, book_run
+            ), ' UNION ALL' ORDER BY view_name)
+        )
+        FROM books.gap_view, coalesce(CASE book WHEN 'shadow' THEN c.shadow_run_id END, c.run_id) AS book_run
+        WHERE period = c.period AND split_part(view_name, '.', 1) IN (
             SELECT split_part(step, '.', 1) FROM result.run_step
             WHERE run_id IN (c.run_id, c.shadow_run_id) AND row_count > 0
         )
+        GROUP BY book_run
     LOOP
         EXECUTE format(
-            'SELECT ARRAY(SELECT (b, NULL, n, k, e, d, (books.said(s, b, $2)).state, r)::compare.record_gap '
-            'FROM (%s FROM %s AS gap WHERE run_id = $1 AND trade_date = $2) AS g (b, n, k, e, d, s, r))',
-            view.query, view.view_name
-        ) INTO some_more USING CASE view.book WHEN 'shadow' THEN c.shadow_run_id ELSE c.run_id END, c.trade_date;
+            'SELECT ARRAY(SELECT (b, NULL, n, k, e, d, (books.said(s, b, $1)).state, r)::compare.record_gap '
+            'FROM (%s) AS g (b, n, k, e, d, s, r))', gaps_sql
+        ) INTO some_more USING c.trade_date;
         declared := declared || some_more;
     END LOOP;
 

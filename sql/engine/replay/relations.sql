@@ -6,6 +6,7 @@ DECLARE
         SELECT unnest(ARRAY[name, target]) FROM catalog.step WHERE target <> 'result.finding'
         UNION SELECT 'used.' || name FROM catalog.input_table WHERE value_columns <> '{}'
         UNION SELECT view_name FROM books.stand_in
+        UNION SELECT view_name FROM books.gap_view WHERE period = 'day'
         UNION SELECT set_aside FROM books.records WHERE set_aside IS NOT NULL
     );
     next replay.relation;
@@ -17,7 +18,7 @@ BEGIN
         waiting := waiting[2:];
         CONTINUE WHEN EXISTS (SELECT FROM replay.relation WHERE name = next.name);
 
-        IF next.name NOT LIKE 'used.%' AND (SELECT relkind = 'v' FROM pg_class WHERE oid = next.name::regclass) THEN
+        IF next.name !~ '^(used|result)\.' AND (SELECT relkind = 'v' FROM pg_class WHERE oid = next.name::regclass) THEN
             next.definition := rtrim(pg_get_viewdef(next.name::regclass), ';');
             next.sources := ARRAY(
                 SELECT DISTINCT d.refobjid::regclass::text

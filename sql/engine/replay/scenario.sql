@@ -48,6 +48,33 @@ BEGIN
 END
 $$;
 
+-- SQL for the rows that the scenario's run has stored, or was given. It is told plainly where they are, and if there
+-- are none: most of a small replay's time goes in planning.
+CREATE OR REPLACE FUNCTION replay.stored_rows(scenario replay.scenario, stored replay.relation) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    is_step boolean := to_regclass(storage.table_behind(stored.name)) IS NOT NULL;
+    held_by integer := CASE
+        WHEN is_step THEN (
+            SELECT r.held_by FROM result.run_rows AS r WHERE (r.run_id, r.relation) = (scenario.run_id, stored.name)
+        )
+        WHEN stored.name NOT LIKE 'used.%' OR stored.name IN ('used.holding', 'used.auction_award') OR EXISTS (
+            SELECT FROM result.run_input WHERE run_id = scenario.run_id AND table_name = split_part(stored.name, '.', 2)
+        ) THEN scenario.run_id
+    END;
+BEGIN
+    RETURN format(
+        CASE WHEN held_by IS NULL THEN 'SELECT (NULL::%2$s).* WHERE FALSE'
+            ELSE 'SELECT %s FROM %s WHERE run_id = %s AND trade_date = %L' END,
+        array_to_string(array_replace(
+            ARRAY(SELECT quote_ident(unnest(stored.columns))), 'run_id', scenario.run_id || ' AS run_id'
+        ), ', '),
+        CASE WHEN is_step THEN storage.table_behind(stored.name) ELSE stored.name END,
+        held_by, to_char(scenario.trade_date, 'YYYY-MM-DD')
+    );
+END
+$$;
+
 -- Adds to `parts` the CTE of a relation, after those of its sources. The steps in `worked` come from their views.
 -- With `edits`, see replay.with_sql, the other relations are repeated for each trial.
 CREATE OR REPLACE FUNCTION replay.parts(
@@ -75,10 +102,7 @@ BEGIN
         ), ', '), rule.definition)
         INTO query FROM unnest(stored.columns) AS name;
     ELSIF edits IS NULL THEN
-        query := coalesce(scenario.changed ->> relation, format(
-            'SELECT * FROM %s WHERE run_id = %s AND trade_date = %L',
-            relation, scenario.run_id, to_char(scenario.trade_date, 'YYYY-MM-DD')
-        ));
+        query := coalesce(scenario.changed ->> relation, replay.stored_rows(scenario, stored));
     ELSE
         SELECT format(
             'SELECT t.run_id, %s FROM (%s) AS r INNER JOIN (SELECT DISTINCT run_id%s FROM replay_trial) AS t ON TRUE%s',
@@ -88,7 +112,8 @@ BEGIN
         ) INTO query FROM unnest(stored.columns) AS name WHERE name <> 'run_id';
     END IF;
     query := format(
-        '%I AS %s (%s)', relation, CASE WHEN relation = ANY(worked) THEN 'MATERIALIZED' END,
+        '%I AS %s (%s)', relation,
+        CASE WHEN relation = ANY(worked) THEN 'MATERIALIZED' WHEN query LIKE '% WHERE FALSE' THEN 'NOT MATERIALIZED' END,
         coalesce(replace(edits ->> relation, '<rows>', query), query)
     );
     RETURN parts || (relation, query)::replay.part;
@@ -160,5 +185,27 @@ BEGIN
             || jsonb_build_object(relation, replay.keep(replay.rows(scenario, relation)));
     END IF;
     RETURN scenario;
+END
+$$;
+
+-- Identifies the rows that an unstored view reads in a scenario, other than those of `but`. See sharing.sql.
+CREATE OR REPLACE FUNCTION replay.marks(scenario replay.scenario, view text, but text) RETURNS text
+LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    marks jsonb := engine.first_marks((SELECT r FROM result.run AS r WHERE r.run_id = scenario.run_id)) || coalesce((
+        SELECT jsonb_object_agg(relation, held_by) FROM result.run_rows WHERE run_id = scenario.run_id
+    ), '{}') || jsonb_build_object(but, '');
+BEGIN
+    RETURN (
+        WITH RECURSIVE reached (name) AS (
+            SELECT view UNION SELECT unnest(r.sources) FROM reached INNER JOIN replay.relation AS r USING (name)
+        )
+
+        SELECT string_agg(
+            coalesce(CASE WHEN name = but OR NOT scenario.changed ? name THEN marks ->> name END, scenario::text),
+            ';' ORDER BY name
+        )
+        FROM reached INNER JOIN replay.relation AS r USING (name) WHERE r.definition IS NULL
+    );
 END
 $$;

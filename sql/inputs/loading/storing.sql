@@ -131,3 +131,9 @@ $$;
 CREATE OR REPLACE FUNCTION loading.replace_others(of_load integer) RETURNS void LANGUAGE sql AS $$
     INSERT INTO input.replacement SELECT of_load, * FROM input.coverage(of_load)
 $$;
+
+-- Makes the partitions for a month's rows of an input, and for the runs that will read them.
+CREATE OR REPLACE FUNCTION loading.make_room(table_name text, month date) RETURNS void LANGUAGE sql AS $$
+    SELECT storage.ensure_partition(('input.' || name)::regclass, month), storage.ensure_results(month)
+    FROM catalog.input_table WHERE name = table_name AND value_columns <> '{}'
+$$;

@@ -16,7 +16,7 @@ WITH day AS (
             FROM result.cc6700_ba_basis AS b
             INNER JOIN result.cc6700_netted_crr USING (run_id, trade_date, ba_id)
             INNER JOIN result.rule_hour USING (run_id, trade_date, time_of_use)
-            WHERE b.run_id = m.day_run_id AND b.basis = 'estimate'
+            WHERE b.run_id = m.day_run_id AND b.trade_date = m.day_date AND b.basis = 'estimate'
             UNION
             SELECT g.ba_id, 'incomplete_days' AS kind
             FROM result.finding AS g

@@ -45,7 +45,10 @@ CALL catalog.add_step('account.option_month', 6701, 'What the month''s deficits 
 CREATE OR REPLACE VIEW account.demand_month AS
 SELECT m.run_id, m.trade_date, d.ba_id, sum(d.net_demand) AS net_demand, sum(d.cvr_demand) AS cvr_demand
 FROM result.run_day AS m
-CROSS JOIN LATERAL (SELECT c.* FROM result.account_demand_day AS c WHERE c.run_id = m.day_run_id OFFSET 0) AS d
+CROSS JOIN
+    LATERAL (
+        SELECT c.* FROM result.account_demand_day AS c WHERE c.run_id = m.day_run_id AND c.trade_date = m.day_date OFFSET 0
+    ) AS d
 GROUP BY m.run_id, m.trade_date, d.ba_id;
 
 CALL catalog.add_step('account.demand_month', 6706, 'Demand per BA and month.', workings => ARRAY[
@@ -68,7 +71,7 @@ CROSS JOIN
         SELECT b.net_demand, b.cvr_demand, b.interest, b.surplus, s.is_payment_suspended
         FROM result.rule_setting AS s
         INNER JOIN result.account_balance_day AS b USING (run_id, trade_date)
-        WHERE b.run_id = m.day_run_id
+        WHERE b.run_id = m.day_run_id AND b.trade_date = m.day_date
         OFFSET 0
     ) AS d
 GROUP BY m.run_id, m.trade_date, r.scope;

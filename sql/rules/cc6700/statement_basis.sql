@@ -54,11 +54,16 @@ term AS (
     INNER JOIN offered AS o USING (run_id, trade_date, ba_id)
     UNION ALL
     SELECT
-        run_id, trade_date, basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
+        run_id, trade_date, 'cmri' AS basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
         ARRAY[notional_value, offset_revenue, clawback_revenue, circular_revenue] AS expected, NULL AS stated,
         NULL AS stated_row, 0 AS row_count, 0 AS floored
-    FROM cc6700.basis_value
-    WHERE basis IN ('cmri', 'funding')
+    FROM result.cc6700_cmri_day
+    UNION ALL
+    SELECT
+        run_id, trade_date, 'funding' AS basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
+        ARRAY[notional_value, offset_revenue, clawback_revenue, circular_revenue] AS expected, NULL AS stated,
+        NULL AS stated_row, 0 AS row_count, 0 AS floored
+    FROM result.funding_unit_constraint_day
     UNION ALL
     SELECT
         run_id, trade_date, basis, ba_id,

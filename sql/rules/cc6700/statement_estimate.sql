@@ -14,33 +14,40 @@ FROM result.cc6700_netted_crr AS c
 INNER JOIN result.rule_hour USING (run_id, trade_date, time_of_use)
 LEFT JOIN result.cc6700_crr_hour AS v USING (run_id, trade_date, ba_id, crr_id, trade_hour);
 
--- Per unit, over all constraints; per CRR where the statement lists its obligations by their own IDs.
--- A shortfall or excess that is just what one CRR is worth names that CRR, unless so many are worth about as much that
--- it may well be chance.
-CREATE OR REPLACE VIEW cc6700.against_estimate AS
+-- The same for the whole day. `amounts` counts the hours that are worth something.
+CREATE OR REPLACE VIEW cc6700.held_day AS
 WITH valued AS (
     SELECT
-        run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, sum(notional_value) AS value, count(*) AS hours,
+        run_id, trade_date, ba_id, crr_id, sum(notional_value) AS value, count(*) AS hours,
         count(nullif(notional_value, 0)) AS amounts
     FROM result.cc6700_crr_hour
-    GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type, crr_type
+    GROUP BY run_id, trade_date, ba_id, crr_id
 ),
 
 due AS (
     SELECT run_id, trade_date, time_of_use, count(*) AS hours
     FROM result.rule_hour
     GROUP BY run_id, trade_date, time_of_use
-),
+)
 
-term AS (
+SELECT
+    run_id, trade_date, ba_id, crr_id, c.hedge_type, c.crr_type, time_of_use, c.source, c.sink, c.mw, v.value, d.hours,
+    coalesce(v.amounts, 0) AS amounts, coalesce(v.hours = d.hours, FALSE) AS is_priced,
+    d.hours * cc6700.price_rounding(c.mw) AS price_rounding
+FROM result.cc6700_netted_crr AS c
+INNER JOIN due AS d USING (run_id, trade_date, time_of_use)
+LEFT JOIN valued AS v USING (run_id, trade_date, ba_id, crr_id);
+
+-- Per unit, over all constraints; per CRR where the statement lists its obligations by their own IDs.
+-- A shortfall or excess that is just what one CRR is worth names that CRR, unless so many are worth about as much that
+-- it may well be chance.
+CREATE OR REPLACE VIEW cc6700.against_estimate AS
+WITH term AS (
     SELECT
-        run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, v.value AS expected, NULL::numeric AS stated,
-        d.hours * cc6700.price_rounding(c.mw) AS price_rounding, coalesce(v.amounts, 0) AS amounts,
-        coalesce(v.hours = d.hours, FALSE) AS is_priced, NULL::jsonb AS stated_row,
-        format('CRR %s (%s MW, %s to %s)', crr_id, trim_scale(c.mw), c.source, c.sink) AS described
-    FROM result.cc6700_netted_crr AS c
-    INNER JOIN due AS d USING (run_id, trade_date, time_of_use)
-    LEFT JOIN valued AS v USING (run_id, trade_date, ba_id, crr_id, hedge_type, crr_type)
+        run_id, trade_date, ba_id, crr_id, hedge_type, crr_type, value AS expected, NULL::numeric AS stated,
+        price_rounding, amounts, is_priced, NULL::jsonb AS stated_row,
+        format('CRR %s (%s MW, %s to %s)', crr_id, trim_scale(mw), source, sink) AS described
+    FROM cc6700.held_day
     UNION ALL
     SELECT
         s.run_id, s.trade_date, s.ba_id, s.crr_id, s.hedge_type, s.crr_type, NULL AS expected,

@@ -141,15 +141,24 @@ SELECT
     'missing_price' AS kind, NULL AS records,
     format(
         'The notional value of CRR %s cannot be checked: a price is missing in hour %s.',
-        dim.list(array_agg(crr_id) FILTER (WHERE h.value IS NULL), 5),
-        dim.list(array_agg(h.trade_hour) FILTER (WHERE h.value IS NULL))
+        unpriced.crrs, dim.list(array_agg(trade_hour))
     ) AS reason
 FROM result.cc6700_ba_basis AS b
-INNER JOIN cc6700.held_hour AS h USING (run_id, trade_date, ba_id)
 LEFT JOIN cc6700.reference_basis AS r USING (run_id, trade_date, ba_id)
-WHERE b.basis = 'determinants' AND r.basis IS NULL
-GROUP BY run_id, trade_date, ba_id
-HAVING count(h.value) BETWEEN 1 AND count(*) - 1;
+INNER JOIN (
+    SELECT
+        run_id, trade_date, ba_id, dim.list(array_agg(crr_id) FILTER (WHERE NOT is_priced), 5) AS crrs,
+        array_agg(DISTINCT time_of_use) AS times_of_use
+    FROM cc6700.held_day
+    GROUP BY run_id, trade_date, ba_id
+    HAVING count(value) > 0
+) AS unpriced USING (run_id, trade_date, ba_id)
+INNER JOIN result.rule_hour AS h USING (run_id, trade_date)
+LEFT JOIN result.cc6700_estimate_ba_hour AS priced USING (run_id, trade_date, ba_id, trade_hour)
+WHERE
+    b.basis = 'determinants' AND r.basis IS NULL AND h.time_of_use = any(unpriced.times_of_use)
+    AND priced.notional_value IS NULL
+GROUP BY run_id, trade_date, ba_id, unpriced.crrs;
 
 CALL books.add_gaps('cc6700.basis_gaps');
 

@@ -9,9 +9,9 @@ $$;
 -- Each unit that is held in some hour, and whether it has all its prices.
 CREATE OR REPLACE VIEW cc6700.held_unit AS
 SELECT
-    run_id, trade_date, ba_id, cc6700.unit_keys(min(crr_id), hedge_type) AS keys, count(value) = count(*) AS is_priced,
-    sum(value) AS value, sum(allowance + 0.005) AS allowance
-FROM cc6700.held_hour
+    run_id, trade_date, ba_id, cc6700.unit_keys(min(crr_id), hedge_type) AS keys, bool_and(is_priced) AS is_priced,
+    sum(value) AS value, sum(price_rounding + 0.005 * hours) AS allowance
+FROM cc6700.held_day
 GROUP BY run_id, trade_date, ba_id, hedge_type, CASE WHEN hedge_type = 'OPT' THEN crr_id END;
 
 -- The CRRs whose megawatts on the statement are neither those held nor those netted.
@@ -36,6 +36,8 @@ summed AS (
         bool_or(bool_or(stated IS NOT NULL AND crr_id NOT IN ('', '0'))) OVER (PARTITION BY run_id, trade_date, ba_id)
             AS is_listed
     FROM term
+    INNER JOIN (SELECT DISTINCT run_id, trade_date, ba_id FROM used.crr_source_day) AS stating
+        USING (run_id, trade_date, ba_id)
     INNER JOIN (SELECT DISTINCT run_id, trade_date, time_of_use FROM result.rule_hour) AS due
         USING (run_id, trade_date, time_of_use)
     GROUP BY run_id, trade_date, ba_id, crr_id
@@ -54,24 +56,33 @@ WHERE
 
 -- The CRRs that the statement or CMRI has and the holdings lack, for a BA that keeps its holdings here.
 CREATE OR REPLACE VIEW cc6700.not_held AS
-WITH named AS (
+WITH held AS (
+    SELECT run_id, trade_date, ba_id, crr_id FROM used.holding
+    UNION ALL
+    SELECT run_id, trade_date, ba_id, pool.crr_id
+    FROM (SELECT DISTINCT run_id, trade_date, ba_id FROM used.holding WHERE hedge_type = 'OBL') AS h
+    CROSS JOIN (VALUES ('0'::dim.crr_id), ('')) AS pool (crr_id)
+),
+
+-- CMRI's details are long, and are read only if they name such a CRR.
+only_in_cmri AS (
+    SELECT run_id, trade_date, ba_id, crr_id FROM result.cc6700_cmri_crr
+    EXCEPT
+    SELECT run_id, trade_date, ba_id, crr_id FROM held
+),
+
+named AS (
     SELECT run_id, trade_date, ba_id, crr_id, hedge_type, bool_or(is_in_cmri) AS is_in_cmri
     FROM (
         SELECT run_id, trade_date, ba_id, crr_id, hedge_type, FALSE AS is_in_cmri FROM used.crr_constraint_day
         UNION ALL
-        SELECT run_id, trade_date, ba_id, crr_id, hedge_type, TRUE AS is_in_cmri FROM used.cmri_detail
+        SELECT run_id, trade_date, ba_id, crr_id, d.hedge_type, TRUE AS is_in_cmri
+        FROM only_in_cmri INNER JOIN used.cmri_detail AS d USING (run_id, trade_date, ba_id, crr_id)
         UNION ALL
         SELECT run_id, trade_date, ba_id, crr_id, keys ->> 'hedge_type' AS hedge_type, FALSE AS is_in_cmri
         FROM cc6700.other_mw
     ) AS each_row
     GROUP BY run_id, trade_date, ba_id, crr_id, hedge_type
-),
-
-held AS (
-    SELECT h.run_id, h.trade_date, h.ba_id, n.crr_id
-    FROM used.holding AS h
-    CROSS JOIN
-        LATERAL unnest(ARRAY[h.crr_id::text] || CASE WHEN h.hedge_type = 'OBL' THEN '{0,""}'::text[] END) AS n (crr_id)
 )
 
 SELECT

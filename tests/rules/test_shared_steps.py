@@ -1,10 +1,11 @@
-"""A step whose sources have not changed is copied from the day's last run. It must hold what its view would give."""
+"""A step whose sources have not changed is shared with an earlier run of the day. It must hold what its view would give."""
 
 from collections import Counter
 
 from support.random_market import DAYS, Market
 
 DAY = DAYS[0]
+POOL = {"crr_id": "0", "hedge_type": "OBL"}
 STEPS = """
     SELECT s.name, s.target, (
         SELECT string_agg(quote_ident(c.name), ', ') FROM catalog.columns_of(s.name) AS c
@@ -49,23 +50,61 @@ def test_each_change_reaches_the_steps_that_depend_on_it(trial):
 
 def test_a_step_with_the_same_sources_is_not_worked_out_again(trial):
     def notional(value):
-        return [{"trade_date": DAY, "ba_id": "5001", "crr_id": "0", "hedge_type": "OBL"} | value]
+        return [{"trade_date": DAY, "ba_id": "5001"} | POOL | value]
 
     trial.load_rows(Market(1).holding_rows(), notional({"BADailyCRRNotionalValue": 1}))
     [first] = trial.settle(DAY, allow_missing=True)
-    # Only a copy could hold this row.
+    # The view would never give this row.
     trial.connection.execute(
-        "INSERT INTO result.cc6700_crr_node VALUES (%s, %s, 'X', '', FALSE)",
+        "INSERT INTO storage.result_cc6700_crr_node VALUES (%s, %s, 'X', '', FALSE)",
         [first, DAY],
     )
     trial.load_rows(notional({"BADailyCRRNotionalValue": 2}))
 
     [second] = trial.settle(DAY, allow_missing=True)
 
-    assert trial.value("SELECT array_agg(run_id) FROM result.cc6700_crr_node WHERE node = 'X'") == [first, second]
+    assert trial.value("SELECT array_agg(run_id ORDER BY run_id) FROM result.cc6700_crr_node WHERE node = 'X'") == [
+        first,
+        second,
+    ]
 
 
-def test_steps_read_only_what_a_run_shares_with_the_one_it_copies(db):
+def stored_versions(trial, step):
+    return trial.value(f"SELECT count(DISTINCT run_id) FROM storage.result_cc6700_{step}")
+
+
+def test_rows_that_come_out_the_same_are_stored_once(trial):
+    """The second list has another CRR at the same two nodes, and the third changes a CRR of other days."""
+    held = Market(1).holding_rows()
+    held = [row for row in held if row["start_date"] <= DAY <= row["end_date"]]
+    elsewhen = held[0] | {"crr_id": "999", "start_date": "2030-01-01", "end_date": "2030-01-31"}
+    runs = []
+    for rows in (held, [*held, held[0] | {"crr_id": "998"}], [elsewhen]):
+        trial.load_rows(rows, [{"trade_date": DAY, "ba_id": "5001", "BADailyCRRNotionalValue": len(runs)} | POOL])
+        runs += trial.settle(DAY, allow_missing=True)
+        assert unlike_their_views(trial, runs[-1]) == []
+
+    assert [stored_versions(trial, step) for step in ("crr_node", "netted_crr", "ba_day")] == [1, 2, 3]
+
+
+def test_pruning_frees_shared_rows_with_the_last_run_that_has_them(trial):
+    trial.load_rows(Market(1).holding_rows())
+    runs = []
+    for value in (1, 2):
+        trial.load_rows([{"trade_date": DAY, "ba_id": "5001", "BADailyCRRNotionalValue": value} | POOL])
+        runs += trial.settle(DAY, allow_missing=True)
+
+    def prune(run):
+        trial.connection.execute("SELECT engine.prune(dim.month_of(%s), ARRAY[%s])", [DAY, run])
+        seen_by = trial.value("SELECT array_agg(DISTINCT run_id) FROM result.cc6700_netted_crr")
+        return seen_by, stored_versions(trial, "netted_crr"), stored_versions(trial, "ba_day")
+
+    assert prune(runs[0]) == (runs[1:], 1, 1)
+    assert unlike_their_views(trial, runs[1]) == []
+    assert prune(runs[1]) == (None, 0, 0)
+
+
+def test_steps_read_only_what_a_run_shares_with_those_whose_rows_it_takes(db):
     read = db.execute("""
         SELECT DISTINCT a.attname
         FROM pg_rewrite AS r
