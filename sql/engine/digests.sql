@@ -106,3 +106,17 @@ CREATE OR REPLACE PROCEDURE engine.keep_term_digests() LANGUAGE sql AS $$
         versions @> (SELECT state.holdings_now())
         AND NOT EXISTS (SELECT FROM engine.term_digest AS d WHERE d.term_id = t.term_id)
 $$;
+
+CREATE OR REPLACE FUNCTION engine.digest_of_term(term bigint) RETURNS numeric LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    RETURN coalesce((SELECT digest FROM engine.term_digest WHERE term_id = term), engine.read_term_digest(term));
+END
+$$;
+
+-- An award's cost is spread over its whole term, which may outlast its season.
+CREATE OR REPLACE FUNCTION engine.days_of_term(t state.holding_term) RETURNS datemultirange LANGUAGE sql IMMUTABLE AS $$
+    SELECT CASE
+        WHEN t.award_end_date >= lower(t.days) THEN t.days + multirange(daterange(lower(t.days), t.award_end_date, '[]'))
+        ELSE t.days
+    END
+$$;

@@ -78,15 +78,11 @@ DECLARE
     outline jsonb := (SELECT jsonb_build_array(scope, same_ba, day_runs) FROM state.setting);
 BEGIN
     outline := outline || jsonb_build_array((
-        SELECT sum(coalesce(
-            (SELECT d.digest FROM engine.term_digest AS d WHERE d.term_id = t.term_id),
-            engine.read_term_digest(t.term_id)
-        ))
+        SELECT sum(engine.digest_of_term(t.term_id))
         FROM state.holding_term AS t
         WHERE
             t.versions @> (SELECT state.holdings_now()) AND t.table_name <> 'holding_end' AND run_period = 'day'
-            -- An award's cost is spread over its whole term, which may outlast its season.
-            AND (t.days @> day OR day BETWEEN lower(t.days) AND t.award_end_date)
+            AND engine.days_of_term(t) @> day
     ));
     IF input.lists() && ARRAY(SELECT table_name FROM unnest(load_parts)) THEN
         outline := outline || to_jsonb(ARRAY(SELECT jsonb_build_array(id, terms) FROM input.listed_on(day)));

@@ -18,7 +18,10 @@ invoiced AS (
             WHERE coalesce(input.label_days(i.label) <= input.label_days(l.statement_label), TRUE)
         ) AS of_statement
     FROM invoice.line AS i
-    LEFT JOIN stated AS l ON (i.ledger_date, i.ba_id, i.charge_code) = (l.trade_date, l.ba_id, l.charge_code)
+    LEFT JOIN stated AS l
+        ON
+            (dim.month_of(i.ledger_date), i.ledger_date, i.ba_id, i.charge_code)
+            = (l.trade_month, l.trade_date, l.ba_id, l.charge_code)
     GROUP BY i.ledger_date, i.ba_id, i.charge_code
 ),
 
@@ -29,21 +32,43 @@ gapped AS (  -- A gap may leave nothing of a line, and then the ledger does not 
     WHERE f.severity IN ('gap', 'missing') AND f.ba_id <> '' AND f.charge_code IS NOT NULL
 ),
 
+-- Not joins, which would keep a filter on the month from reaching the ledger.
+line AS (
+    SELECT
+        trade_month, trade_date, ba_id, charge_code, sum(shadow) AS shadow, bool_or(is_stale) AS is_stale,
+        sum(in_question) AS in_question, sum(questions) AS questions, sum(claim) AS claim, sum(in_favour) AS in_favour,
+        bool_or(is_whole) AS is_whole, sum(invoiced) AS invoiced, sum(of_statement) AS of_statement
+    FROM (
+        SELECT
+            trade_month, trade_date, ba_id, charge_code, shadow, is_stale, in_question, questions, claim, in_favour,
+            gap IS NULL AS is_whole, NULL::numeric AS invoiced, NULL::numeric AS of_statement
+        FROM settlement.ledger
+        UNION ALL
+        SELECT
+            trade_month, trade_date, ba_id, charge_code, NULL AS shadow, NULL AS is_stale, NULL AS in_question,
+            NULL AS questions, NULL AS claim, NULL AS in_favour, FALSE AS is_whole, amount AS invoiced, of_statement
+        FROM (
+            SELECT trade_month, trade_date, ba_id, charge_code, amount, of_statement FROM invoiced
+            UNION ALL
+            SELECT trade_month, trade_date, ba_id, charge_code, NULL AS amount, NULL AS of_statement FROM gapped
+        ) AS beside
+    ) AS either
+    GROUP BY trade_month, trade_date, ba_id, charge_code
+),
+
 part AS (
     SELECT
         trade_month, ba_id, charge_code,
-        CASE WHEN s.billed IS NULL AND i.amount IS NULL THEN l.shadow END AS estimated,
-        s.billed - coalesce(i.of_statement, 0) AS stated, i.amount AS invoiced, 0 AS in_dispute, 0 AS in_favour,
+        CASE WHEN s.billed IS NULL AND l.invoiced IS NULL THEN l.shadow END AS estimated,
+        s.billed - coalesce(l.of_statement, 0) AS stated, l.invoiced, 0 AS in_dispute, 0 AS in_favour,
         l.is_stale, l.in_question, l.questions, l.claim AS ledger_claim, l.in_favour AS ledger_in_favour,
-        s.billed IS NOT NULL OR i.amount IS NOT NULL OR l.verdict IS NOT NULL AND l.gap IS NULL AS is_complete,
-        CASE WHEN s.billed IS NULL AND i.amount IS NULL AND charge_code = 6700 THEN (
+        s.billed IS NOT NULL OR l.invoiced IS NOT NULL OR l.is_whole AS is_complete,
+        CASE WHEN s.billed IS NULL AND l.invoiced IS NULL AND charge_code = 6700 THEN (
             SELECT e.positive_value FROM desk.estimated_day AS e
             WHERE e.trade_date = l.trade_date AND e.ba_id = l.ba_id
         ) END AS positive_value
-    FROM settlement.ledger AS l
+    FROM line AS l
     LEFT JOIN stated AS s USING (trade_month, trade_date, ba_id, charge_code)
-    FULL JOIN invoiced AS i USING (trade_month, trade_date, ba_id, charge_code)
-    FULL JOIN gapped USING (trade_month, trade_date, ba_id, charge_code)
     UNION ALL
     SELECT
         trade_month, ba_id, charge_code, 0 AS estimated, 0 AS stated, 0 AS invoiced,

@@ -27,9 +27,14 @@ CALL catalog.describe(
 CREATE OR REPLACE VIEW settlement.statement_due WITH (security_barrier) AS
 WITH loaded AS MATERIALIZED (
     SELECT d.trade_date, d.ba_id, d.statement_label, d.is_latest, s.business_days
-    FROM settlement.deadline AS d
-    LEFT JOIN dispute.schedule AS s ON s.statement_label = dim.scheduled_label(d.statement_label)
-    WHERE d.period = 'day' AND d.ba_id <> ''
+    FROM books.statement AS d
+    LEFT JOIN (
+        SELECT l.statement_label, k.business_days
+        FROM (SELECT DISTINCT statement_label FROM input.load) AS l
+        INNER JOIN dispute.schedule AS k ON k.statement_label = dim.scheduled_label(l.statement_label)
+        OFFSET 0
+    ) AS s ON d.statement_label = s.statement_label
+    WHERE d.period = 'day' AND d.statement_label IS NOT NULL AND access.allows(d.ba_id, (SELECT ba_ids FROM access.viewer))
 ),
 
 habit AS (

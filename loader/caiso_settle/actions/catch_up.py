@@ -1,7 +1,7 @@
 """A statement is checked when its day is settled, so whatever shows a check first settles what is due."""
 
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -44,6 +44,8 @@ def catch_up(
     """
     result = CatchUp()
     try:
+        with suppress(psycopg.errors.ReadOnlySqlTransaction):  # it only saves the next command time
+            connection.execute("SELECT books.clear_touched(%s, %s)", [period.first, period.last])
         wanted = [period.first, period.last, None if tables is None else list(tables), with_closes]
         due = connection.execute("SELECT * FROM books.due_days(%s, %s, %s, %s)", wanted).fetchall()
         with progress("Settling", len(due)) as advance:

@@ -40,7 +40,7 @@ def invoice(number: str | None, bas: Sequence[str], output_format: str) -> None:
     """
     chosen = {"number": number, "bas": list(bas) or None}
     with connect() as connection:
-        [(first_month,)] = connection.execute(f"SELECT min(trade_month) {_CHOSEN}", chosen)
+        [(first_month,)] = connection.execute(f"SELECT min(trade_month) {_CHOSEN} AND load_id IS NOT NULL", chosen)
         if not first_month and number:
             raise UserError(f"There is no invoice {number}. To list them all: caiso-settle invoice")
         is_whole = not first_month or settle_what_is_known(connection, None, since=first_month)

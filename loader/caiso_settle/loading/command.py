@@ -1,6 +1,6 @@
 """One `load` command: which files are new, in what order they load, and what becomes of each."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
 from typing import NamedTuple, cast
@@ -15,6 +15,7 @@ from caiso_settle.loading.model import Disagreement, LoadOptions, Outcome
 from caiso_settle.loading.reading import File, Reader, Sheet
 from caiso_settle.loading.storing import Store
 from caiso_settle.readers.folder_maps import folder_map
+from caiso_settle.readers.mapping import FileMap
 from caiso_settle.readers.problems import InputError, refusal
 from caiso_settle.readers.sources import Source
 from caiso_settle.server import Connection
@@ -70,8 +71,10 @@ class _Command:
         self._anew = options.again
 
     def run(self, sources: Iterable[Source]) -> list[Outcome]:
-        files = [self._look_at(source) for source in sources]
-        self._before = {file: self._earlier(file) for file in files}
+        files = list(self._look_at(list(sources)))
+        spelled = {label: self._spelled(label) for label in {self._own_label(file) for file in files}}
+        offers = [self._offer(file, [spelled[self._own_label(file)]]) for file in files]
+        self._before = dict(zip(files, load_log.already_loaded(self._connection, offers), strict=True))
         if self._options.replace and not self._anew:
             # Files loaded before are part of the whole truth too, and must not be dropped for the others.
             self._anew = not self._is_whole_truth()
@@ -83,23 +86,32 @@ class _Command:
         self._load(sorted(waiting, key=lambda file: cast(datetime, file.published_at)), may_wait=False)
         return [outcome for _, outcome in self._outcomes]
 
-    def _look_at(self, source: Source) -> File:
-        file = File(source, load_log.stamp(source), load_log.content_hash(self._connection, source))
-        try:
-            file.map = folder_map(source)
-        except InputError as error:
-            file.error = error
-        return file
+    def _look_at(self, sources: list[Source]) -> Iterator[File]:
+        maps: dict[tuple[Source, ...], FileMap] = {}
+        for source, facts in zip(sources, load_log.stamps_and_hashes(self._connection, sources), strict=True):
+            file = File(source, *facts)
+            try:
+                file.map = maps[source.maps] = maps.get(source.maps) or folder_map(source)
+            except InputError as error:
+                file.error = error
+            yield file
 
     def _spelled(self, label: str | None) -> str | None:
         return statements.known_spelling(self._connection, load_log.storable(label)) if label else None
 
+    def _own_label(self, file: File) -> str | None:
+        """As far as is known before the file is read."""
+        return self._label or self._options.read.map.label or file.map.label
+
+    def _offer(self, file: File, labels: Sequence[str | None]) -> load_log.Offered:
+        given = self._options.read.map
+        is_label_given = bool(self._label or given.label)
+        return load_log.Offered(file.source, file.sha256, labels, is_label_given, file.map_digest(given))
+
     def _earlier(self, file: File, labels: Sequence[str | None] = ()) -> list[Outcome]:
         """`labels` are those of the file's statements, once it has been read."""
-        given = self._label or self._spelled(self._options.read.map.label)
-        labels = labels or [given or self._spelled(file.map.label)]
-        digest = file.map_digest(self._options.read.map)
-        return load_log.already_loaded(self._connection, file.source, file.sha256, labels, bool(given), digest)
+        offer = self._offer(file, labels or [self._spelled(self._own_label(file))])
+        return load_log.already_loaded(self._connection, [offer])[0]
 
     def _is_whole_truth(self) -> bool:
         load_ids = {outcome.load_id for outcomes in self._before.values() for outcome in outcomes}

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from datetime import date
 from pathlib import Path
+from functools import cached_property
 from typing import Any
 
 from caiso_settle.common.errors import UserError
@@ -42,7 +43,7 @@ class FileMap:
     label: str | None = None  # of the statement
     published: date | None = None
 
-    @property
+    @cached_property
     def digest(self) -> str:
         """Changes with what the map says, but not with its comments or order. '' if it says nothing."""
         said = {name: value for name, value in asdict(self).items() if value}

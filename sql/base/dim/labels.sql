@@ -2,12 +2,19 @@
 
 -- A label as CAISO's schedule spells it: `t9b`, `T + 9 BD` and `Initial T+9B` are all T+9B. Null if it names no length
 -- of time.
-CREATE OR REPLACE FUNCTION dim.scheduled_label(label text) RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
-    SELECT 'T+' || part[1] || part[2]
-    FROM regexp_replace(upper(normalize(label, NFKC)), '[^A-Z0-9+]+', ' ', 'g') AS words, coalesce(
-        regexp_match(replace(words, ' ', ''), 'T\+0*(\d{1,3})([BM])'),
-        regexp_match(words, '\m(?:T ?(?:PLUS ?)?)?0*(\d{1,3}) ?([BM])(?:D|USINESS|ONTHS?)?\M')
-    ) AS part
+CREATE OR REPLACE FUNCTION dim.scheduled_label(label text) RETURNS text LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE AS $$
+BEGIN
+    IF label ~ '^T\+[1-9][0-9]?[BM]$' THEN
+        RETURN label;
+    END IF;
+    RETURN (
+        SELECT 'T+' || part[1] || part[2]
+        FROM regexp_replace(upper(normalize(label, NFKC)), '[^A-Z0-9+]+', ' ', 'g') AS words, coalesce(
+            regexp_match(replace(words, ' ', ''), 'T\+0*(\d{1,3})([BM])'),
+            regexp_match(words, '\m(?:T ?(?:PLUS ?)?)?0*(\d{1,3}) ?([BM])(?:D|USINESS|ONTHS?)?\M')
+        ) AS part
+    );
+END
 $$;
 
 -- Two labels with one key are one statement. Any further word makes another: `T+9B` and `T+9B reissued` are two.

@@ -1,13 +1,20 @@
 -- What has to be settled before a period's statements can be checked. A run that was allowed to go on without
 -- something is allowed to again, and so is one with a statement: a gap must not keep the rest from being checked.
 
+-- The days of a period that may be due.
+CREATE OR REPLACE FUNCTION books.touched_days(first_day date, last_day date) RETURNS SETOF date
+LANGUAGE sql STABLE STRICT AS $$
+    SELECT lower(span) + generate_series(0, upper(span) - lower(span) - 1)
+    FROM unnest(engine.touched_days('settle') * multirange(daterange(first_day, last_day, '[]'))) AS span
+$$;
+
 -- The month closes that are stale or behind their statements, and those not yet made that have a statement.
 CREATE OR REPLACE FUNCTION books.due_closes(first_day date, last_day date)
 RETURNS TABLE (day date, allow_missing boolean, is_first boolean) LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN QUERY
     SELECT d.day, coalesce(r.allow_missing, FALSE) OR books.statement_loads(d.day, 'month') <> '{}', r.run_id IS NULL
-    FROM (SELECT first_day + n AS day FROM generate_series(0, last_day - first_day) AS n) AS d
+    FROM books.touched_days(first_day, last_day) AS d (day)
     LEFT JOIN state.current_run AS c ON c.trade_date = d.day AND c.period = 'month'
     LEFT JOIN result.run AS r USING (run_id)
     WHERE CASE
@@ -29,8 +36,7 @@ BEGIN
     WITH wanted AS (
         SELECT d.day, bool_or(d.is_asked) AS is_asked, bool_or(d.is_first) AS is_first
         FROM (
-            SELECT first_day + n AS day, TRUE AS is_asked, FALSE AS is_first
-            FROM generate_series(0, last_day - first_day) AS n
+            SELECT books.touched_days(first_day, last_day) AS day, TRUE AS is_asked, FALSE AS is_first
             UNION ALL
             SELECT dim.days_of_month(m.day), FALSE, m.is_first FROM books.due_closes(first_day, last_day) AS m
             WHERE with_closes
@@ -56,6 +62,28 @@ BEGIN
             AND engine.codes_with_inputs(w.day) IS NOT NULL
     END
     ORDER BY 1;
+END
+$$;
+
+-- Notes which of a period's touched days are not due, so that they are not looked at again. It is one statement, so
+-- a change that commits meanwhile is neither seen nor taken out.
+CREATE OR REPLACE FUNCTION books.clear_touched(first_day date, last_day date) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF EXISTS (SELECT FROM books.touched_days(first_day, last_day))
+        AND pg_try_advisory_xact_lock(hashtext('caiso_settle.touched'))
+    THEN
+        WITH seen AS (DELETE FROM state.touched WHERE reader = 'settle')
+
+        INSERT INTO state.touched (reader, days, holdings_version)
+        SELECT
+            'settle', engine.touched_days('settle') - multirange(daterange(first_day, last_day, '[]'))
+            + coalesce(range_agg(daterange(day, day, '[]')), '{}'), state.holdings_now()
+        FROM (
+            SELECT day FROM books.due_days(first_day, last_day, NULL, FALSE)
+            UNION ALL
+            SELECT day FROM books.due_closes(first_day, last_day)
+        ) AS due;
+    END IF;
 END
 $$;
 

@@ -2,11 +2,13 @@
 
 -- What a month's comparison takes from each of its days: its comparison, or with no statement its run.
 CREATE OR REPLACE FUNCTION books.day_marks(day date, run_period text, as_of text) RETURNS integer[]
-LANGUAGE sql STABLE AS $$
-    SELECT ARRAY(
-        SELECT coalesce(-d.comparison_id, d.run_id) FROM books.days_compared(day, as_of) AS d
-        WHERE run_period = 'month' ORDER BY d.day
-    )
+LANGUAGE plpgsql STABLE AS $$
+BEGIN
+    IF run_period = 'day' THEN
+        RETURN '{}';
+    END IF;
+    RETURN ARRAY(SELECT coalesce(-d.comparison_id, d.run_id) FROM books.days_compared(day, as_of) AS d ORDER BY d.day);
+END
 $$;
 
 -- Identifies what a comparison depends on: both books' inputs, the rules in force, a month's days, and whether

@@ -24,11 +24,12 @@ CREATE OR REPLACE FUNCTION daily.days_to_fetch(first_day date) RETURNS SETOF dat
     WHERE day NOT IN (
         SELECT trade_date FROM state.current_run
         WHERE
-            period = 'day' AND NOT engine.is_stale(run_id)
-            AND trade_date < (SELECT max(asked_on) - 31 FROM oasis.answer)
+            period = 'day' AND trade_date < (SELECT max(asked_on) - 31 FROM oasis.answer)
+            AND CASE WHEN trade_date <@ (SELECT engine.touched_days('settle')) THEN NOT engine.is_stale(run_id) ELSE TRUE END
     )
     UNION
-    SELECT trade_date FROM dispute.deadline WHERE period = 'day' AND days_left >= 0
+    SELECT trade_date FROM dispute.deadline
+    WHERE period = 'day' AND days_left >= 0 AND trade_date = ANY((SELECT dispute.open_days())::date[])
     ORDER BY 1
 $$;
 
@@ -47,7 +48,8 @@ LANGUAGE sql STABLE AS $$
     UNION
     SELECT day, FALSE FROM daily.watched_days(first_day) AS day
     WHERE day NOT IN (SELECT trade_date FROM state.current_run WHERE period = 'day')
-        AND engine.codes_with_inputs(day) IS NOT NULL
+        AND CASE WHEN EXISTS (SELECT FROM input.slice WHERE daterange(first_date, last_date, '[]') @> day)
+            THEN engine.codes_with_inputs(day) IS NOT NULL END
     ORDER BY 1
 $$;
 

@@ -11,16 +11,21 @@ FROM (
     SELECT
         trade_date, ba_id, bill_determinant_name,
         CASE
-            WHEN NOT is_checked AND bill_determinant_name = 'BADailyCRRNotionalValue' AND EXISTS (
+            WHEN bill_determinant_name = 'BADailyCRRNotionalValue' AND EXISTS (
                 SELECT 1 FROM input.held AS h
                 WHERE
                     h.table_name = 'holding' AND h.ba_id = c.ba_id AND h.days @> c.trade_date
                     AND h.versions @> (SELECT state.holdings_now())
             ) THEN 'Your holdings could check it: load the day''s prices.'
-            WHEN bool_or(is_checked) OVER (PARTITION BY ba_id, bill_determinant_name ORDER BY trade_date)
-                THEN reason || ' It was checked on an earlier day.'
+            WHEN f.first_checked <= trade_date THEN reason || ' It was checked on an earlier day.'
         END AS why
     FROM compare.latest_coverage AS c
+    LEFT JOIN (
+        SELECT ba_id, bill_determinant_name, min(trade_date) AS first_checked FROM compare.latest_coverage
+        WHERE is_checked
+        GROUP BY ba_id, bill_determinant_name
+    ) AS f USING (ba_id, bill_determinant_name)
+    WHERE NOT is_checked AND trade_date <@ (SELECT k.days FROM daily.looked_at AS k)
 ) AS judged
 WHERE why IS NOT NULL
 GROUP BY trade_date, ba_id, why;
@@ -44,6 +49,7 @@ WITH dispute AS MATERIALIZED (
         recovered, outstanding, needs_attention, next_step, days_left, is_question, question_kind, is_upper_bound,
         is_invoice
     FROM dispute.progress
+    WHERE trade_date <@ (SELECT k.days FROM daily.looked_at AS k)
 ),
 
 -- Questions have notices of their own, so `own_verdict` and `reason` are the line's without them.
@@ -56,15 +62,15 @@ line AS MATERIALIZED (
         SELECT s.trade_date, s.ba_id, c.charge_code, c.verdict, c.reason
         FROM books.statement AS s
         INNER JOIN result.compared_line AS c ON s.comparison_id = c.comparison_id AND s.ba_id = c.ba_id
-        WHERE s.is_latest
+        WHERE s.is_latest AND s.trade_date <@ (SELECT k.days FROM daily.looked_at AS k)
     ) AS asked USING (trade_date, ba_id, charge_code)
-    WHERE l.is_latest
+    WHERE l.is_latest AND trade_date <@ (SELECT k.days FROM daily.looked_at AS k)
 ),
 
 difference AS MATERIALIZED (
     SELECT trade_date, ba_id, charge_code, statement_label, bill_determinant_name, role, published_value
     FROM compare.reconciliation_history
-    WHERE is_latest AND role <> 'effect'
+    WHERE is_latest AND role <> 'effect' AND trade_date <@ (SELECT k.days FROM daily.looked_at AS k)
 ),
 
 -- What no dispute stands for, but a person may yet want to dispute.
@@ -186,6 +192,7 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
     LEFT JOIN (
         SELECT trade_date, ba_id, statement_label, min(deadline) AS deadline, min(days_left) AS days_left
         FROM dispute.deadline
+        WHERE trade_date <@ (SELECT k.days FROM daily.looked_at AS k)
         GROUP BY trade_date, ba_id, statement_label
     ) AS t USING (trade_date, ba_id, statement_label)
     UNION ALL
@@ -200,6 +207,7 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
     WHERE  -- the others are disputes
         (verdict IN ('no_statement', 'unverified') OR invoice_number IS NULL)
         AND (charge_code = 6799 OR charge_code IN (SELECT c.charge_code FROM rule.charge_code AS c))
+        AND (SELECT k.days FROM daily.looked_at AS k) <> '{}'
     GROUP BY trade_date, ba_id, charge_code, statement_label, invoice_number
     UNION ALL
     SELECT 7, kind, trade_date, ba_id, charge_code, amount, NULL, NULL, NULL, NULL, message FROM daily.change_notice
@@ -222,8 +230,8 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
         8, 'unchecked', min(trade_date), ba_id, NULL, NULL, NULL, NULL, ba_id AS subject, '',
         'A statement has no label, so it counts as your own records too, and only its arithmetic is checked. '
         || 'Unload it, and give it a statement_label column or a label in its folder''s caiso-settle.toml.'
-    FROM line
-    WHERE statement_label IS NULL AND billed IS NOT NULL
+    FROM books.ledger_line
+    WHERE statement_label IS NULL AND is_latest AND is_listed AND billed IS NOT NULL
     GROUP BY ba_id
     UNION ALL
     SELECT
@@ -231,7 +239,7 @@ notice (place, kind, trade_date, ba_id, charge_code, amount, dispute_id, deadlin
         concat_ws(' ', trade_date, ba_id, charge_code), string_agg(DISTINCT kind, ' '),
         min(message) || CASE WHEN count(*) > 1 THEN format(' settlement.finding has %s more.', count(*) - 1) ELSE '' END
     FROM daily.finding
-    WHERE severity IN ('gap', 'missing')
+    WHERE severity IN ('gap', 'missing') AND trade_date <@ (SELECT k.days FROM daily.looked_at AS k)
     GROUP BY trade_date, ba_id, charge_code
     UNION ALL
     SELECT
@@ -249,3 +257,8 @@ SELECT
     NOT EXISTS (SELECT 1 FROM daily.said AS s WHERE (s.kind, s.subject, s.state) = (n.kind, n.subject, n.state))
         AS is_news
 FROM notice AS n;
+
+-- The days with a dispute or a question that is said every morning.
+CREATE OR REPLACE VIEW daily.disputed_day AS
+SELECT DISTINCT trade_date FROM dispute.progress
+WHERE needs_attention AND trade_date <@ (SELECT k.days FROM daily.looked_at AS k);

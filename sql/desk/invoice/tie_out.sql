@@ -71,8 +71,10 @@ WITH joined AS (
                 AND s.statement_label = i.label
         ) AS is_statement_loaded
     FROM invoice.line AS i
-    LEFT JOIN invoice.due AS d
-        ON (i.ledger_date, i.ba_id, i.charge_code, i.label) = (d.trade_date, d.ba_id, d.charge_code, d.label)
+    LEFT JOIN invoice.due AS d  -- IS TRUE has it joined by the day: by the BA, each line would meet every statement
+        ON
+            i.ledger_date = d.trade_date
+            AND ((i.ba_id, i.charge_code, i.label) = (d.ba_id, d.charge_code, d.label)) IS TRUE
     WINDOW
         item AS (PARTITION BY i.ledger_date, i.ba_id, i.charge_code, i.label),
         in_order AS (item ORDER BY i.invoice_date, i.invoice_number, i.load_id, i.line),

@@ -1,9 +1,12 @@
 -- Which loads are in force for a day or a month close.
 
 -- The length of time in a statement label, in days, for ordering: T+9B, T+70B, T+11M. Null if it has none.
-CREATE OR REPLACE FUNCTION input.label_days(label text) RETURNS numeric LANGUAGE sql IMMUTABLE AS $$
-    SELECT part[1]::numeric * CASE part[2] WHEN 'B' THEN 1.4 WHEN 'M' THEN 30.4 WHEN 'Y' THEN 365 ELSE 1 END
-    FROM regexp_match(concat_ws(' ', dim.scheduled_label(label), upper(label)), 'T *\+ *(\d+) *([BDMY]?)') AS part
+CREATE OR REPLACE FUNCTION input.label_days(label text) RETURNS numeric LANGUAGE plpgsql IMMUTABLE AS $$
+DECLARE
+    part text[] := regexp_match(concat_ws(' ', dim.scheduled_label(label), upper(label)), 'T *\+ *(\d+) *([BDMY]?)');
+BEGIN
+    RETURN part[1]::numeric * CASE part[2] WHEN 'B' THEN 1.4 WHEN 'M' THEN 30.4 WHEN 'Y' THEN 365 ELSE 1 END;
+END
 $$;
 
 -- A typed label as these days' statements spell it, or else as it was typed.

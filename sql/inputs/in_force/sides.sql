@@ -71,16 +71,23 @@ $$;
 
 -- The loads that hold each day's and month's statements. Unlike the functions above, it is quick over years.
 CREATE OR REPLACE VIEW books.statement_load AS
-SELECT
-    CASE t.read_by WHEN 'month' THEN dim.month_end(s.first_date) ELSE s.first_date END AS trade_date,
-    t.read_by AS period, array_agg(DISTINCT l.load_id) AS load_ids
-FROM input.slice AS s
-INNER JOIN input.load AS l ON s.load_id = l.load_id
-INNER JOIN books.input_table AS t ON s.table_name = t.name
-WHERE
-    t.period = t.read_by AND (l.statement_label IS NOT NULL OR t.is_output)
-    AND NOT EXISTS (SELECT 1 FROM input.unload AS x WHERE x.load_id = l.load_id)
-GROUP BY CASE t.read_by WHEN 'month' THEN dim.month_end(s.first_date) ELSE s.first_date END, t.read_by;
+WITH part AS NOT MATERIALIZED (
+    SELECT s.first_date, t.period, l.load_id
+    FROM input.slice AS s
+    INNER JOIN input.load AS l ON s.load_id = l.load_id
+    INNER JOIN books.input_table AS t ON s.table_name = t.name
+    WHERE
+        t.period = t.read_by AND (l.statement_label IS NOT NULL OR t.is_output)
+        AND NOT EXISTS (SELECT 1 FROM input.unload AS x WHERE x.load_id = l.load_id)
+)
+
+SELECT trade_date, period, array_agg(DISTINCT load_id) AS load_ids
+FROM (
+    SELECT first_date AS trade_date, period, load_id FROM part WHERE period = 'day'
+    UNION ALL
+    SELECT dim.month_end(first_date) AS trade_date, period, load_id FROM part WHERE period = 'month'
+) AS dated
+GROUP BY trade_date, period;
 
 -- The loads that skipped determinants by names that we do not know, unless their file has been read again since.
 CREATE OR REPLACE VIEW books.load_with_unknown_names AS

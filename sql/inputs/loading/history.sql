@@ -13,8 +13,10 @@ BEGIN
 END
 $$;
 
-CREATE OR REPLACE FUNCTION loading.known_hash(file_path text, file_stamp text) RETURNS text LANGUAGE sql STABLE AS $$
-    SELECT sha256 FROM state.file_hash WHERE path = file_path AND stamp = file_stamp
+-- A row for each file, in order: null if it has changed, or was never loaded.
+CREATE OR REPLACE FUNCTION loading.known_hashes(paths text[], stamps text[]) RETURNS SETOF text LANGUAGE sql STABLE AS $$
+    SELECT sha256 FROM unnest(paths, stamps) WITH ORDINALITY AS f (path, stamp, place)
+    LEFT JOIN state.file_hash USING (path, stamp) ORDER BY place
 $$;
 
 -- Only the hash of a loaded file is kept.
@@ -50,7 +52,11 @@ $$;
 
 -- The loads in force that overruled this one, or overruled an unloaded one that did; and later versions of its file.
 -- A statement under another label is none of these: each stays in the ledger, and loading it again would do nothing.
-CREATE OR REPLACE FUNCTION loading.superseded_by(of_load integer) RETURNS text LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION loading.superseded_by(of_load integer) RETURNS text LANGUAGE plpgsql STABLE
+SET plan_cache_mode = force_generic_plan AS $$
+DECLARE
+    later_loads integer[];
+BEGIN
     WITH RECURSIVE later (load_id) AS (
         SELECT by_load_id FROM input.supersession WHERE load_id = of_load
         UNION
@@ -60,7 +66,7 @@ CREATE OR REPLACE FUNCTION loading.superseded_by(of_load integer) RETURNS text L
         INNER JOIN input.supersession AS s USING (load_id)
     )
 
-    SELECT dim.list(array_agg(load_id), 5)
+    SELECT array_agg(load_id) INTO later_loads
     FROM loading.live_load
     WHERE statement_label IS NOT DISTINCT FROM (
         SELECT own.statement_label FROM input.load AS own WHERE own.load_id = of_load
@@ -71,7 +77,9 @@ CREATE OR REPLACE FUNCTION loading.superseded_by(of_load integer) RETURNS text L
         FROM input.load AS own
         INNER JOIN input.load AS l USING (path)
         WHERE own.load_id = of_load AND l.load_id > of_load AND l.sha256 <> own.sha256
-    ))
+    ));
+    RETURN CASE WHEN later_loads IS NOT NULL THEN dim.list(later_loads, 5) END;
+END
 $$;
 
 -- Whether a load was made from this file: from the whole of it, or from one of its worksheets.
@@ -87,7 +95,7 @@ CREATE OR REPLACE FUNCTION loading.earlier_loads(
     hash text, file_path text, labels text[], is_label_given boolean, digest text, file_time timestamptz
 ) RETURNS TABLE (
     load_id integer, kind text, statement_label text, is_live boolean, superseded_by text, has_other_map boolean
-) LANGUAGE plpgsql STABLE AS $$
+) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
 #variable_conflict use_column
 BEGIN
     RETURN QUERY

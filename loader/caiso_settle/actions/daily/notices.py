@@ -16,7 +16,8 @@ from caiso_settle.server import Connection
 LEFT_OUT = "left_out"  # a kind that needs nobody: it is only noted
 
 _NOTICES = """
-    SELECT kind, message, trade_date, ba_id, charge_code, amount, dispute_id, deadline, subject, state, is_news
+    SELECT kind, message, trade_date, ba_id, charge_code, amount, dispute_id, deadline, subject, state, is_news,
+        kind = 'holdings' OR subject IS NOT NULL AND deadline >= dim.today() AS will_change
     FROM daily.notice ORDER BY place, deadline, trade_date, ba_id, charge_code, dispute_id, message
 """
 _OVERDUE = """
@@ -24,10 +25,15 @@ _OVERDUE = """
     WHERE status = 'overdue' AND trade_date >= %s ORDER BY 1, 2
 """
 _SAID = """
-    INSERT INTO daily.said VALUES (%s, %s, %s)
-    ON CONFLICT (kind, subject) DO UPDATE SET state = excluded.state, said_at = now()
+    INSERT INTO daily.said AS s (kind, subject, state, trade_date) VALUES (%s, %s, %s, %s)
+    ON CONFLICT (kind, subject) DO UPDATE SET state = excluded.state, trade_date = excluded.trade_date, said_at = now()
+    WHERE (s.state, s.trade_date) IS DISTINCT FROM (excluded.state, excluded.trade_date)
 """
-_FORGET = "DELETE FROM daily.said WHERE (kind, subject) NOT IN (SELECT * FROM unnest(%s::text[], %s::text[]))"
+_FORGET = """
+    DELETE FROM daily.said
+    WHERE coalesce(trade_date <@ (SELECT (%s::jsonb ->> 'days')::datemultirange), TRUE)
+        AND (kind, subject) NOT IN (SELECT * FROM unnest(%s::text[], %s::text[]))
+"""
 _SAID_BEFORE = "SELECT kind, subject, state FROM daily.said WHERE kind = %s"
 
 
@@ -46,6 +52,7 @@ class Notice:
     subject: str | None = None
     state: str | None = None
     is_news: bool = True
+    will_change: bool | None = False  # as the days go by
 
 
 def note_what_stands(connection: Connection) -> None:
@@ -66,12 +73,14 @@ def news(connection: Connection, since: date, left_out: Sequence[Notice]) -> Ite
         standing += [replace(each, is_news=(each.kind, each.subject, each.state) not in said) for each in left_out]
         notices = [*(each for each in standing if each.is_news), *_overdue(connection, since)]
         [(unseen,)] = connection.execute("SELECT daily.unseen()::text")
+        left_for_next = [day for (day,) in connection.execute("SELECT trade_date FROM daily.disputed_day")]
+        left_for_next += [each.trade_date for each in standing if each.will_change]
     yield notices
     with connection.transaction(), connection.cursor() as cursor:
         kept = [each for each in standing if each.subject]
-        cursor.execute(_FORGET, [[each.kind for each in kept], [each.subject for each in kept]])
-        cursor.executemany(_SAID, [(each.kind, each.subject, each.state) for each in notices if each.subject])
-        cursor.execute("SELECT daily.note_as_seen(%s::jsonb)", [unseen])
+        cursor.execute(_FORGET, [unseen, [each.kind for each in kept], [each.subject for each in kept]])
+        cursor.executemany(_SAID, [(each.kind, each.subject, each.state, each.trade_date) for each in kept])
+        cursor.execute("SELECT daily.note_as_seen(%s::jsonb, %s::date [])", [unseen, left_for_next])
 
 
 def keep_warnings(connection: Connection, file: str, notes: list[str]) -> None:

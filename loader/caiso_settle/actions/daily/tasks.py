@@ -47,6 +47,7 @@ def settle_all(connection: Connection, connect: Connect, first_day: date, since:
     outcomes = settle_due(connection, connect, days)
     months = connection.execute("SELECT * FROM daily.months_to_close(%s)", [first_day]).fetchall()
     outcomes += close_due(connection, months, outcomes)
+    connection.execute("SELECT books.clear_touched(first_date, last_date) FROM daily.known_days")
     now = today(connection)
     failed = [each for each in outcomes if not (each.run_id or each.is_empty) and since <= each.day < now]
     reasons = merged((each.day, each.reason) for each in failed)
