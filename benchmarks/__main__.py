@@ -21,6 +21,7 @@ PARTS = {
     "checks": week.ten_times,
     "lists": history.old_lists,
     "status": history.status,
+    "mornings": history.mornings,
     "memory": growth.gigabyte_file,
     "range": growth.range_of_days,
     "year": growth.year_stored,
@@ -30,7 +31,7 @@ PARTS = {
 @click.command()
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
 @click.option("--repeat", default=3, show_default=True, help="Each time is the median of this many runs.")
-@click.option("--size", default=1.0, help="Scales the parts week, market, checks, lists and status: 0.1 is a tenth.")
+@click.option("--size", default=1.0, help="Scales week, market, checks, lists, status and mornings: 0.1 is a tenth.")
 @click.option("--cpu", is_flag=True, help="Count processor seconds, the server's too. Steadier on a busy machine.")
 def main(parts: tuple[str, ...], repeat: int, size: float, cpu: bool) -> None:
     with tempfile.TemporaryDirectory(prefix="caiso-bench-") as folder, Bench(Path(folder), repeat, size, cpu) as bench:

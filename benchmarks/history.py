@@ -1,10 +1,12 @@
 """Work that should hardly notice how much history is stored."""
 
+import time
 from datetime import date, timedelta
 
-from benchmarks import files
+from benchmarks import desk_files, files
 from benchmarks.bench import Bench, compare
 from benchmarks.growth import days_from
+from caiso_settle.loading.load_log import SETTLED_SECONDS
 
 FIRST = date(2025, 1, 1)
 DAYS = 300
@@ -58,3 +60,40 @@ def status(bench: Bench) -> None:
     few, many = _counts(bench)
     for work, base, seconds in zip(("`status`", "The deadline query"), measure(few), measure(many), strict=True):
         compare(f"{work}, with {many} days stored", seconds, f"with {few}", base, 12)
+
+
+def mornings(bench: Bench) -> None:
+    """`daily` has taken in the whole folder. Then come mornings with nothing new, and some with one statement."""
+
+    def measure(count: int) -> list[float]:
+        bench.empty()
+        folder = desk_files.history(bench.folder / f"desk-{count}", count)
+        time.sleep(SETTLED_SECONDS)  # younger files are read again each morning
+        bench.command("daily", folder, status=3)
+        quiet = bench.medians(
+            lambda: (
+                bench.command("daily", folder).seconds,
+                bench.command("invoice").seconds,
+                bench.command("accrual", f"{desk_files.FIRST:%Y-%m}").seconds,
+                bench.command("dispute", "list").seconds,
+            )
+        )
+        # The last month is not whole at either size, so there is no close to make again.
+        days = iter(range(count - 2, 0, -2))
+
+        def with_news() -> tuple[float]:
+            desk_files.statement(folder, next(days), "T+11M")
+            return (bench.command("daily", folder).seconds,)
+
+        return [*quiet, *bench.medians(with_news)]
+
+    few, many = _counts(bench)
+    works = {
+        "A quiet `daily`": 2,
+        "`invoice`": 5,
+        "`accrual` of one month": None,
+        "`dispute list`": None,
+        "`daily` with one new statement": None,
+    }
+    for (work, most), base, seconds in zip(works.items(), measure(few), measure(many), strict=True):
+        compare(f"{work}, with {many} days stored", seconds, f"with {few}", base, most)

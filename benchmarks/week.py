@@ -37,6 +37,13 @@ def yardstick(bench: Bench, week: Week) -> float:
     return timed.seconds
 
 
+def next_statement(bench: Bench, week: Week) -> tuple[float, float]:
+    """The seconds to load and settle it, and the megabytes that it adds."""
+    before = bench.stored_bytes()
+    seconds = bench.command("load", week.statements["T+70B"]).seconds + bench.command("settle", PERIOD).seconds
+    return seconds, (bench.stored_bytes() - before) / 1e6
+
+
 def holders_week(bench: Bench) -> None:
     week = week_files.week(bench.folder / "week", bench.size)
     out = bench.folder / "out"
@@ -52,17 +59,18 @@ def holders_week(bench: Bench) -> None:
             bench.command("report", PERIOD, "--out", out.with_suffix(".html")).seconds,
             bench.command("report", PERIOD, "--out", out.with_suffix(".xlsx")).seconds,
             bench.command("export", PERIOD, "--out", out.with_suffix(".csv")).seconds,
-            bench.command("load", week.statements["T+70B"]).seconds + bench.command("settle", PERIOD).seconds,
+            *next_statement(bench, week),
             bench.command("diff", PERIOD, status=DIFFERS).seconds,
         )
 
-    *first, script, page, pack, export, following, diff = bench.medians(measure)
+    *first, script, page, pack, export, following, added, diff = bench.medians(measure)
     compare("Holder's week: `load`, `settle`, `validate` and `reconcile`", sum(first), "pandas", script, 6)
     for command, seconds in zip(FIRST_CHECK, first, strict=True):
         compare(f"Of that, `{command}`", seconds, "pandas", script)
     compare("`report` as HTML", page, "pandas", script, 1.5)
     compare("`report` as .xlsx", pack, "pandas", script, 1.5)
-    compare("Loading and settling the next statement", following, "pandas", script, 1.5)
+    compare("Loading and settling the next statement", following, "pandas", script, 1.2)
+    state("The next statement, stored", f"{added:.1f} MB", "at most 5 MB", met=added <= 5)
     compare("`diff`", diff, "pandas", script, 1.5)
     compare(f"`export` ({out.with_suffix('.csv').stat().st_size / 1e6:,.0f} MB)", export, "pandas", script, 6)
     bench.profile("Holder's week")

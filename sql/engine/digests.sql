@@ -116,7 +116,8 @@ $$;
 -- An award's cost is spread over its whole term, which may outlast its season.
 CREATE OR REPLACE FUNCTION engine.days_of_term(t state.holding_term) RETURNS datemultirange LANGUAGE sql IMMUTABLE AS $$
     SELECT CASE
-        WHEN t.award_end_date >= lower(t.days) THEN t.days + multirange(daterange(lower(t.days), t.award_end_date, '[]'))
+        WHEN t.award_end_date >= lower(t.days)
+            THEN t.days + multirange(daterange(lower(t.days), t.award_end_date, '[]'))
         ELSE t.days
     END
 $$;

@@ -71,7 +71,7 @@ $$;
 
 -- Stores what a step's view gives. INSERT never uses a second core, so a split step goes through CREATE TABLE AS.
 CREATE OR REPLACE FUNCTION engine.work_out(
-    run result.run, step catalog.step, earlier integer[], OUT row_count bigint, OUT held_by integer
+    run result.run, step catalog.step, OUT row_count bigint, OUT held_by integer
 ) LANGUAGE plpgsql AS $$
 DECLARE
     half text;
@@ -81,7 +81,7 @@ BEGIN
         FROM result.run_step AS done INNER JOIN catalog.step AS s ON done.step = s.name
         WHERE done.run_id = run.run_id AND s.target = ANY(step.sources)
     ) THEN
-        SELECT * INTO row_count, held_by FROM engine.store_rows(run, step, step.name, earlier);
+        SELECT * INTO row_count, held_by FROM engine.store_rows(run, step, step.name);
         RETURN;
     END IF;
     half := format(
@@ -93,7 +93,7 @@ BEGIN
         'SELECT * FROM engine.half(NULL::%1$s, %2$L) UNION ALL SELECT * FROM engine.half(NULL::%1$s, %3$L)',
         step.name, half || 0, half || 1
     );
-    SELECT * INTO row_count, held_by FROM engine.store_rows(run, step, 'pg_temp.halves', earlier);
+    SELECT * INTO row_count, held_by FROM engine.store_rows(run, step, 'pg_temp.halves');
     DROP TABLE pg_temp.halves;
 END
 $$;
@@ -110,8 +110,7 @@ DECLARE
     filler catalog.filler;
     stored bigint;
     held_by integer;
-    earlier integer[] := engine.earlier_runs(run);
-    made_before jsonb := engine.made_before(earlier);
+    made_before jsonb := engine.made_before(run);
     marks jsonb := engine.first_marks(run);
     made_from uuid;
     began timestamptz;
@@ -128,7 +127,7 @@ BEGIN
         stored := made_before -> made_from::text ->> 'row_count';
         held_by := made_before -> made_from::text ->> 'held_by';
         IF stored IS NULL THEN
-            SELECT * INTO stored, held_by FROM engine.work_out(run, step, earlier);
+            SELECT * INTO stored, held_by FROM engine.work_out(run, step);
         END IF;
         IF held_by IS NOT NULL THEN
             INSERT INTO result.run_rows VALUES (run.run_id, run.trade_date, step.target, held_by, stored);

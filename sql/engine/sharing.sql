@@ -16,7 +16,9 @@ DECLARE
 BEGIN
     RETURN (
         SELECT jsonb_object_agg(relation, mark) FROM (
-            SELECT 'used.' || name, concat(loads -> name, CASE WHEN input.takes_listed_type(keys) THEN loads -> 'resource' END)
+            SELECT
+                'used.' || name,
+                concat(loads -> name, CASE WHEN input.takes_listed_type(keys) THEN loads -> 'resource' END)
             FROM catalog.input_table WHERE name <> 'holding'
             UNION ALL
             SELECT unnest('{used.holding,used.auction_award}'::text[]), run.holdings_version::text
@@ -38,20 +40,13 @@ BEGIN
 END
 $$;
 
--- The day's other runs that are whole, under the same SQL.
-CREATE OR REPLACE FUNCTION engine.earlier_runs(run result.run) RETURNS integer[] LANGUAGE plpgsql STABLE AS $$
-BEGIN
-    RETURN ARRAY(
+-- What the day's runs have made, by engine.made_from. Lines and findings are never shared, but the lack of them is.
+CREATE OR REPLACE FUNCTION engine.made_before(run result.run) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
+DECLARE
+    run_ids integer[] := ARRAY(
         SELECT r.run_id FROM result.run AS r
-        WHERE
-            (r.trade_date, r.period, r.code_version) = (run.trade_date, run.period, run.code_version)
-            AND r.run_id <> run.run_id AND NOT engine.is_pruned(r.run_id)
+        WHERE (r.trade_date, r.period, r.code_version) = (run.trade_date, run.period, run.code_version)
     );
-END
-$$;
-
--- What those runs made, by engine.made_from. Lines and findings cannot be shared, but that there were none can.
-CREATE OR REPLACE FUNCTION engine.made_before(run_ids integer[]) RETURNS jsonb LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (
         SELECT jsonb_object_agg(done.made_from, jsonb_build_object('row_count', done.row_count, 'held_by', r.held_by))
@@ -66,18 +61,28 @@ $$;
 -- Stores a step's rows, from those that a relation has for the run, unless they are just what is stored already.
 -- They are held against the last two versions only, one for each book. `held_by` is null for lines and findings.
 CREATE OR REPLACE FUNCTION engine.store_rows(
-    run result.run, step catalog.step, relation text, earlier integer[], OUT row_count bigint, OUT held_by integer
+    run result.run, step catalog.step, relation text, OUT row_count bigint, OUT held_by integer
 ) LANGUAGE plpgsql AS $$
 DECLARE
     is_shareable boolean := step.target NOT IN ('result.line', 'result.finding');
     target text := CASE WHEN is_shareable THEN storage.table_behind(step.target) ELSE step.target END;
-    columns text := (SELECT string_agg(quote_ident(name), ', ') FROM catalog.columns_of(step.name) WHERE name <> 'run_id');
-    worked text := format('SELECT %s FROM %s WHERE run_id = %s AND trade_date = %L', columns, relation, run.run_id, run.trade_date);
+    columns text := (
+        SELECT string_agg(quote_ident(name), ', ') FROM catalog.columns_of(step.name) WHERE name <> 'run_id'
+    );
+    worked text := format(
+        'SELECT %s FROM %s WHERE run_id = %s AND trade_date = %L', columns, relation, run.run_id, run.trade_date
+    );
     store text := format('INSERT INTO %s (run_id, %s) SELECT %s, * FROM ', target, columns, run.run_id);
-    digest text := format('SELECT sum(engine.row_digest(r)) FROM (SELECT ROW(%s)::text FROM %%s OFFSET 0) AS r (r)', columns);
+    digest text := format(
+        'SELECT sum(engine.row_digest(r)) FROM (SELECT ROW(%s)::text FROM %%s OFFSET 0) AS r (r)', columns
+    );
     versions result.run_rows[] := ARRAY(
         SELECT DISTINCT ON (r.held_by) r FROM result.run_rows AS r
-        WHERE (r.relation, r.trade_date) = (step.target, run.trade_date) AND r.run_id = ANY(earlier)
+        WHERE (r.relation, r.trade_date) = (step.target, run.trade_date) AND (
+            -- Other SQL may have filled a column that this view lacks.
+            (SELECT code_version FROM result.run WHERE run_id = r.held_by) = run.code_version
+            OR (SELECT count(*) FROM catalog.columns_of(target)) = (SELECT count(*) FROM catalog.columns_of(step.name))
+        )
         ORDER BY r.held_by DESC LIMIT 2
     );
 BEGIN

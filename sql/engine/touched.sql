@@ -70,7 +70,8 @@ CALL engine.touch_on('input.unload', 'engine.days_of_load(load_id)');
 CALL engine.touch_on('input.outranked', 'engine.days_of_load(load_id)');
 -- To read a file again is to have dealt with the names that were skipped in it.
 CALL engine.touch_on('input.load', $$(
-    SELECT range_agg(engine.days_of_load(l.load_id)) FROM input.load AS l WHERE l.path = changed.path AND l.unknown_names > 0
+    SELECT range_agg(engine.days_of_load(l.load_id)) FROM input.load AS l
+    WHERE l.path = changed.path AND l.unknown_names > 0
 )$$);
 CALL engine.touch_on('state.current_run', $$daterange(trade_date, trade_date, '[]')$$);
 CALL engine.touch_on('state.current_comparison', $$daterange(trade_date, trade_date, '[]')$$);
@@ -95,18 +96,22 @@ BEGIN
     END IF;
     RETURN (
         WITH term AS MATERIALIZED (
-            SELECT engine.days_of_term(t) AS days, engine.digest_of_term(term_id) * CASE WHEN versions @> latest THEN 1 ELSE -1 END AS digest
+            SELECT
+                engine.days_of_term(t) AS days,
+                engine.digest_of_term(term_id) * CASE WHEN versions @> latest THEN 1 ELSE -1 END AS digest
             FROM state.holding_term AS t
             WHERE (versions @> since OR versions @> latest) AND versions @> since <> versions @> latest
         ),
 
         stretch AS (
             SELECT day, lead(day) OVER (ORDER BY day) AS next_day, sum(sum(change)) OVER (ORDER BY day) AS digest
-            FROM term, unnest(days) AS span, LATERAL (VALUES (lower(span), digest), (upper(span), -digest)) AS e (day, change)
+            FROM term, unnest(days) AS span,
+                LATERAL (VALUES (lower(span), digest), (upper(span), -digest)) AS e (day, change)
             GROUP BY day
         )
 
-        SELECT coalesce(engine.with_month_ends(range_agg(daterange(day, next_day))), '{}') FROM stretch WHERE digest <> 0
+        SELECT coalesce(engine.with_month_ends(range_agg(daterange(day, next_day))), '{}')
+        FROM stretch WHERE digest <> 0
     );
 END
 $$;
@@ -114,7 +119,8 @@ $$;
 CREATE OR REPLACE FUNCTION engine.touched_days(of_reader text) RETURNS datemultirange LANGUAGE plpgsql STABLE AS $$
 BEGIN
     RETURN (
-        SELECT coalesce(range_agg(days), '{}') + engine.holdings_changed(coalesce(min(holdings_version), state.holdings_now()))
+        SELECT coalesce(range_agg(days), '{}')
+            + engine.holdings_changed(coalesce(min(holdings_version), state.holdings_now()))
         FROM state.touched WHERE reader = of_reader
     );
 END

@@ -34,7 +34,10 @@ WITH loaded AS MATERIALIZED (
         INNER JOIN dispute.schedule AS k ON k.statement_label = dim.scheduled_label(l.statement_label)
         OFFSET 0
     ) AS s ON d.statement_label = s.statement_label
-    WHERE d.period = 'day' AND d.statement_label IS NOT NULL AND access.allows(d.ba_id, (SELECT ba_ids FROM access.viewer))
+    WHERE
+        d.period = 'day'
+        AND d.statement_label IS NOT NULL
+        AND access.allows(d.ba_id, (SELECT ba_ids FROM access.viewer))
 ),
 
 habit AS (

@@ -1,4 +1,4 @@
-"""A step whose sources have not changed is shared with an earlier run of the day. It must hold what its view would give."""
+"""A step whose sources have not changed is shared with an earlier run. It must hold what its view would give."""
 
 from collections import Counter
 
@@ -85,6 +85,14 @@ def test_rows_that_come_out_the_same_are_stored_once(trial):
         assert unlike_their_views(trial, runs[-1]) == []
 
     assert [stored_versions(trial, step) for step in ("crr_node", "netted_crr", "ba_day")] == [1, 2, 3]
+
+
+def test_rows_outlast_an_upgrade_that_does_not_change_them(trial):
+    trial.load_rows(Market(1).holding_rows())
+    [before] = trial.settle(DAY, allow_missing=True)
+    trial.connection.execute("CREATE OR REPLACE FUNCTION meta.current_code_version() RETURNS text RETURN 'next'")
+    [after] = trial.settle(DAY, allow_missing=True)
+    assert (after > before, stored_versions(trial, "netted_crr")) == (True, 1)
 
 
 def test_pruning_frees_shared_rows_with_the_last_run_that_has_them(trial):

@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
 from datetime import date
-from pathlib import Path
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from caiso_settle.common.errors import UserError

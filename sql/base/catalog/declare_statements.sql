@@ -96,7 +96,8 @@ CREATE OR REPLACE PROCEDURE books.add_records(
     INSERT INTO books.records VALUES (name, charge_code, tables, are_revised, set_aside::text)
 $$;
 
--- A view of the gaps in own records that do not follow from which rows there are. It is read for the run of `book`.
+-- A view of the gaps in own records that do not follow from which rows there are. It is read for the run of `book`,
+-- and a day's sees only that run's rows.
 --     ba_id, name, keys    whose values of which determinant. A blank BA is every BA, and `keys` may be partial.
 --                          For an input they may also have `compared_with`, and whether its suspect `is_explained`
 --                          by holdings

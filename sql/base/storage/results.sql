@@ -18,8 +18,12 @@ BEGIN
         'CREATE OR REPLACE VIEW %1$s AS SELECT %2$s FROM result.run_rows AS r '
         'INNER JOIN %3$s AS s ON (s.trade_date, s.run_id) = (r.trade_date, r.held_by) WHERE r.relation = %1$L',
         relation, (
-            SELECT string_agg(format(CASE attname WHEN 'run_id' THEN 'r.%I' ELSE 's.%I' END, attname), ', ' ORDER BY attnum)
-            FROM pg_attribute WHERE attrelid = storage.table_behind(relation)::regclass AND attnum > 0 AND NOT attisdropped
+            SELECT string_agg(format('%s.%I', CASE attname WHEN 'run_id' THEN 'r' ELSE 's' END, attname), ', ')
+            FROM (
+                SELECT attname FROM pg_attribute
+                WHERE attrelid = storage.table_behind(relation)::regclass AND attnum > 0 AND NOT attisdropped
+                ORDER BY attnum
+            ) AS in_order
         ), storage.table_behind(relation)
     );
 END

@@ -133,15 +133,17 @@ BEGIN
     END IF;
     kept := 'derived_' || left(encode(sha256(convert_to(ROW(
         t.name, meta.current_code_version(), scenario.trade_date, state.same_ba(),
-        books.shadow_settings(scenario.trade_date, parts), ARRAY(SELECT s FROM unnest(parts) AS s WHERE table_name = t.name),
+        books.shadow_settings(scenario.trade_date, parts),
+        ARRAY(SELECT s FROM unnest(parts) AS s WHERE table_name = t.name),
         (SELECT replay.marks(scenario, view_name, 'used.' || t.name) FROM books.stand_in WHERE table_name = t.name)
     )::text, 'UTF8')), 'hex'), 32);
     IF to_regclass('pg_temp.' || kept) IS NULL THEN
         scenario.changed := scenario.changed || jsonb_build_object(
             'used.' || t.name, replay.keep(books.table_sql(t, scenario.run_id, scenario.trade_date), stated)
         );
-        EXECUTE format('CREATE TEMPORARY TABLE %I ON COMMIT DROP AS SELECT * FROM books.derived_pairs($1, $2, $3)', kept)
-        USING scenario, t, rest;
+        EXECUTE format(
+            'CREATE TEMPORARY TABLE %I ON COMMIT DROP AS SELECT * FROM books.derived_pairs($1, $2, $3)', kept
+        ) USING scenario, t, rest;
     END IF;
     EXECUTE format('SELECT ARRAY(SELECT ROW(p.*)::books.pair FROM pg_temp.%I AS p)', kept) INTO derived;
     RETURN ARRAY(

@@ -25,7 +25,8 @@ CREATE OR REPLACE FUNCTION daily.days_to_fetch(first_day date) RETURNS SETOF dat
         SELECT trade_date FROM state.current_run
         WHERE
             period = 'day' AND trade_date < (SELECT max(asked_on) - 31 FROM oasis.answer)
-            AND CASE WHEN trade_date <@ (SELECT engine.touched_days('settle')) THEN NOT engine.is_stale(run_id) ELSE TRUE END
+            AND CASE WHEN trade_date <@ (SELECT engine.touched_days('settle')) THEN engine.is_stale(run_id) END
+                IS NOT TRUE
     )
     UNION
     SELECT trade_date FROM dispute.deadline

@@ -113,7 +113,9 @@ BEGIN
     END IF;
     query := format(
         '%I AS %s (%s)', relation,
-        CASE WHEN relation = ANY(worked) THEN 'MATERIALIZED' WHEN query LIKE '% WHERE FALSE' THEN 'NOT MATERIALIZED' END,
+        CASE
+            WHEN relation = ANY(worked) THEN 'MATERIALIZED' WHEN query LIKE '% WHERE FALSE' THEN 'NOT MATERIALIZED'
+        END,
         coalesce(replace(edits ->> relation, '<rows>', query), query)
     );
     RETURN parts || (relation, query)::replay.part;

@@ -14,7 +14,9 @@ END
 $$;
 
 -- A row for each file, in order: null if it has changed, or was never loaded.
-CREATE OR REPLACE FUNCTION loading.known_hashes(paths text[], stamps text[]) RETURNS SETOF text LANGUAGE sql STABLE AS $$
+CREATE OR REPLACE FUNCTION loading.known_hashes(
+    paths text[], stamps text[]
+) RETURNS SETOF text LANGUAGE sql STABLE AS $$
     SELECT sha256 FROM unnest(paths, stamps) WITH ORDINALITY AS f (path, stamp, place)
     LEFT JOIN state.file_hash USING (path, stamp) ORDER BY place
 $$;

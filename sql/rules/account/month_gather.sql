@@ -47,7 +47,9 @@ SELECT m.run_id, m.trade_date, d.ba_id, sum(d.net_demand) AS net_demand, sum(d.c
 FROM result.run_day AS m
 CROSS JOIN
     LATERAL (
-        SELECT c.* FROM result.account_demand_day AS c WHERE c.run_id = m.day_run_id AND c.trade_date = m.day_date OFFSET 0
+        SELECT c.*
+        FROM result.account_demand_day AS c
+        WHERE c.run_id = m.day_run_id AND c.trade_date = m.day_date OFFSET 0
     ) AS d
 GROUP BY m.run_id, m.trade_date, d.ba_id;
 
