@@ -13,6 +13,8 @@ CALL storage.make_append_only('result.run_rows');
 
 ALTER TABLE result.run_step ADD COLUMN made_from uuid;  -- see engine.made_from
 
+ALTER TABLE catalog.step ADD COLUMN only_if text;  -- see catalog.skip_unless
+
 COMMENT ON SCHEMA storage IS 'The rows of the steps, and monthly partitions of the large tables.';
 
 DO $$

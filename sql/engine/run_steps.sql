@@ -61,6 +61,16 @@ BEGIN
 END
 $$;
 
+-- For catalog.skip_unless: whether a run's files name more than one BA, and how many rows it has of a step.
+CREATE OR REPLACE FUNCTION engine.has_several_bas(run result.run) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT count(DISTINCT ba_id) > 1 FROM input.slice
+    WHERE ba_id <> '' AND load_id = ANY(ARRAY(SELECT load_id FROM result.run_input WHERE run_id = run.run_id))
+$$;
+
+CREATE OR REPLACE FUNCTION engine.row_count(run result.run, of_relation text) RETURNS bigint LANGUAGE sql STABLE AS $$
+    SELECT coalesce(max(row_count), 0) FROM result.run_rows WHERE run_id = run.run_id AND relation = of_relation
+$$;
+
 -- A query's rows, shaped like `model`. The cost is what makes the planner give each call a core.
 CREATE OR REPLACE FUNCTION engine.half(model anyelement, query text) RETURNS SETOF anyelement
 LANGUAGE plpgsql STABLE PARALLEL SAFE COST 1e9 AS $$
@@ -75,7 +85,15 @@ CREATE OR REPLACE FUNCTION engine.work_out(
 ) LANGUAGE plpgsql AS $$
 DECLARE
     half text;
+    is_needed boolean;
 BEGIN
+    IF step.only_if IS NOT NULL THEN
+        EXECUTE 'SELECT ' || step.only_if INTO is_needed USING run;
+        IF NOT is_needed THEN
+            row_count := 0;
+            RETURN;
+        END IF;
+    END IF;
     IF step.split_by IS NULL OR step.split_from > (
         SELECT coalesce(sum(done.row_count), 0)
         FROM result.run_step AS done INNER JOIN catalog.step AS s ON done.step = s.name

@@ -102,6 +102,16 @@ BEGIN
 END
 $$;
 
+-- Spares a long check where a quick test shows that it would find nothing. The test is SQL that reads the run as $1.
+CREATE OR REPLACE PROCEDURE catalog.skip_unless(step text, test text) LANGUAGE plpgsql AS $$
+BEGIN
+    UPDATE catalog.step AS s SET only_if = test WHERE s.name = step AND s.target = 'result.finding';
+    IF NOT found THEN
+        RAISE EXCEPTION '% is not a check', step;
+    END IF;
+END
+$$;
+
 -- From the first date of `version`, the view `name` fills the table of the step `replaces`. It has all that step's
 -- columns. Of those that it adds, attributes join the grain, and values may be named as in catalog.add_step.
 -- It needs what that step needs, unless it says otherwise.
@@ -135,6 +145,7 @@ BEGIN
     WHERE replaces IN (s.name, s.replaces) AND s.trade_dates @> first_date;
     step.name := name;
     step.replaces := replaces;
+    step.only_if := NULL;
     step.needs := coalesce(needs, step.needs);
     step.is_public := FALSE;  -- the first declaration's wide view shows every version's rows
     INSERT INTO catalog.step SELECT step.*;

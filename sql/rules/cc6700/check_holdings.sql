@@ -18,6 +18,7 @@ GROUP BY run_id, trade_date, origin, crr_id
 HAVING min(ba_id) <> max(ba_id);
 
 CALL catalog.add_check('cc6700.check_owners', 6700, 'A CRR has one owner on a day.');
+CALL catalog.skip_unless('cc6700.check_owners', 'engine.has_several_bas($1)');
 
 CREATE OR REPLACE VIEW cc6700.check_options AS
 SELECT

@@ -84,6 +84,10 @@ INNER JOIN result.rule_setting AS s USING (run_id, trade_date)
 CROSS JOIN LATERAL unnest(ba_ids) AS b (ba_id);
 
 CALL catalog.add_check('cc6700.check_missing_prices', 6700, 'Prices that the estimate needs and lacks.');
+CALL catalog.skip_unless('cc6700.check_missing_prices', $$
+    engine.row_count($1, 'result.cc6700_node_price')
+    < engine.row_count($1, 'result.cc6700_crr_node') * engine.row_count($1, 'result.rule_hour')
+$$);
 
 CREATE OR REPLACE VIEW cc6700.check_estimate AS
 SELECT

@@ -62,3 +62,4 @@ SELECT
 FROM pair;
 
 CALL catalog.add_check('cc6700.check_two_ids', 6700, 'One holder''s CRRs do not stand under two IDs.');
+CALL catalog.skip_unless('cc6700.check_two_ids', 'engine.has_several_bas($1)');
