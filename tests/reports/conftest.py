@@ -46,6 +46,15 @@ def visit(browser):
 
 
 @pytest.fixture
+def write(cli, tmp_path):
+    def written(*arguments):
+        cli.ok("report", *arguments, "--out", tmp_path / "report.html")
+        return tmp_path / "report.html"
+
+    return written
+
+
+@pytest.fixture
 def load(cli, tmp_path):
     """Loads the lines of a file of that name."""
 

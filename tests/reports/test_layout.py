@@ -19,6 +19,16 @@ SPOILED_AMOUNTS = """root => [...document.querySelectorAll(`${root} td.number, $
     const isBroken = /\\d/.test(cell.innerText) && range.getClientRects().length > 1;
     return cell.innerText && (isBroken || text.left < box.left - 1 || text.right > Math.min(box.right + 1, innerWidth));
 }).map(cell => cell.innerText)"""
+BROKEN_NUMBERS = """root => {
+    const texts = document.createTreeWalker(document.querySelector(root), NodeFilter.SHOW_TEXT), broken = [];
+    while (texts.nextNode()) for (const found of texts.currentNode.data.matchAll(/\\d{2,}/g)) {
+        const range = document.createRange();
+        range.setStart(texts.currentNode, found.index);
+        range.setEnd(texts.currentNode, found.index + found[0].length);
+        if (new Set([...range.getClientRects()].map(box => box.top)).size > 1) broken.push(texts.currentNode.data);
+    }
+    return broken;
+}"""
 SCROLLS_SIDEWAYS = """[...document.querySelectorAll('html, section, dialog, article')]
     .some(part => part.scrollWidth > part.clientWidth)"""
 
@@ -45,6 +55,17 @@ def test_every_amount_is_whole_and_in_sight(pages, visit, viewport, media):
                 expect(page.locator("dialog")).to_be_hidden()
 
 
+@pytest.mark.parametrize("width", [390, 670, 760, 840, 1000])
+def test_no_id_is_broken_in_the_middle_of_a_number(pages, visit, width):
+    with visit(pages[1], viewport={"width": width, "height": 800}) as page:
+        assert page.evaluate(BROKEN_NUMBERS, "main") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
+        for opener in ("#disputes tbody tr", "#bas tbody tr", "[data-open=day-2019-03-21]", "[data-open=paths]"):
+            page.locator(opener).first.press("Enter")
+            assert page.evaluate(BROKEN_NUMBERS, "dialog") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
+            page.go_back()
+            expect(page.locator("dialog")).to_be_hidden()
+
+
 def test_on_a_phone_chart_labels_can_be_read(pages, visit):
     with visit(pages[0], viewport=PHONE) as page:
         labels = [label.bounding_box() for label in page.locator("#notional text:visible:not(.bad)").all()]
@@ -57,7 +78,7 @@ def test_print_says_what_it_leaves_out_and_prints_an_open_panel_once(pages, visi
     with visit(pages[1], viewport=A4) as page:
         page.emulate_media(media="print")
         count = int(page.inner_text("#crrs tfoot td").split()[1])
-        assert count > 25 and page.inner_text("#crr-count") == f"Showing 25 of {count}"
+        assert count > 25 and page.inner_text("#crrs .count") == f"Showing 25 of {count}"
         expect(page.locator("#make-whole").get_by_text("Showing 6 of")).to_be_visible()
 
         page.locator("#disputes tbody tr").first.press("Enter")
@@ -142,4 +163,4 @@ def test_a_day_paid_a_cent_over_its_notional_is_drawn_as_paid(cli, load, visit, 
     with visit(tmp_path / "report.html") as page:
         bars = page.locator("#notional .chart .notional").all()
         seen = [[bar.evaluate(on_top, share) for share in (0.25, 0.75)] for bar in bars]
-        assert seen == [["shadow", "shadow"], ["shadow", "notional"]]
+        assert seen == [["shadow only", "shadow only"], ["shadow only", "notional"]]

@@ -5,33 +5,15 @@ from decimal import Decimal
 import pytest
 from playwright.sync_api import expect
 
+from support.page import amount, table
 from support.twin_crrs import settle_twin_crrs
 
 HOLDINGS = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date"
 PRICES = "bill_determinant_name,trade_date,trade_hour,node,value"
 
 
-def table(page, selector, part="tbody"):
-    return page.locator(f"{selector} {part} tr").evaluate_all(
-        "rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim()).filter(Boolean))"
-    )
-
-
-def amount(text):
-    return Decimal(text.replace(",", "").replace("$", ""))
-
-
 def tiles(page):
     return [amount(page.inner_text(f"#{name} strong")) for name in ("billed", "shadow", "variance")]
-
-
-@pytest.fixture
-def write(cli, tmp_path):
-    def written(*arguments):
-        cli.ok("report", *arguments, "--out", tmp_path / "report.html")
-        return tmp_path / "report.html"
-
-    return written
 
 
 def test_the_demos_totals_are_the_ledgers_even_with_scripts_off(demo, visit):
@@ -49,7 +31,7 @@ def test_the_demos_totals_are_the_ledgers_even_with_scripts_off(demo, visit):
         steps = {name: amount(value) for name, value in table(page, "#notional")}
         running = 0
         for name, value in steps.items():
-            if name in ("Recomputed", "Shadow"):
+            if name in ("Recomputed", "Shadow", "Shadow of billed lines"):
                 assert value == running
             else:
                 running += value
@@ -65,7 +47,11 @@ def test_the_crrs_are_tied_to_the_notional_value(demo, visit):
         listed, *others, total = [amount(row[-4]) for row in table(page, "#crrs", "tfoot")]
         assert sum(crrs) == listed != total == listed + sum(others) == amount(table(page, "#notional")[0][-1])
         page.fill("#crrs input", "CRR 1047")
-        assert [row[0] for row in table(page, "#crrs")] == ["1047\nleft off the statement"]
+        [found] = table(page, "#crrs")
+        assert found[0] == "1047\nleft off the statement"
+        assert table(page, "#crrs", "tfoot") == [["The 1 found", *found[-4:]]]
+        page.fill("#crrs input", "")
+        assert amount(table(page, "#crrs", "tfoot")[-1][-4]) == total
 
 
 def test_each_crr_is_listed_as_it_is_held(cli, write, visit, tmp_path):
@@ -194,9 +180,9 @@ def test_many_crrs_are_paged_searched_and_sorted_and_what_is_unsure_is_flagged(c
         assert table(page, "#findings")[0][0] == "gap"
         assert [table(page, side)[0][-1] for side in ("#best", "#worst")] == ["1,785.00", "-1,800.00"]
 
-        assert page.inner_text("#crr-count") == "Showing 25 of 120"
-        page.click("#more-crrs")
-        assert len(table(page, "#crrs")) == 120 and page.is_hidden("#more-crrs")
+        assert page.inner_text("#crrs .count") == "Showing 25 of 120"
+        page.click("#crrs .more")
+        assert len(table(page, "#crrs")) == 120 and page.is_hidden("#crrs .more")
         page.click("#crrs th:has-text('Notional')")
         assert [row[0] for row in table(page, "#crrs")[:3]] == [f"{n}\ncost unknown" for n in (120, 110, 100)]
         page.fill("#crrs input", "n117 obl")

@@ -1,7 +1,8 @@
 """Where the marks of a chart go. Only positions are worked out here; every amount that is shown comes from SQL."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -11,12 +12,20 @@ HEIGHT, TOP, BOTTOM = 220, 12, 22
 _MOST_LABELS = 8
 _WIDEST_BAR = 8
 
-Series = Sequence[tuple[str, Decimal]]  # each mark's CSS class and value
+
+@dataclass(frozen=True)
+class Bar:
+    """An amount of a day. It is in the day's tooltip, and is drawn if it has a CSS class. A stack starts from zero."""
+
+    label: str
+    amount: Decimal
+    style: str | None
+    stack: str = ""
 
 
 @dataclass(frozen=True)
 class Mark:
-    style: str
+    bar: Bar
     y: float
     height: float
     end: float  # the y of its value
@@ -27,7 +36,9 @@ class Column:
     day: date
     x: float  # of its middle
     label_number: int | None  # a narrow screen keeps only the even ones
+    bars: Sequence[Bar]
     marks: list[Mark]
+    difference: str  # in words, if the statement differs
 
 
 @dataclass(frozen=True)
@@ -38,9 +49,9 @@ class Chart:
     bar_width: float
 
 
-def by_day(days: Sequence[date], series: Mapping[date, Series], *, is_stacked: bool) -> Chart:
-    """A column for each day. Marks are stacked away from zero, or else drawn from zero, in the order given."""
-    spans = {day: _spans(series.get(day, ()), is_stacked) for day in days}
+def by_day(days: Sequence[date], bars: Mapping[date, Sequence[Bar]], differences: Mapping[date, str]) -> Chart:
+    """A column for each day, with its marks in the order given."""
+    spans = {day: list(_spans(bars.get(day, ()))) for day in days}
     ends = [0.0, *(end for of_day in spans.values() for _, _, end in of_day)]
     ticks = _ticks(min(ends), max(ends))
 
@@ -51,23 +62,21 @@ def by_day(days: Sequence[date], series: Mapping[date, Series], *, is_stacked: b
     days_per_label = math.ceil(len(days) / _MOST_LABELS)
     columns = []
     for n, day in enumerate(days):
-        marks = [Mark(style, y(max(a, b)), round(abs(y(a) - y(b)), 1), y(b)) for style, a, b in spans[day]]
+        marks = [Mark(bar, y(max(a, b)), round(abs(y(a) - y(b)), 1), y(b)) for bar, a, b in spans[day]]
         label_number = None if n % days_per_label else n // days_per_label
-        columns.append(Column(day, round((n + 0.5) * step, 3), label_number, marks))
+        x = round((n + 0.5) * step, 3)
+        columns.append(Column(day, x, label_number, bars.get(day, ()), marks, differences.get(day, "")))
     labels = [(y(tick), _short(tick)) for tick in ticks]
     return Chart(labels, columns, round(step, 3), round(min(0.8 * step, _WIDEST_BAR), 3))
 
 
-def _spans(series: Series, is_stacked: bool) -> list[tuple[str, float, float]]:
-    if not is_stacked:
-        return [(style, 0, float(value)) for style, value in series]
-    reached = {True: 0.0, False: 0.0}
-    spans = []
-    for style, value in series:
-        start = reached[value > 0]
-        reached[value > 0] += float(value)
-        spans.append((style, start, reached[value > 0]))
-    return spans
+def _spans(bars: Sequence[Bar]) -> Iterator[tuple[Bar, float, float]]:
+    reached: dict[tuple[str, bool], float] = defaultdict(float)
+    for bar in bars:
+        if bar.style:
+            start = reached[bar.stack, bar.amount > 0]
+            reached[bar.stack, bar.amount > 0] += float(bar.amount)
+            yield bar, start, start + float(bar.amount)
 
 
 def _ticks(low: float, high: float) -> list[float]:

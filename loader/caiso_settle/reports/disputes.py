@@ -1,5 +1,6 @@
 """The disputes of a report, with their evidence and workings."""
 
+import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -15,12 +16,18 @@ def apart(rows: Sequence[Row]) -> tuple[list[Row], list[Row]]:
     return [row for row in rows if not row.is_question], [row for row in rows if row.is_question]
 
 
-def in_question(rows: Sequence[Row]) -> str:
+def sums_by_ba(figures: Figures, rows: Sequence[Row]) -> dict[str | None, Row]:
+    """Of all a report's disputes and questions: by BA, and under None in all."""
+    listed = json.dumps([row._asdict() for row in rows], default=str)
+    return {row.ba_id: row for row in figures.rows("dispute_totals", listed)}
+
+
+def in_question(rows: Sequence[Row], total: Row) -> str:
     """Such as `2 questions: $50.00 against you`, of all a report's rows. Empty if none is unanswered."""
     if not (asked := [row for row in rows if row.status == "unconfirmed"]):
         return ""
     unpriced, at_most = sum(row.asked is None for row in asked), any(row.is_upper_bound for row in asked)
-    stake = at_stake(asked[0].asked_against, asked[0].asked_in_favour, unpriced, at_most=at_most)
+    stake = at_stake(total.asked_against, total.asked_in_favour, unpriced, at_most=at_most)
     return f"{counted(len(asked), 'question')}: {stake}"
 
 
@@ -38,8 +45,8 @@ def workings(
         return {}
     from caiso_settle.reports.workings import Working, work_out  # sqlglot is slow to import
 
-    largest = [values[row.dispute_id][0] for row in disputes if values[row.dispute_id]]
-    found = dict(zip((row.dispute_id for row in largest), work_out(figures.connection, largest, most), strict=True))
+    largest = [(row, values[row.dispute_id][0]) for row in disputes if values[row.dispute_id]]
+    found = dict(zip((row.dispute_id for row, _ in largest), work_out(figures, largest, most), strict=True))
     reasons = {
         False: "No statement has this error now.",
         True: "It is the statement's own amount: `caiso-settle invoice` holds each line against it.",

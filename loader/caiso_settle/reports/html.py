@@ -19,6 +19,8 @@ from caiso_settle.common.wording import counted, dollars, number
 from caiso_settle.reports import charts, profit, sections, wording
 from caiso_settle.reports.figures import Figures, Row
 
+_SCRIPTS = ("panels.js", "lists.js", "crrs.js")
+
 
 def write(figures: Figures, file: Path) -> str:
     """Return a few words on what the page holds."""
@@ -48,6 +50,7 @@ def _templates() -> jinja2.Template:
         "messages": wording.messages,
         "dates": wording.dates,
         "with_code": _with_code,
+        "breakable": _breakable,
         "counted": counted,
         "count": "{:,}".format,
     }
@@ -70,10 +73,15 @@ def _with_code(text: str) -> Markup:
     return Markup().join(Markup("<code>{}</code>").format(part) if place % 2 else part for place, part in parts)
 
 
+def _breakable(text: str) -> Markup:
+    """A long name may be broken between its words, so that it need not be in the middle of a number."""
+    return Markup("<wbr>").join(re.split(r"(?<=_)|(?<=[a-z])(?=[A-Z])", text))
+
+
 def _assets() -> dict[str, str]:
     """The page's policy lets no script run but this one, and lets nothing be fetched."""
     folder = files(__package__).joinpath("page")
-    style, *scripts = (folder.joinpath(name).read_text("utf-8") for name in ("report.css", "panels.js", "crrs.js"))
+    style, *scripts = (folder.joinpath(name).read_text("utf-8") for name in ("report.css", *_SCRIPTS))
     script = "\n".join(scripts)
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return {"style": Markup(style), "script": Markup(script), "script_hash": digest}

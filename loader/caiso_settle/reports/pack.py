@@ -15,7 +15,7 @@ from caiso_settle.common.period import spans
 from caiso_settle.common.version import __version__
 from caiso_settle.common.wording import counted, dollars
 from caiso_settle.reports import profit, sections, wording
-from caiso_settle.reports.disputes import apart, evidence, in_question, workings
+from caiso_settle.reports.disputes import apart, evidence, in_question, sums_by_ba, workings
 from caiso_settle.reports.figures import Figures, Row
 from caiso_settle.reports.sheets import Cell, Column, Indented, Sheets
 from caiso_settle.reports.wording import file_name, subject
@@ -63,7 +63,8 @@ _SHEETS = {
     "Questions": "Differences that a gap in our records could explain, with what to load. They are not claimed, and "
     "not for filing.",
     "Evidence": "Every value that differs, by the dispute's number, with the statement's file and line.",
-    "Workings": "How our value is worked out. A name in plain words is a step of ours, which the guides do not name.",
+    "Workings": "How the values come to the amount, and how ours is worked out. A name in plain words is a step of "
+    "ours, which the guides do not name.",
     "Inputs": "The loaded values in those workings, each with its file and line.",
     "Effects": "Differences that only follow from an error on the same lines. They are not claimed again.",
     "Not claimed": "Values that differ but cannot be shown to be wrong, and pass-through bills to review.",
@@ -95,7 +96,7 @@ def write(figures: Figures, file: Path, dispute_ids: Sequence[int] = ()) -> str:
         sheets = Sheets(workbook)
         facts = list(_claimed(figures, disputes, totals))
         if questions:
-            asked = "" if dispute_ids else in_question(every)
+            asked = "" if dispute_ids else in_question(every, sums_by_ba(figures, every)[None])
             facts.append(("In question, not claimed", asked or counted(len(questions), "question")))
         if not dispute_ids:
             facts += [*_left_out(every, chosen), *_checked(figures, runs, ledger)]
@@ -254,6 +255,9 @@ def _source(difference: Row) -> list[Cell]:
 
 def _workings(worked: dict[int, "Working"]) -> Iterator[list[Cell]]:
     for number, working in worked.items():
+        for term in working.terms:
+            rule, *sides = term.sides or [""]
+            yield [number, f"Of the amount: {term.text}", None, term.amount, "$", None, rule, "; ".join(sides)]
         if working.reason:
             yield [number, working.reason]
         for depth, step in (each for root in working.steps for each in root.walk()):

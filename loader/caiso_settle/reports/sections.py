@@ -1,12 +1,14 @@
 """What each part of the page shows, under the names that its template uses."""
 
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from caiso_settle.common.errors import UserError
 from caiso_settle.common.wording import dollars
 from caiso_settle.reports import charts, profit, wording
-from caiso_settle.reports.disputes import apart, evidence, in_question, workings
+from caiso_settle.reports.charts import Bar
+from caiso_settle.reports.disputes import apart, evidence, in_question, sums_by_ba, workings
 from caiso_settle.reports.figures import Figures, Row, grouped
 from caiso_settle.reports.ledger import line_reasons, total
 
@@ -32,11 +34,16 @@ def ledger(figures: Figures) -> Content:
     rows = checked_ledger(figures)
     # A code that is billed once a month, such as the auction's, would dwarf the days.
     lump_sums = {row.charge_code for row in rows["code"] if row.is_lump_sum}
-    drawn = [row for row in rows["day_code"] if row.charge_code not in lump_sums] or rows["day_code"]
+    drawn = {row.charge_code for row in rows["code"]} - lump_sums or lump_sums
     colours = {row.charge_code: f"colour-{place % _COLOURS}" for place, row in enumerate(rows["code"])}
-    series = {
-        day: [(colours[row.charge_code], row.any_shadow) for row in of_day if row.any_shadow is not None]
-        for day, of_day in grouped(drawn, "trade_date").items()
+    codes_by_day = grouped(rows["day_code"], "trade_date")
+    bars = {
+        day: [
+            Bar(f"CC {row.charge_code}", row.any_shadow, colours[row.charge_code] if row.charge_code in drawn else None)
+            for row in of_day
+            if row.any_shadow is not None
+        ]
+        for day, of_day in codes_by_day.items()
     }
     return {
         "ledger": rows,
@@ -46,11 +53,12 @@ def ledger(figures: Figures) -> Content:
         "unchecked": unchecked(rows, figures.rows("coverage", figures.statement)[0]),
         "lines_by_day": grouped(rows["line"], "trade_date"),
         "deadlines_by_day": grouped(figures.rows("deadlines", figures.statement), "trade_date"),
-        "differing_days": {row.trade_date for row in rows["day"] if row.verdict == "differs"},
+        "codes_by_day": codes_by_day,
+        "codes_by_ba": grouped(rows["ba_code"], "ba_id"),
+        "days_by_ba": grouped(rows["day_ba"], "ba_id"),
         "colours": colours,
-        "drawn_codes": {row.charge_code for row in drawn},
-        "amount_chart": charts.by_day(figures.period.days, series, is_stacked=True),
-        "amount_notes": {row.trade_date: _note(shadow=row.any_shadow, billed=row.billed) for row in rows["day"]},
+        "drawn_codes": drawn,
+        "amount_chart": charts.by_day(figures.period.days, bars, _differing(rows["day_code"])),
     }
 
 
@@ -68,15 +76,24 @@ def unchecked(ledger: dict[str, list[Row]], coverage: Row) -> list[str]:
     return [*line_reasons(lines), *reasons]
 
 
-def _note(**amounts: Decimal | None) -> str:
-    return ", ".join(f"{name} {dollars(amount)}" for name, amount in amounts.items() if amount is not None)
+def _differing(rows: list[Row]) -> dict[date, str]:
+    """For each day on which a code's statement differs, by how much."""
+    differing = grouped((row for row in rows if row.verdict == "differs"), "trade_date")
+    return {
+        day: " ".join(
+            f"CC {row.charge_code} differs{'' if row.variance is None else f', by {dollars(abs(row.variance))}'}."
+            for row in of_day
+        )
+        for day, of_day in differing.items()
+    }
 
 
 def disputes(figures: Figures) -> Content:
-    rows, questions = apart(figures.rows("disputes", figures.statement))
+    every = figures.rows("disputes", figures.statement)
+    (rows, questions), sums = apart(every), sums_by_ba(figures, every)
     listed, asked = rows[:MOST_DISPUTES], questions[:MOST_DISPUTES]
     values = evidence(figures, [*listed, *asked], MOST_VALUES)
-    waiting = (row for row in rows if row.status == "open" and row.deadline and row.days_left >= 0)
+    waiting = (row for row in rows if row.status == "open" and row.next_step and row.deadline and row.days_left >= 0)
     return {
         "disputes": listed,
         "dispute_count": len(rows),
@@ -84,7 +101,10 @@ def disputes(figures: Figures) -> Content:
         "questions": asked,
         "question_count": len(questions),
         "questions_by_day": dict(grouped(asked, "trade_date")),
-        "in_question": in_question(questions),
+        "in_question": in_question(questions, sums[None]),
+        "dispute_sums": sums,
+        "disputes_by_ba": dict(grouped(listed, "ba_id")),
+        "questions_by_ba": dict(grouped(asked, "ba_id")),
         "evidence": values,
         "workings": workings(figures, listed, values, MOST_WORKINGS),
         "next_deadline": min(waiting, key=lambda row: row.deadline, default=None),
@@ -98,16 +118,23 @@ def funding(figures: Figures) -> Content:
     if figures.statement:
         return {}
     payout, constraints = grouped(figures.rows("payout")), grouped(figures.rows("constraints"))
-    marks = {
-        row.trade_date: {"notional": row.notional, "shadow": row.shadow, "billed": row.billed} for row in payout["day"]
+    bars = {
+        row.trade_date: [
+            Bar(label, amount, style, stack)
+            for label, amount, style, stack in (
+                ("Notional", row.notional, "notional", "notional"),
+                ("Shadow of billed lines", row.billed_shadow, "shadow", "shadow"),
+                ("Shadow only", row.shadow_only, "shadow only", "shadow"),
+                ("Billed", row.billed, "billed", "billed"),
+            )
+            if amount is not None
+        ]
+        for row in payout["day"]
     }
-    series = {day: [mark for mark in of_day.items() if mark[1] is not None] for day, of_day in marks.items()}
     return {
         "payout": next(iter(payout["all"]), None),
         "payout_by_day": grouped(payout["day"], "trade_date"),
-        "payout_chart": charts.by_day(figures.period.days, series, is_stacked=False),
-        "payout_differing_days": {row.trade_date for row in payout["day"] if row.differs},
-        "payout_notes": {day: _note(**of_day) for day, of_day in marks.items()},
+        "payout_chart": charts.by_day(figures.period.days, bars, _differing(payout["day"])),
         "constraints": constraints,
         "constraints_by_day": dict(grouped(constraints["day"], "trade_date")),
         "days_by_constraint": grouped(constraints["day"], "place"),

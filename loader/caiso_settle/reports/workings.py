@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from caiso_settle.common.errors import UserError
@@ -13,8 +13,8 @@ from caiso_settle.explain.node import Node
 from caiso_settle.explain.outline import Entry, flatten, outline
 from caiso_settle.explain.phrasing import shown
 from caiso_settle.reports import wording
-from caiso_settle.reports.figures import Row
-from caiso_settle.server import Connection
+from caiso_settle.reports.figures import Figures, Row
+from caiso_settle.reports.reckoning import Term, reckon
 
 MOST_ROWS = 25  # of one sum: the hours of the long day
 _UNFOLDED_ROWS = 3
@@ -77,6 +77,7 @@ class Working:
     with_values: str = ""
     steps: list[Step] = field(default_factory=list)
     is_of_several: bool = False  # the dispute has other values, which moved less money
+    terms: Sequence[Term] = ()  # from the values to the dispute's dollars
 
     def described(self, description: str | None) -> str:
         """A dispute's description, and where our value comes from: CAISO asks how the correction was derived."""
@@ -88,21 +89,27 @@ class Working:
         return f"{ours} is {self.formula} = {self.with_values}." if self.with_values else description
 
 
-def work_out(connection: Connection, values: Sequence[Row], most: int) -> list[Working]:
-    """For each row of evidence. A tree takes some dozens of queries, so only the first `most` get one."""
-    if connection.execute("SELECT has_schema_privilege('result', 'USAGE')").fetchone() != (True,):
+def work_out(figures: Figures, values: Sequence[tuple[Row, Row]], most: int) -> list[Working]:
+    """For each dispute and its largest value. A tree takes some dozens of queries, so only the first `most` get one."""
+    if figures.connection.execute("SELECT has_schema_privilege('result', 'USAGE')").fetchone() != (True,):
         return [Working("Workings need the owner's login: they read other BAs' rows.") for _ in values]
-    worker = _Worker(connection)
-    later = Working(f"Only the {most} largest disputes are worked out here. `caiso-settle explain` shows any other.")
-    return [worker.working(value) if place < most else later for place, value in enumerate(values)]
+    worker = _Worker(figures)
+    later = Working(f"Only the first {most} disputes are worked out here. `caiso-settle explain` shows any other.")
+    return [worker.working(*pair) if place < most else later for place, pair in enumerate(values)]
 
 
 class _Worker:
-    def __init__(self, connection: Connection) -> None:
-        self._explainer = Explainer(connection, MOST_ROWS)
-        self._ours = {name for (name,) in connection.execute(_OUR_NAMES)}
+    def __init__(self, figures: Figures) -> None:
+        self._figures = figures
+        self._explainer = Explainer(figures.connection, MOST_ROWS)
+        self._ours = {name for (name,) in figures.connection.execute(_OUR_NAMES)}
 
-    def working(self, value: Row) -> Working:
+    def working(self, dispute: Row, value: Row) -> Working:
+        terms = reckon(self._figures, self._explainer, dispute, value) if dispute.on_statement else []
+        named = [replace(term, sides=[*map(self._named, term.sides)]) for term in terms]
+        return replace(self._of_value(value), terms=named)
+
+    def _of_value(self, value: Row) -> Working:
         if value.computed_value is None:
             return Working("Our records have no such row.")
         entries = outline(self._roots(value))

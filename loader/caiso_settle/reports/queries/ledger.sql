@@ -15,7 +15,8 @@ line AS MATERIALIZED (
 
 SELECT
     CASE grouping(trade_date, ba_id, charge_code)
-        WHEN 0 THEN 'line' WHEN 2 THEN 'day_code' WHEN 3 THEN 'day' WHEN 5 THEN 'ba' WHEN 6 THEN 'code' ELSE 'all'
+        WHEN 0 THEN 'line' WHEN 1 THEN 'day_ba' WHEN 2 THEN 'day_code' WHEN 4 THEN 'ba_code' WHEN 5 THEN 'ba'
+        WHEN 6 THEN 'code' ELSE 'all'
     END AS grain,
     trade_date, ba_id, charge_code, min(c.name) AS name, min(c.in_profit) AS in_profit,
     bool_and(c.period = 'month' OR trade_date = dim.month_of(trade_date)) AS is_lump_sum, count(*) AS line_count,
@@ -36,6 +37,7 @@ FULL JOIN line USING (trade_date, ba_id, charge_code)  -- the ledger leaves out 
 INNER JOIN settlement.charge_code AS c USING (charge_code)
 GROUP BY
     GROUPING SETS (
-        (trade_date, ba_id, charge_code), (trade_date, charge_code), (trade_date), (ba_id), (charge_code), ()
+        (trade_date, ba_id, charge_code), (trade_date, ba_id), (trade_date, charge_code), (ba_id, charge_code), (ba_id),
+        (charge_code), ()
     )
 ORDER BY trade_date, ba_id, charge_code

@@ -1,6 +1,7 @@
 -- From notional value to the CC 6700 lines, by day and in all. Each is positive when it is to the holder's good.
 -- The steps are those of the recomputed book. The option floor is what lies between the constraints' values and the
--- CRRs' own, and `own_inputs` what lies between that book and the shadow.
+-- CRRs' own, and `own_inputs` what lies between that book and the shadow. `billed` is held against `billed_shadow`,
+-- which is of the same lines; the rest of the shadow is `shadow_only`.
 WITH on_constraints AS (
     SELECT
         trade_date, sum(ba_daily_crr_notional_value) AS notional, sum(ba_daily_crr_deficit_amount) AS deficit,
@@ -22,11 +23,11 @@ on_crrs AS (
 
 on_lines AS (
     SELECT
-        trade_date, -sum(recomputed) AS recomputed, -sum(shadow) AS shadow, -sum(billed) AS billed,
+        trade_date, -sum(recomputed) AS recomputed, -sum(shadow) AS shadow, -sum(shadow + variance) AS billed,
+        -sum(billed - variance) AS billed_shadow, -sum(shadow) FILTER (WHERE billed IS NULL) AS shadow_only,
         bool_or(verdict = 'differs') AS differs
     FROM settlement.ledger
-    INNER JOIN settlement.charge_code AS c USING (charge_code)
-    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE) AND c.in_profit = 'earning'
+    WHERE trade_date BETWEEN $1 AND $2 AND coalesce(ba_id = any($3::text[]), TRUE) AND charge_code = 6700
     GROUP BY trade_date
 ),
 
@@ -38,7 +39,8 @@ summed AS (
         round(coalesce(sum(crr_value), 0) - coalesce(sum(constraint_value), 0), 2) AS option_floor,
         round(coalesce(sum(held), 0), 2) AS held, round(coalesce(sum(ptb), 0), 2) AS ptb,
         coalesce(sum(recomputed), 0.00) AS recomputed, coalesce(sum(shadow), 0.00) AS shadow, sum(billed) AS billed,
-        count(*) AS day_count, count(billed) AS billed_days, bool_or(differs) AS differs
+        sum(billed_shadow) AS billed_shadow, sum(shadow_only) AS shadow_only,
+        CASE WHEN bool_or(differs) THEN 'differs' END AS verdict
     FROM on_constraints
     FULL JOIN on_crrs USING (trade_date)
     FULL JOIN on_lines USING (trade_date)
@@ -48,6 +50,6 @@ summed AS (
 
 SELECT
     summed.*, recomputed - (notional + deficit + clawback + circular + option_floor + held + ptb) AS rounding,
-    shadow - recomputed AS own_inputs
+    shadow - recomputed AS own_inputs, billed - billed_shadow AS variance, 6700 AS charge_code
 FROM summed
 ORDER BY trade_date

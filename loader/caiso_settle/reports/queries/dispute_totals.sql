@@ -1,0 +1,27 @@
+-- The rows of disputes.sql, given as JSON in $3, summed for each BA and in all. An error in the BA's favour is kept
+-- apart, so `amount` = `recovered` + `claimable` + `lapsed`.
+WITH listed AS (
+    SELECT *, NOT is_question AND merged_into IS NULL AS is_dispute, status IN ('open', 'filed') AS is_live
+    FROM json_to_recordset($3::json)
+    WHERE trade_date BETWEEN $1 AND $2
+),
+
+summed AS (
+    SELECT
+        ba_id, count(*) FILTER (WHERE is_dispute) AS dispute_count,
+        count(*) FILTER (WHERE status = 'unconfirmed') AS question_count,
+        count(*) FILTER (WHERE amount IS NULL AND (is_dispute OR status = 'unconfirmed')) AS unpriced_count,
+        bool_or(is_upper_bound AND (is_live OR status = 'unconfirmed')) AS is_upper_bound,
+        coalesce(sum(amount) FILTER (WHERE is_dispute AND amount > 0), 0.00) AS amount,
+        coalesce(sum(recovered) FILTER (WHERE is_dispute AND amount > 0), 0.00) AS recovered,
+        coalesce(sum(least(claimed, outstanding)) FILTER (WHERE is_dispute AND is_live AND amount > 0), 0.00)
+            AS claimable,
+        coalesce(-sum(outstanding) FILTER (WHERE is_dispute AND amount < 0), 0.00) AS in_favour,
+        coalesce(sum(asked) FILTER (WHERE status = 'unconfirmed' AND asked > 0), 0.00) AS asked_against,
+        coalesce(-sum(asked) FILTER (WHERE status = 'unconfirmed' AND asked < 0), 0.00) AS asked_in_favour
+    FROM listed
+    GROUP BY rollup (ba_id)
+)
+
+SELECT *, amount - recovered - claimable AS lapsed FROM summed
+ORDER BY length(ba_id), ba_id
