@@ -13,6 +13,15 @@ from caiso_settle.schema.lineage import Lineage
 from caiso_settle.server import Connection
 
 
+# To walk a tree from Python, with `connect` from caiso_settle.schema:
+#
+#     with connect(None) as connection:
+#         line = Explainer(connection, top=3).line(run_id=25, ba_id="5001", charge_code=6700)
+#         print(line.derivation.formula, line.derivation.working)
+#         for leaf in line.leaves():
+#             print(leaf.name, leaf.value, leaf.file, leaf.line)
+#
+# The time depends on how much is opened. The tree that `explain` prints by default takes about 25 queries.
 class Explainer:
     """Trees of any run, past or what-if. A sum keeps its `top` largest rows and folds the rest; None keeps all.
 

@@ -29,7 +29,8 @@ MOST_REDIRECTS = 5
 _CONNECT_SECONDS = 30
 _PIECE_BYTES = 2**16
 _UNKNOWN_ISSUER = (2, 18, 19, 20, 21)  # OpenSSL's numbers
-# The wait before each further try, in pauses.
+# The wait before each further try, in pauses. A fault gets 4 tries in all, throttling 6, and a file that is still
+# being built 8, over about five minutes.
 _WAITS = {
     Verdict.FAULT: (1, 2, 4),
     Verdict.THROTTLED: (1, 2, 4, 8, 12),

@@ -189,6 +189,8 @@ $$;
 
 -- Every changed input, with its price on each line. The lines of the BAs in `rebased` have another basis, which is one
 -- cause: what bears on that basis is not priced for them. Unless some line `is_moved`, nothing is priced.
+-- Each cause costs a replay. So a table with over `most_values` changes is one cause, and of over 10 changed holdings,
+-- awards, ties or CAISO totals, all but the 10 largest are one.
 CREATE OR REPLACE FUNCTION compare.priced_changes(
     earlier result.run, later result.run, rebased text[], is_moved boolean
 ) RETURNS SETOF compare.priced_change LANGUAGE plpgsql STABLE AS $$

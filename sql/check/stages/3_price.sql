@@ -22,6 +22,7 @@ $$;
 -- Makes changes to one determinant one after another, so that their moves add up to the whole. `changes` is SQL for
 -- their id, batch, weight, keys and value, and may read `given` as $1. Each turn costs a replay of all that it bears
 -- on. So where many bear on each other, those of a batch take one turn, and share its move by their weights.
+-- Many is over 200, or over 24 for a determinant by the interval.
 CREATE OR REPLACE FUNCTION compare.price(
     scenario replay.scenario, d books.determinant, changes text, given compare.found[] DEFAULT NULL
 ) RETURNS SETOF compare.move LANGUAGE plpgsql STABLE AS $$
