@@ -22,7 +22,7 @@ def test_load_stores_every_layout(cli, db, read, tmp_path):
 
 def test_the_manuals_holdings_are_read(read):
     page = (ROOT / "docs" / "files.md").read_text(encoding="utf-8")
-    (table,) = re.findall("```csv\n(.*?)```", page, re.DOTALL)
+    table, *_ = re.findall("```csv\n(.*?)```", page, re.DOTALL)
     result = read(table, ba="5001")
     assert result.pick("mw", "end_date") == ["22.658 2019-03-31", "-2 2019-03-31"]
     assert all(f"crrs.csv: {note}\n" in page for note in result.readings[0].notes)

@@ -104,8 +104,8 @@ def test_unknown_names_are_listed_once_as_a_starter_map(cli, tmp_path):
 
 
 def test_the_manuals_examples_are_read(read):
-    page = (ROOT / "docs/statement-files.md").read_text(encoding="utf-8")
-    (long, wide, shaped), (xml,), (_, shape_map, _, xml_map, whole_map) = (
+    page = (ROOT / "docs/files.md").read_text(encoding="utf-8")
+    (_, long, wide, shaped), (xml,), (shape_map, xml_map, whole_map, _) = (
         re.findall(f"```{kind}\n(.*?)```", page, re.DOTALL) for kind in ("csv", "xml", "toml")
     )
     assert [len(read(text).rows) for text in (long, wide)] == [2, 2]

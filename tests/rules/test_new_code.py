@@ -1,4 +1,4 @@
-"""The twin of CC 6750 that docs/design.md makes. It is one folder, and has to reach everything."""
+"""The twin of CC 6750 that docs/extending.md makes. It is one folder, and has to reach everything."""
 
 import subprocess
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""The version of CC 6700 that docs/design.md shows, added to a database of release 0.1.0."""
+"""The version of CC 6700 that docs/extending.md shows, added to a database of release 0.1.0."""
 
 import textwrap
 from decimal import Decimal

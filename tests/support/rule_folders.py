@@ -29,6 +29,6 @@ def edited(sources, *edits):
 
 
 def shown_in_the_manual(heading):
-    """The blocks of code under a heading of docs/design.md."""
-    section = (ROOT / "docs" / "design.md").read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    """The blocks of code under a heading of docs/extending.md."""
+    section = (ROOT / "docs" / "extending.md").read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
     return re.findall(r"^```\w+\n(.*?)^```", section, re.MULTILINE | re.DOTALL)
