@@ -1,3 +1,3 @@
 """The release number. A database remembers it, and refuses SQL from an earlier release."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

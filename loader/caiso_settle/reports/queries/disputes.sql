@@ -37,7 +37,7 @@ filing AS (
 SELECT
     filing.*, d.trade_date, d.ba_id, d.charge_code, d.status, d.case_number, d.needs_attention, d.note, d.is_stale,
     d.is_invoice, d.outstanding AS outstanding_now, nullif(d.statement_label, filing.statement_label) AS stands_on,
-    CASE WHEN d.statement_label IS NOT DISTINCT FROM filing.statement_label THEN d.next_step END AS next_step,
+    CASE WHEN nullif(d.statement_label, filing.statement_label) IS NULL THEN d.next_step END AS next_step,
     o.amount AS on_statement, filing.deadline - dim.today() AS days_left,
     d.is_question AND d.merged_into IS NULL AS is_question, d.question, d.is_upper_bound, d.merged_into,
     CASE WHEN filing.claimed > 0 THEN greatest(filing.claimed - d.outstanding, 0.00) ELSE 0.00 END AS repaid,
