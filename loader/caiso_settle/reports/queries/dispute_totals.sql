@@ -1,8 +1,12 @@
 -- The rows of disputes.sql, given as JSON in $3, summed for each BA and in all. An error in the BA's favour is kept
 -- apart, so `amount` = `recovered` + `claimable` + `lapsed`.
 WITH listed AS (
-    SELECT *, NOT is_question AND merged_into IS NULL AS is_dispute, status IN ('open', 'filed') AS is_live
-    FROM json_to_recordset($3::json)
+    SELECT d.*, NOT is_question AND merged_into IS NULL AS is_dispute, status IN ('open', 'filed') AS is_live
+    FROM
+        json_to_recordset($3::json) AS d (
+            trade_date date, ba_id text, status text, is_question boolean, merged_into integer, is_upper_bound boolean,
+            amount numeric, recovered numeric, outstanding numeric, claimed numeric, asked numeric
+        )
     WHERE trade_date BETWEEN $1 AND $2
 ),
 
