@@ -89,7 +89,7 @@ def test_a_working_reaches_the_disputes_dollars(pages, visit):
         expect(page.locator("dialog h2")).to_contain_text("Dispute")
         [(text, dollars)] = table(page, "dialog .reckoning")
         product, _rule, stated, ours = text.splitlines()
-        assert (product.endswith("10 MW x 5.10 $/MW"), dollars) == (True, "51.00")
+        assert (product.endswith("10 MW x 5.10 $/MW = $51.00"), dollars) == (True, "51.00")
         assert [side.rpartition(" = ")[2] for side in (stated, ours)] == ["102.00", "51.00"]
 
 

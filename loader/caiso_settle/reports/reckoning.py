@@ -77,7 +77,7 @@ def _priced(figures: Figures, explainer: Explainer, dispute: Row, row: Row) -> T
     if fitting := found.fetchone():
         rate = rates[fitting[0]]
         size = shown(rate.value, "$" if rate.unit.startswith("$") else "").removeprefix("-")
-        text += f" x {size} {rate.unit}"
+        text += f" x {size} {rate.unit} = {dollars(abs(row.amount))}"
     else:
         text += " apart"
     return Term(text, row.amount, list(_sides(figures, stated, ours, row.amount)))
