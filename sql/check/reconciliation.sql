@@ -1,5 +1,5 @@
--- Where a statement differs from the shadow, and why. Settling stores it; these only read it. The public views filter
--- the BAs, and the functions run with the owner's rights.
+-- Where a statement differs from the shadow, and why. Settling stores it; these only read it. The public views say
+-- which BAs, and the functions run with the owner's rights.
 
 -- `trade_hour=8, crr_id=1031`: the keys that are not blank, in the long file's order.
 CREATE OR REPLACE FUNCTION compare.keys_text(keys jsonb) RETURNS text LANGUAGE sql STABLE AS $$
@@ -9,7 +9,11 @@ CREATE OR REPLACE FUNCTION compare.keys_text(keys jsonb) RETURNS text LANGUAGE s
     WHERE k.value <> ''
 $$;
 
--- Stored differences as the public views show them. A question takes the role that its answer gives it.
+-- A question takes the role that its answer gives it.
+CREATE OR REPLACE FUNCTION compare.answered_role(role text, is_confirmed boolean) RETURNS text LANGUAGE sql IMMUTABLE
+RETURN CASE is_confirmed WHEN TRUE THEN 'cause' WHEN FALSE THEN 'trusted' ELSE role END;
+
+-- Stored differences as the public views show them.
 CREATE OR REPLACE FUNCTION compare.as_shown(differences result.difference[], label text DEFAULT NULL)
 RETURNS TABLE (shown compare.difference, in_question numeric)
 LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
@@ -34,7 +38,7 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
     LEFT JOIN state.answer AS a USING (comparison_id, error_no)
     LEFT JOIN input.load AS l USING (load_id)
     LEFT JOIN result.run_statement AS s ON c.run_id = s.run_id AND d.ba_id = s.ba_id,
-        coalesce(CASE WHEN a.is_confirmed THEN 'cause' WHEN NOT a.is_confirmed THEN 'trusted' END, d.role) AS r (role)
+        compare.answered_role(d.role, a.is_confirmed) AS r (role)
 $$;
 
 -- The tolerance hides amounts, and never a price, quantity, factor or question. What the hidden causes of a line come
@@ -93,15 +97,21 @@ LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 $$;
 
 -- A statement that has not been settled yet has a row for each of its lines, so that it is never taken to agree.
+-- `ba_ids` are those of the login, or null for all.
 CREATE OR REPLACE FUNCTION compare.rows_to_show(
-    day date, run_period text, comparison integer, of_ba text, label text, as_of text, tolerance numeric
+    day date, run_period text, comparison integer, of_ba text, label text, as_of text, tolerance numeric, ba_ids text[]
 ) RETURNS TABLE (shown compare.difference, in_question numeric)
 LANGUAGE plpgsql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     IF (tolerance BETWEEN 0 AND 1e15) IS NOT TRUE THEN
         RAISE EXCEPTION 'The tolerance is a number of dollars, 0 or more, not %', tolerance;
     ELSIF comparison IS NOT NULL THEN
-        RETURN QUERY SELECT * FROM compare.as_shown(ARRAY(SELECT compare.beyond(comparison, of_ba, tolerance)), label);
+        RETURN QUERY SELECT * FROM compare.as_shown(ARRAY(
+            SELECT d FROM compare.beyond(comparison, of_ba, tolerance) AS d
+            WHERE access.allows(access.whose(
+                d.ba_id, d.keys ->> 'resource_id', d.keys ->> 'contract_id', (SELECT engine.owners(day, ba_ids))
+            ), ba_ids)
+        ), label);
         RETURN;
     END IF;
     RETURN QUERY
@@ -111,7 +121,7 @@ BEGIN
             abs(b.billed), NULL, '', 'It has not been settled with this statement.', NULL, NULL, NULL, NULL
         )::result.difference
         FROM books.billed_on(day, run_period, as_of) AS b INNER JOIN books.billing_on(day) AS c USING (charge_code)
-        WHERE b.ba_id = of_ba AND NOT b.is_absent
+        WHERE b.ba_id = of_ba AND NOT b.is_absent AND access.allows(of_ba, ba_ids)
     ), label);
 END
 $$;
@@ -122,8 +132,10 @@ SELECT
     (d.shown).*, s.is_latest, d.in_question  -- noqa: AL03
 FROM books.to_show AS s
 CROSS JOIN
-    LATERAL compare.rows_to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01)
-        AS d;
+    LATERAL compare.rows_to_show(
+        s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01,
+        (SELECT ba_ids FROM access.viewer)
+    ) AS d;
 
 CREATE OR REPLACE VIEW compare.latest_coverage AS
 SELECT

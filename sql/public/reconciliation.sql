@@ -1,11 +1,8 @@
 -- The differences between statements and the shadow, and what was checked.
--- A row with no BA that names a resource or a contract is somebody's own, so only a login for all BAs sees it.
+-- compare.rows_to_show leaves out the differences that the login may not see.
 
 CREATE OR REPLACE VIEW settlement.reconciliation_history WITH (security_barrier) AS
-SELECT * FROM compare.reconciliation_history AS d  -- noqa: AM04
-WHERE access.allows(
-    CASE WHEN d.ba_id <> '' OR d.resource_id || d.contract_id = '' THEN d.ba_id END, (SELECT ba_ids FROM access.viewer)
-);
+SELECT * FROM compare.reconciliation_history;  -- noqa: AM04
 
 CALL catalog.describe('settlement.reconciliation_history', 'The differences of every statement loaded.', ARRAY[
     ['role', 'cause, unexplained, question, trusted, effect, unverified, review or harmless.'],
@@ -36,12 +33,11 @@ SELECT
     (d.shown).*, d.in_question  -- noqa: AL03
 FROM books.to_show AS s
 CROSS JOIN
-    LATERAL compare.rows_to_show(s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01)
-        AS d
-WHERE s.is_latest AND access.allows(
-    CASE WHEN (d.shown).ba_id <> '' OR (d.shown).resource_id || (d.shown).contract_id = '' THEN (d.shown).ba_id END,
-    (SELECT ba_ids FROM access.viewer)
-);
+    LATERAL compare.rows_to_show(
+        s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, 0.01,
+        (SELECT ba_ids FROM access.viewer)
+    ) AS d
+WHERE s.is_latest;
 
 CALL catalog.describe(
     'settlement.reconciliation', 'Where the latest statement differs from the shadow, why, and by how many dollars.',
@@ -60,12 +56,10 @@ BEGIN ATOMIC
     FROM books.to_show(first_date, last_date) AS s
     CROSS JOIN
         LATERAL compare.rows_to_show(
-            s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, tolerance
+            s.trade_date, s.period, s.comparison_id, s.ba_id, s.statement_label, s.as_of, tolerance,
+            (SELECT ba_ids FROM access.viewer)
         ) AS d
-    WHERE coalesce((d.shown).statement_label = statement, statement IS NULL AND s.is_latest) AND access.allows(
-        CASE WHEN (d.shown).ba_id <> '' OR (d.shown).resource_id || (d.shown).contract_id = '' THEN (d.shown).ba_id END,
-        (SELECT ba_ids FROM access.viewer)
-    );
+    WHERE coalesce((d.shown).statement_label = statement, statement IS NULL AND s.is_latest);
 END;
 COMMENT ON FUNCTION settlement.reconcile(date, date, numeric, text) IS
 'The same for the statements with one label, whether or not they are the latest.';

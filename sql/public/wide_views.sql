@@ -5,6 +5,11 @@ DO $$
 DECLARE
     grain record;
     query text;
+    by_ba constant text := 'FROM state.current_run AS c INNER JOIN %2$s AS t '
+        'ON t.run_id = c.run_id AND t.trade_date = c.trade_date '
+        'WHERE access.allows(%3$s, (SELECT ba_ids FROM access.viewer))';
+    by_owner constant text := 'FROM state.current_run AS c CROSS JOIN LATERAL ('
+        'SELECT * FROM %2$s AS t WHERE t.run_id = c.run_id AND t.trade_date = c.trade_date AND %4$s OFFSET 0) AS t';
 BEGIN
     FOR grain IN
         SELECT
@@ -18,8 +23,7 @@ BEGIN
         query := (
             SELECT format(
                 'SELECT c.run_id, c.trade_date, dim.month_of(c.trade_date) AS trade_month, %s '
-                'FROM state.current_run AS c INNER JOIN %s AS t ON t.run_id = c.run_id AND t.trade_date = c.trade_date '
-                'WHERE access.allows(%s, (SELECT ba_ids FROM access.viewer))',
+                || CASE WHEN bool_or(c.name IN ('resource_id', 'contract_id')) THEN by_owner ELSE by_ba END,
                 string_agg(
                     format(
                         CASE c.type_name WHEN 'numeric' THEN 'dim.fit(t.%I) AS %1$I' ELSE 't.%I::%s' END,
@@ -33,12 +37,8 @@ BEGIN
                     ', ' ORDER BY c.place
                 ),
                 grain.source,
-                CASE
-                    WHEN bool_or(c.name IN ('resource_id', 'contract_id')) THEN  -- somebody's own
-                        CASE WHEN bool_or(c.name = 'ba_id') THEN 'nullif(t.ba_id, '''')' ELSE 'NULL' END
-                    WHEN bool_or(c.name = 'ba_id') THEN 't.ba_id'
-                    ELSE ''''''
-                END
+                CASE WHEN bool_or(c.name = 'ba_id') THEN 't.ba_id' ELSE '''''' END,
+                engine.allows_sql('c.trade_date', 't', array_agg(c.name))
             )
             FROM catalog.columns_of(grain.relation) AS c
             INNER JOIN pg_type AS t ON t.oid = c.type_name::regtype

@@ -18,3 +18,13 @@ CREATE OR REPLACE FUNCTION access.allows(ba_id text, ba_ids text[]) RETURNS bool
 LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
     SELECT coalesce(coalesce(ba_id, '*') = ANY(ba_ids), TRUE)
 $$;
+
+-- The BA to give access.allows for a row that may name a resource or a contract. With no BA such a row is still
+-- somebody's own: see engine.owners. That takes a while, so ask it once for a day, and not for each row.
+CREATE OR REPLACE FUNCTION access.whose(ba_id text, resource_id text, contract_id text, owners jsonb) RETURNS text
+LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
+    SELECT CASE
+        WHEN ba_id <> '' OR coalesce(resource_id, '') || coalesce(contract_id, '') = '' THEN coalesce(ba_id, '')
+        ELSE owners ->> CASE WHEN resource_id <> '' THEN 'resource ' || resource_id ELSE 'contract ' || contract_id END
+    END
+$$;

@@ -58,3 +58,11 @@ INSERT INTO catalog.attribute (name, letter, file_position, description) VALUES
 INSERT INTO catalog.unit (unit, is_additive) VALUES
 ('$', TRUE), ('MW', TRUE), ('MWh', TRUE),
 ('$/MWh', FALSE), ('$/MW', FALSE), ('MW rating', FALSE), ('factor', FALSE), ('flag', FALSE), ('count', FALSE);
+
+-- SQL for the long file's attributes after the date, as plain types, from a row that is shaped like input.published.
+CREATE OR REPLACE FUNCTION catalog.attributes_sql(of_row text) RETURNS text LANGUAGE sql STABLE AS $$
+    SELECT string_agg(format('%s.%I::%s', of_row, a.name, t.typbasetype::regtype), ', ' ORDER BY a.file_position)
+    FROM catalog.attribute AS a
+    INNER JOIN pg_type AS t ON t.oid = to_regtype('dim.' || a.name)
+    WHERE a.file_position > 1
+$$;

@@ -176,6 +176,7 @@ SET join_collapse_limit = 1 SET jit = off SET work_mem = '128MB' SET datestyle =
 DECLARE
     earlier result.run := (SELECT r FROM result.run AS r WHERE r.run_id = earlier_run);
     later result.run := (SELECT r FROM result.run AS r WHERE r.run_id = later_run);
+    owners jsonb := engine.owners(later.trade_date, ba_ids);
     rebased text[] := ARRAY(
         SELECT ba_id FROM result.line WHERE run_id IN (earlier_run, later_run) AND trade_date = later.trade_date
         GROUP BY ba_id, charge_code HAVING min(basis) <> max(basis)
@@ -227,7 +228,10 @@ BEGIN
             -- A resource or contract that names no BA is still somebody's.
             coalesce((cause).keys ->> 'ba_id', CASE WHEN NOT (cause).keys ?| '{resource_id,contract_id}' THEN '' END)
                 AS input_ba_id,
-            access.allows(input_ba_id, ba_ids) AS is_seen
+            access.allows(
+                access.whose(input_ba_id, (cause).keys ->> 'resource_id', (cause).keys ->> 'contract_id', owners),
+                ba_ids
+            ) AS is_seen
     ),
 
     idle AS (
