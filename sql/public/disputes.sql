@@ -38,7 +38,10 @@ CALL catalog.describe('settlement.dispute', 'Each error found on a statement, an
     ['is_upper_bound', 'Whether the amount is before a deficit that is not known, so that it is the most to expect.'],
     ['merged_into', 'The dispute that it has turned out to be part of, which now has its dollars.'],
     ['is_invoice', 'Whether it is about invoices that differ from their statement, and not about the statement.'],
-    ['invoice_number', 'The first invoice that has such an error.']
+    ['invoice_number', 'The first invoice that has such an error.'],
+    ['found_on', 'The day, by the Pacific clock, on which settling or an invoice first showed it.'],
+    ['filed_on', 'The day on which it was last recorded as filed. Null if it never was, or has been reopened since.'],
+    ['recovered_on', 'The day on which the latest repayment was found. Null while nothing is recovered.']
 ], start_here => TRUE);
 
 CREATE OR REPLACE VIEW settlement.dispute_statement WITH (security_barrier) AS

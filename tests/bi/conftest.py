@@ -1,3 +1,4 @@
 from support.demo import demo
+from support.two_schedulers import schedulers
 
-__all__ = ["demo"]
+__all__ = ["demo", "schedulers"]

@@ -51,7 +51,7 @@ OPTIONS = {
 # In one, T+70B comes first of all. In the other, T+9B's option is priced from the estimate before CMRI comes.
 SEEDS = 20, 1
 
-IDS = {"dispute_id", "run_id", "shadow_run_id", "load_id"}
+IDS = {"dispute_id", "run_id", "shadow_run_id", "load_id", "found_on", "recovered_on"}  # the dates follow the clock
 ID_IN_A_TEXT = re.compile(r"(\bdispute(?: [a-z]+)? |\bNo\. )\d+", re.I)
 LEDGER = "SELECT * FROM settlement.ledger_history ORDER BY ba_id, charge_code, statement_no"
 DISPUTES = "SELECT * FROM settlement.dispute ORDER BY amount, charge_code, keys"

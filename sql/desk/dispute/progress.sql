@@ -101,6 +101,16 @@ SELECT
     CASE WHEN is_claim THEN 'confirmed' WHEN is_dismissed THEN 'dismissed' END AS answer
 FROM judged;
 
+-- Each event by the Pacific clock, with whether more had been paid back by then than at the one before.
+CREATE OR REPLACE VIEW dispute.dated_event AS
+SELECT
+    dispute_id, event, (recorded_at AT TIME ZONE 'America/Los_Angeles')::date AS day,
+    abs(amount - outstanding) > lag(abs(amount - outstanding), 1, 0.00) OVER in_order AS has_paid,
+    event_id < coalesce(max(event_id) FILTER (WHERE event = 'reopened') OVER (PARTITION BY dispute_id), 0)
+        AS is_taken_back
+FROM dispute.event
+WINDOW in_order AS (PARTITION BY dispute_id ORDER BY event_id);
+
 -- One that is no longer found is listed only if a person has acted on it, or knew it before an upgrade.
 -- A question with no price has no amount.
 CREATE OR REPLACE VIEW dispute.progress AS
@@ -148,5 +158,15 @@ SELECT
         WHERE l.trade_date = a.trade_date AND l.ba_id = a.ba_id AND l.charge_code = a.charge_code
     ) AS is_stale,
     dim.month_of(trade_date) AS trade_month, is_claim IS NOT TRUE AS is_question, question_kind, question,
-    coalesce(is_upper_bound, FALSE) AS is_upper_bound, merged_into, is_invoice, invoice_number
-FROM advised AS a;
+    coalesce(is_upper_bound, FALSE) AS is_upper_bound, merged_into, is_invoice, invoice_number,
+    dated.found_on, dated.filed_on, CASE WHEN recovered <> 0 THEN dated.recovered_on END AS recovered_on
+FROM advised AS a
+LEFT JOIN
+    LATERAL (
+        SELECT
+            min(e.day) AS found_on, max(e.day) FILTER (WHERE e.has_paid) AS recovered_on,
+            max(e.day) FILTER (WHERE e.event = 'filed' AND NOT e.is_taken_back) AS filed_on
+        FROM dispute.dated_event AS e
+        WHERE e.dispute_id = a.dispute_id
+    ) AS dated
+    ON TRUE;

@@ -48,7 +48,24 @@ CREATE OR REPLACE FUNCTION input.listed_on(day date) RETURNS SETOF input.listed 
     SELECT DISTINCT ON (table_name, id) * FROM input.live_listed(day) ORDER BY table_name, id, input.precedence(load_id) DESC
 $$;
 
--- The same for a run.
+-- The days on which each row of a list wins. That changes only where a term or a replacement starts or ends.
+CREATE OR REPLACE FUNCTION input.listed_days(of_table text)
+RETURNS TABLE (load_id integer, line integer, ba_id text, days datemultirange)
+LANGUAGE sql STABLE SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+    WITH edge AS (
+        SELECT unnest(ARRAY[first_date, last_date + 1]) AS day FROM input.slice WHERE table_name = of_table
+        UNION
+        SELECT unnest(ARRAY[lower(span), upper(span)]) FROM input.replacement AS r, unnest(r.days) AS span
+        WHERE r.load_id IN (SELECT s.load_id FROM input.slice AS s WHERE s.table_name = of_table)
+    )
+
+    SELECT l.load_id, l.line, dim.main_ba(l.ba_id, state.same_ba()), range_agg(daterange(e.day, e.next_day))
+    FROM (SELECT day, lead(day) OVER (ORDER BY day) AS next_day FROM edge) AS e
+    INNER JOIN input.listed_on(e.day) AS l ON l.table_name = of_table
+    GROUP BY l.load_id, l.line, l.ba_id
+$$;
+
+-- What listed_on gives, for a run.
 CREATE OR REPLACE VIEW input.run_listed AS
 SELECT DISTINCT ON (u.run_id, u.trade_date, table_name, l.id)
     u.run_id, u.trade_date, table_name, l.id_column, l.id, dim.main_ba(l.ba_id, u.same_ba) AS ba_id, l.terms, load_id,
