@@ -10,7 +10,7 @@ CALL catalog.describe('settlement.ledger_history', 'The ledger, with a row for e
     ['published_date', 'When CAISO published the statement.'],
     ['billed', 'What the statement says. A payment by CAISO is negative. Null if it has no amount that we can read.'],
     ['recomputed', 'Our rules on the statement''s inputs.'],
-    ['shadow', 'Our rules on own records. The statement fills in only what they lack.'],
+    ['shadow', 'What it should be: our rules on own records. The statement fills in only what they lack.'],
     ['variance', 'Billed less shadow: positive when the BA is worse off.'],
     ['change', 'Billed, less billed on the statement before; null on the first.'],
     ['verdict', 'agrees, agrees_on_trust, differs, unverified or no_statement.'],
@@ -37,7 +37,8 @@ FROM books.ledger
 WHERE access.allows(ba_id, (SELECT ba_ids FROM access.viewer));
 
 CALL catalog.describe(
-    'settlement.ledger', 'What the latest statement billed, per day, BA and charge code, and whether it is right.',
+    'settlement.ledger',
+    'What CAISO should pay or charge (shadow) and what its latest statement billed, per day, BA and charge code.',
     shows => 'settlement.ledger_history', start_here => TRUE
 );
 

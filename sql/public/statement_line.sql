@@ -26,8 +26,10 @@ FROM settlement.run_line
 WHERE is_current;
 
 CALL catalog.describe(
-    'settlement.statement_line', 'What CAISO should pay or charge, per day, BA and charge code.',
-    shows => 'settlement.run_line', start_here => TRUE
+    'settlement.statement_line',
+    'Our rules on the latest statement''s inputs, right or wrong, and on own records where it is silent. '
+    || 'For what CAISO should pay or charge, read ledger.shadow.',
+    shows => 'settlement.run_line'
 );
 
 CREATE OR REPLACE VIEW settlement.charge_code WITH (security_barrier) AS

@@ -110,33 +110,19 @@ BEGIN
 END
 $$;
 
--- What own records hold as such comes before what can be worked out from them. A file that is on both sides has only
--- the worked-out values to be held against. Those are kept, since making the shadow and checking it both ask for them.
-CREATE OR REPLACE FUNCTION books.input_pairs(scenario replay.scenario, t books.input_table, parts books.load_part[])
-RETURNS books.pair[] LANGUAGE plpgsql AS $$
+-- The same, kept until the transaction ends, since making the shadow and checking it both ask for them.
+CREATE OR REPLACE FUNCTION books.kept_pairs(
+    scenario replay.scenario, t books.input_table, parts books.load_part[], stated books.value[], rest books.value[]
+) RETURNS books.pair[] LANGUAGE plpgsql AS $$
 DECLARE
-    stated books.value[] := books.loaded(t, books.side(parts, FALSE));
-    ours books.value[];
-    rest books.value[];
-    held text[];
-    kept text;
-    derived books.pair[];
-BEGIN
-    IF stated = '{}' OR t.name NOT IN (SELECT table_name FROM books.stand_in) THEN
-        RETURN ARRAY(SELECT p FROM books.pairs(books.own_values(scenario, t, parts), stated) AS p);
-    END IF;
-    ours := books.loaded(t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated));
-    held := ARRAY(SELECT DISTINCT concat(name, ' ', keys ->> 'ba_id') FROM unnest(ours));
-    rest := ARRAY(SELECT v FROM unnest(stated) AS v WHERE concat(name, ' ', keys ->> 'ba_id') <> ALL(held));
-    IF rest = '{}' AND NOT t.keys @> '{ba_id}' THEN
-        RETURN ARRAY(SELECT p FROM books.pairs(ours, stated) AS p);
-    END IF;
-    kept := 'derived_' || left(encode(sha256(convert_to(ROW(
+    kept text := 'derived_' || left(encode(sha256(convert_to(ROW(
         t.name, meta.current_code_version(), scenario.trade_date, state.same_ba(),
         books.shadow_settings(scenario.trade_date, parts),
         ARRAY(SELECT s FROM unnest(parts) AS s WHERE table_name = t.name),
         (SELECT replay.marks(scenario, view_name, 'used.' || t.name) FROM books.stand_in WHERE table_name = t.name)
     )::text, 'UTF8')), 'hex'), 32);
+    derived books.pair[];
+BEGIN
     IF to_regclass('pg_temp.' || kept) IS NULL THEN
         scenario.changed := scenario.changed || jsonb_build_object(
             'used.' || t.name, replay.keep(books.table_sql(t, scenario.run_id, scenario.trade_date), stated)
@@ -146,6 +132,39 @@ BEGIN
         ) USING scenario, t, rest;
     END IF;
     EXECUTE format('SELECT ARRAY(SELECT ROW(p.*)::books.pair FROM pg_temp.%I AS p)', kept) INTO derived;
+    RETURN derived;
+END
+$$;
+
+-- What own records hold as such comes before what can be worked out from them. A file that is on both sides has only
+-- the worked-out values to be held against. With `is_read_only` they are not kept, which takes a temporary table.
+CREATE OR REPLACE FUNCTION books.input_pairs(
+    scenario replay.scenario, t books.input_table, parts books.load_part[], is_read_only boolean DEFAULT FALSE
+) RETURNS books.pair[] LANGUAGE plpgsql AS $$
+DECLARE
+    stated books.value[] := books.loaded(t, books.side(parts, FALSE));
+    ours books.value[];
+    rest books.value[];
+    held text[];
+    derived books.pair[];
+BEGIN
+    IF stated = '{}' OR scenario.run_id IS NULL OR t.name NOT IN (SELECT table_name FROM books.stand_in) THEN
+        RETURN ARRAY(SELECT p FROM books.pairs(books.own_values(scenario, t, parts), stated) AS p);
+    END IF;
+    ours := books.loaded(t, ARRAY(SELECT s FROM unnest(parts) AS s WHERE NOT is_stated));
+    held := ARRAY(SELECT DISTINCT concat(name, ' ', keys ->> 'ba_id') FROM unnest(ours));
+    rest := ARRAY(SELECT v FROM unnest(stated) AS v WHERE concat(name, ' ', keys ->> 'ba_id') <> ALL(held));
+    IF rest = '{}' AND NOT t.keys @> '{ba_id}' THEN
+        RETURN ARRAY(SELECT p FROM books.pairs(ours, stated) AS p);
+    END IF;
+    IF is_read_only THEN
+        scenario.changed := scenario.changed || jsonb_build_object('used.' || t.name, replace(
+            books.table_sql(t, scenario.run_id, scenario.trade_date), '$1', quote_literal(stated) || '::books.value[]'
+        ));
+        derived := ARRAY(SELECT p FROM books.derived_pairs(scenario, t, rest) AS p);
+    ELSE
+        derived := books.kept_pairs(scenario, t, parts, stated, rest);
+    END IF;
     RETURN ARRAY(
         SELECT p FROM unnest(derived) AS p WHERE concat(name, ' ', ba_id) <> ALL(held)
         UNION ALL
