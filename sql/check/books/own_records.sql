@@ -59,7 +59,18 @@ RETURNS books.load_part[] LANGUAGE sql STABLE AS $$
     )
 $$;
 
--- Which of the statement's inputs CAISO's reports bear out, as such or by way of a derived input, and which not.
+-- The statement's inputs that CAISO's reports speak to, as such or by way of a derived input.
+CREATE OR REPLACE FUNCTION books.reported_pairs(scenario replay.scenario, parts books.load_part[])
+RETURNS SETOF books.pair LANGUAGE sql AS $$
+    SELECT p FROM books.input_table AS t, unnest(books.input_pairs(scenario, t, parts)) AS p
+    WHERE (p.source IS NOT NULL OR (p.own).value + (p.stated).value IS NOT NULL) AND t.name = ANY(ARRAY(
+        SELECT table_name FROM unnest(reported_pairs.parts) WHERE is_stated AND table_name IN (
+            SELECT table_name FROM books.stand_in UNION SELECT unnest(tables) FROM books.records WHERE is_revised
+        )
+    ))
+$$;
+
+-- Which of those the reports bear out, and which not.
 CREATE OR REPLACE FUNCTION books.fit(
     scenario replay.scenario, parts books.load_part[], OUT borne_out text[], OUT at_odds text[]
 ) LANGUAGE sql AS $$
@@ -68,12 +79,7 @@ CREATE OR REPLACE FUNCTION books.fit(
         SELECT
             concat(p.ba_id, p.name, compare.subject(p.keys), p.keys -> 'trade_hour') AS what,
             every(abs(books.gap(p)) <= greatest(p.half, p.allowance)) AS fits
-        FROM books.input_table AS t, unnest(books.input_pairs(scenario, t, parts)) AS p
-        WHERE (p.source IS NOT NULL OR (p.own).value + (p.stated).value IS NOT NULL) AND t.name = ANY(ARRAY(
-            SELECT table_name FROM unnest(fit.parts) WHERE is_stated AND table_name IN (
-                SELECT table_name FROM books.stand_in UNION SELECT unnest(tables) FROM books.records WHERE is_revised
-            )
-        ))
+        FROM books.reported_pairs(scenario, parts) AS p
         GROUP BY 1
     ) AS compared
 $$;

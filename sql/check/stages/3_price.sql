@@ -126,6 +126,7 @@ LANGUAGE sql IMMUTABLE AS $$
 $$;
 
 -- Hands each difference the moves that belong to it: its follower's, and those that undid it further down.
+-- An output that differs for other causes too undoes the outputs above it if it just cancels their moves.
 CREATE OR REPLACE FUNCTION compare.gathered(day date, found compare.found[], moves compare.move[])
 RETURNS compare.move[] LANGUAGE sql STABLE AS $$
     WITH move AS MATERIALIZED (
@@ -143,11 +144,12 @@ RETURNS compare.move[] LANGUAGE sql STABLE AS $$
         SELECT
             id, f.name, f.kind, f.keys - '{ba_id,trade_interval}'::text[] AS keys, f.keys -> 'trade_interval' AS part,
             coalesce((f.keys ->> 'trade_hour')::integer, 0) AS hour, coalesce(m.ba_id, f.keys ->> 'ba_id') AS ba_id,
-            m.charge_code, sum(m.amount) AS amount
+            m.charge_code, f.kind = 'differs' AND f.origin = 'computed' AS is_miscalculated, sum(m.amount) AS amount
         FROM unnest(found) AS f
         INNER JOIN (SELECT * FROM move UNION ALL SELECT id, NULL, NULL, NULL FROM unnest(found)) AS m USING (id)
         WHERE EXISTS (SELECT FROM unnest(found) WHERE kind = 'undoes')
-        GROUP BY 1, 2, 3, 4, 5, 6, 7, 8
+            OR (SELECT count(DISTINCT name) > 1 FROM unnest(found) WHERE kind = 'differs' AND origin = 'computed')
+        GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, 9
     ),
 
     above AS MATERIALIZED (
@@ -156,23 +158,31 @@ RETURNS compare.move[] LANGUAGE sql STABLE AS $$
             SELECT name FROM compare.sources_of(day, d.relation, d.column_name, NULL, '{}')
             UNION SELECT name FROM catalog.determinant WHERE relation = d.relation
         ) AS s
-        WHERE d.origin = 'computed' AND d.name IN (SELECT name FROM net WHERE kind = 'undoes')
+        WHERE d.origin = 'computed' AND d.name IN (SELECT name FROM net WHERE kind = 'undoes' OR is_miscalculated)
     ),
 
     -- The differences above it that it can be about: those that moved the same line, or else its BA's that moved none.
-    candidate AS MATERIALIZED (
-        SELECT u.id, ba_id, u.charge_code, u.amount, c.id AS cause, c.amount AS weight, rank() OVER (
+    near AS (
+        SELECT u.id, u.kind, ba_id, u.charge_code, u.amount, c.id AS cause, c.amount AS weight, rank() OVER (
             PARTITION BY u.id, ba_id, u.charge_code ORDER BY c.amount IS NULL, (u.part <> c.part) IS TRUE
         ) AS nearness
         FROM (
             SELECT u.*, a.source, h.hour AS in_hour FROM net AS u INNER JOIN above AS a USING (name)
             INNER JOIN generate_series(0, 25) AS h (hour) ON u.hour IN (0, h.hour) OR h.hour = 0
-            WHERE u.kind = 'undoes' AND u.amount IS NOT NULL
+            WHERE (u.kind = 'undoes' OR u.is_miscalculated) AND u.amount IS NOT NULL
         ) AS u
         INNER JOIN net AS c USING (ba_id)
         WHERE
             (u.source, u.in_hour) = (c.name, c.hour) AND c.kind IN ('differs', 'extra', 'days')
             AND coalesce(u.charge_code = c.charge_code, TRUE) AND compare.meet(u.keys, c.keys)
+            AND (u.kind = 'undoes' OR c.is_miscalculated AND c.name <> u.name AND c.id < u.id)
+    ),
+
+    candidate AS MATERIALIZED (
+        SELECT * FROM (
+            SELECT *, sum(weight) OVER (PARTITION BY id, ba_id, charge_code) AS above FROM near WHERE nearness = 1
+        ) AS nearest
+        WHERE kind = 'undoes' OR abs(amount + above) <= 0.01
     )
 
     SELECT ARRAY(
@@ -184,7 +194,7 @@ RETURNS compare.move[] LANGUAGE sql STABLE AS $$
         SELECT (cause, ba_id, charge_code, amount * coalesce(
             rule.divide(weight, sum(weight) OVER same), rule.divide(1, count(*) OVER same)
         ))::compare.move
-        FROM candidate WHERE nearness = 1
+        FROM candidate
         WINDOW same AS (PARTITION BY id, ba_id, charge_code)
     )
 $$;

@@ -107,6 +107,25 @@ RETURNS TABLE (ba_id text, table_name text, but_for text[]) LANGUAGE sql STABLE 
     WHERE e.comparison_id = ANY(c.earlier_ids) AND v.reason IS NULL AND e.fitting_load_id IS NULL
 $$;
 
+-- The differences that a revision since the statement could account for: all that rest on the reports, but for those
+-- of which most is left against the earlier version too.
+CREATE OR REPLACE FUNCTION compare.revised(c result.comparison, parts books.load_part[], differing compare.judged[])
+RETURNS TABLE (id integer, ba_id text, source text) LANGUAGE sql AS $$
+    WITH earlier AS MATERIALIZED (
+        SELECT p.name, compare.subject(p.keys) AS subject, p.keys, books.gap(p) AS gap
+        FROM result.run AS r, books.parts_at(c.trade_date, parts, c.fitting_load_id) AS older,
+            books.reported_pairs(books.with_reports(r, parts, older), older) AS p
+        WHERE r.run_id = c.run_id AND abs(books.gap(p)) > greatest(p.half, p.allowance)
+    )
+
+    SELECT d.id, d.ba_id, d.source FROM unnest(differing) AS d
+    WHERE NOT EXISTS (
+        SELECT FROM earlier AS e
+        WHERE (e.name, e.subject) = (d.name, compare.subject(d.keys)) AND d.keys @> e.keys
+            AND rule.divide(e.gap, d.gap) > 0.5
+    )
+$$;
+
 -- Each thing that keeps a difference from being a claim. `said` is what the user has said of the records at issue.
 CREATE OR REPLACE FUNCTION compare.excuses(
     c result.comparison, parts books.load_part[], scenario replay.scenario, placed compare.judged[],
@@ -169,8 +188,11 @@ LANGUAGE sql STABLE AS $$
     WHERE is_from_caiso AND kind = 'differs' AND b.ba_id IN ('', p.ba_id)
         AND name || compare.subject(p.keys) <> ALL(b.but_for) AND NOT (source = 'estimate' AND is_left_off OR is_explained)
     UNION ALL
-    SELECT id, ba_id, 'question', 'revised_records', source, NULL, NULL FROM p
-    WHERE is_from_caiso AND kind = 'differs' AND c.as_of IS NULL AND c.fitting_load_id IS NOT NULL
+    SELECT id, ba_id, 'question', 'revised_records', source, NULL, NULL
+    FROM compare.revised(c, parts, ARRAY(
+        SELECT j FROM unnest(placed) AS j WHERE j.id IN (SELECT id FROM p WHERE is_from_caiso AND kind = 'differs')
+    ))
+    WHERE c.as_of IS NULL AND c.fitting_load_id IS NOT NULL
     UNION ALL
     SELECT id, ba_id, 'question', 'rounding', name, NULL, NULL FROM p WHERE kind = 'rounding'
     UNION ALL
