@@ -81,6 +81,7 @@ SLOW = [
     r"faults/test_(backup|kill|full_disk|major_versions|concurrency)",
     r"database/test_pooler",
     r"bi/test_digits",
+    r"bi/test_compared_input.py::test_it_agrees_with_the_reconciliation",
     r"readers/test_fuzzing",
     r"reports/test_layout",
     r"test_package.py::test_(?!every_library)",

@@ -8,6 +8,7 @@ import pytest
 from caiso_settle.schema.installer import install
 from caiso_settle.schema.sources import read_sources
 from support.commands import Cli
+from support.desk import BA, DAY, OTHER_BA, Desk
 from support.servers import free_port, open_folder, own_cluster
 
 HOLDINGS = "ba_id,crr_id,source,sink,mw,time_of_use,hedge_type,crr_type,start_date,end_date\n" + "".join(
@@ -96,3 +97,17 @@ def test_on_the_embedded_server_the_printed_url_works_over_tcp():
         assert visible(cli.ok("db", "grant", "dashboard", "--new-password").stdout) == []
         with pytest.raises(psycopg.OperationalError, match="password authentication failed"):
             visible(first)
+
+
+def test_a_change_does_not_name_another_bas_file(cli, db, tmp_path):
+    desk, keys = Desk(cli, tmp_path), {"trade_hour": 18, "resource_id": "R1", "resource_type": "ITIE"}
+    award = keys | {"name": "DARegUpAward", "value": 10}
+    price = keys | {"name": "HourlyResourceDARegUpImportShadowPrice", "ba_id": "", "value": -5}
+    own = desk.load([dict(award), dict(price)])
+    cli.ok("settle", DAY)
+    theirs = desk.load([award | {"ba_id": OTHER_BA}, price | {"value": -6}])
+    cli.ok("settle", DAY)
+    files = f"SELECT earlier_file, later_file FROM settlement.last_change WHERE ba_id = '{BA}' AND kind = 'input'"
+    assert db.execute(files).fetchall() == [(str(own), str(theirs))]
+    with psycopg.connect(cli.ok("db", "grant", "one_files", "--ba", BA).stdout.strip()) as login:
+        assert login.execute(files).fetchall() == [(str(own), None)]

@@ -1,13 +1,15 @@
 """The page's disputes: what they come to, finding one, and how it reaches its dollars."""
 
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from support.commands import Cli
-from support.desk import BA, OTHER_BA, Desk
+from support.desk import BA, OTHER_BA, Desk, today  # noqa: F401
 from support.page import table
+from support.stories import Story
 
 PERIOD = "2024-03-01..2024-03-12"
 
@@ -25,7 +27,7 @@ def awards(day, ba_id, megawatts, with_total=True):
 
 @pytest.fixture(scope="module")
 def pages(new_database, tmp_path_factory):
-    """On T+9B for day n, BA's Rn is n MW too high: 78 MW, or $397.80. X1 and X2 are not in its records: 6 MW, or $30.60.
+    """On T+9B for day n, BA's Rn is n MW too high: 78 MW, or $397.80. Its records lack X1 and X2: 6 MW, or $30.60.
 
     T+70B mends R1, R2 and two of R3's three MW, which is $25.50, and adds 16 MW to R4, which is $81.60.
     R5's $25.50 is dismissed. OTHER_BA has 10 MW too many, on T+9B.
@@ -120,3 +122,14 @@ def test_a_notional_is_reckoned_less_its_offset(cli, load, write, visit):
             ("BADailyCRROffsetRevenue", "-15.00"),
             ("In", "135.00"),
         ]
+
+
+def test_what_a_bound_overstated_is_not_called_lapsed(cli, db, today, tmp_path, monkeypatch, visit):  # noqa: F811
+    """At most $1,500 was claimed, and $1,050 was all that was due."""
+    monkeypatch.chdir(tmp_path)
+    Story(Path(__file__).parents[1] / "compare/verdicts/recovered-is-cash.toml", cli, db, today).tell()
+    cli.ok("report", "2025-03-04", "--out", tmp_path / "day.html")
+    with visit(tmp_path / "day.html") as page:
+        [row] = table(page, "#stakes")
+        shown = dict(zip(page.locator("#stakes th").all_text_contents(), row, strict=True))
+        assert (shown["Recovered"], shown["Fell away"], "Not claimable" in shown) == ("1,050.00", "450.00", False)

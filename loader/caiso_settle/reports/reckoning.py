@@ -16,7 +16,7 @@ from caiso_settle.reports.figures import Figures, Row
 
 _AMOUNTS = ("$", "")  # the units of an amount, and of a term of a sum
 _MOST_STEPS = 40
-_CENTS = Decimal("0.02")
+_CENT = Decimal("0.01")
 # The keys that a value shares with the amounts that are worked out from it, the most telling first.
 _SHARED_KEYS = ("trade_hour", "resource_id", "crr_id", "contract_id", "apnode", "trade_interval")
 _COMES_TO = """
@@ -57,7 +57,8 @@ def reckon(figures: Figures, explainer: Explainer, dispute: Row, largest: Row) -
             case "others":
                 terms.append(Term(f"{name}: {counted(row.value_count, 'more value')}", row.amount))
             case _:
-                terms.append(Term("Rounding" if abs(row.amount) <= _CENTS else "Floors and other rules", row.amount))
+                is_rounding = abs(row.amount) <= _CENT * (row.value_count + 1)
+                terms.append(Term("Rounding" if is_rounding else "Floors, or the line's other differences", row.amount))
     return terms
 
 

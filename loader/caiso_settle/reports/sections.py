@@ -80,12 +80,15 @@ def _differing(rows: list[Row]) -> dict[date, str]:
     """For each day on which a code's statement differs, by how much."""
     differing = grouped((row for row in rows if row.verdict == "differs"), "trade_date")
     return {
-        day: " ".join(
-            f"CC {row.charge_code} differs{'' if row.variance is None else f', by {dollars(abs(row.variance))}'}."
-            for row in of_day
-        )
+        day: " ".join(f"CC {row.charge_code} differs{_net(row.variance)}." for row in of_day)
         for day, of_day in differing.items()
     }
+
+
+def _net(variance: Decimal | None) -> str:
+    if not variance:
+        return ""
+    return f", by a net {dollars(abs(variance))} {'against you' if variance > 0 else 'in your favour'}"
 
 
 def disputes(figures: Figures) -> Content:

@@ -280,10 +280,12 @@ BEGIN
     SELECT
         u.ba_id, u.charge_code, u.kind, u.name, u.keys, dim.fit(u.earlier_value), dim.fit(u.later_value),
         dim.fit(coalesce(u.later_value - u.earlier_value, u.later_value, -u.earlier_value)), u.note,
-        e.path, u.earlier_line, l.path, u.later_line, u.input_ba_id, u.place, u.dollars, NULL, NULL, NULL, NULL, NULL
+        e.path, CASE WHEN e.path IS NOT NULL THEN u.earlier_line END, l.path,
+        CASE WHEN l.path IS NOT NULL THEN u.later_line END, u.input_ba_id, u.place, u.dollars, NULL, NULL, NULL, NULL,
+        NULL
     FROM under AS u
-    LEFT JOIN input.load AS e ON u.earlier_load_id = e.load_id
-    LEFT JOIN input.load AS l ON u.later_load_id = l.load_id
+    LEFT JOIN input.load AS e ON u.earlier_load_id = e.load_id AND access.may_name(e.load_id, ba_ids)
+    LEFT JOIN input.load AS l ON u.later_load_id = l.load_id AND access.may_name(l.load_id, ba_ids)
     WHERE access.allows(u.ba_id, ba_ids)
     UNION ALL
     SELECT

@@ -1,5 +1,6 @@
 -- The rows of disputes.sql, given as JSON in $3, summed for each BA and in all. An error in the BA's favour is kept
--- apart, so `amount` = `recovered` + `claimable` + `lapsed`.
+-- apart, so `amount` = `recovered` + `claimable` + `lapsed` + `fell_away`. The last went away with nothing paid
+-- back.
 WITH listed AS (
     SELECT d.*, NOT is_question AND merged_into IS NULL AS is_dispute, status IN ('open', 'filed') AS is_live
     FROM
@@ -20,6 +21,7 @@ summed AS (
         coalesce(sum(recovered) FILTER (WHERE is_dispute AND amount > 0), 0.00) AS recovered,
         coalesce(sum(least(claimed, outstanding)) FILTER (WHERE is_dispute AND is_live AND amount > 0), 0.00)
             AS claimable,
+        coalesce(sum(amount - recovered - outstanding) FILTER (WHERE is_dispute AND amount > 0), 0.00) AS fell_away,
         coalesce(-sum(outstanding) FILTER (WHERE is_dispute AND amount < 0), 0.00) AS in_favour,
         coalesce(sum(asked) FILTER (WHERE status = 'unconfirmed' AND asked > 0), 0.00) AS asked_against,
         coalesce(-sum(asked) FILTER (WHERE status = 'unconfirmed' AND asked < 0), 0.00) AS asked_in_favour
@@ -27,5 +29,5 @@ summed AS (
     GROUP BY rollup (ba_id)
 )
 
-SELECT *, amount - recovered - claimable AS lapsed FROM summed
+SELECT *, amount - recovered - claimable - fell_away AS lapsed FROM summed
 ORDER BY length(ba_id), ba_id

@@ -1,7 +1,7 @@
 -- The disputes and questions as they stand, or with $4, as that statement has them.
 -- Those that need attention come first.
 -- `on_statement` is what the error comes to on the statement named, and `stands_on` a later one to file it on instead.
--- `repaid` is the part of what is claimed on that statement that a later one has corrected.
+-- `repaid` is the part of what is claimed on that statement that a later one has paid back.
 -- `asked` is what a question comes to. It is never `claimed`.
 WITH standing AS MATERIALIZED (
     SELECT * FROM settlement.dispute
@@ -40,7 +40,8 @@ SELECT
     CASE WHEN nullif(d.statement_label, filing.statement_label) IS NULL THEN d.next_step END AS next_step,
     o.amount AS on_statement, filing.deadline - dim.today() AS days_left,
     d.is_question AND d.merged_into IS NULL AS is_question, d.question, d.is_upper_bound, d.merged_into,
-    CASE WHEN filing.claimed > 0 THEN greatest(filing.claimed - d.outstanding, 0.00) ELSE 0.00 END AS repaid,
+    CASE WHEN filing.claimed > 0 THEN greatest(least(filing.claimed - d.outstanding, d.recovered), 0.00) ELSE 0.00 END
+        AS repaid,
     row_number() OVER (ORDER BY d.needs_attention DESC, abs(filing.amount) DESC NULLS LAST, d.dispute_id ASC) AS place
 FROM filing
 INNER JOIN standing AS d USING (dispute_id)

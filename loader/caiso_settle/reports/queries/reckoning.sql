@@ -4,7 +4,7 @@
 --     follower    one that moved in step with it, and was priced with it
 --     largest     the price or quantity at the keys $5
 --     others      the other values of a price or quantity
---     rest        what floors, other rules and rounding make of those
+--     rest        what the line's other differences, floors and rounding make of those
 WITH evidence AS MATERIALIZED (
     SELECT
         trade_date, ba_id, bill_determinant_name, unit, keys, computed_value, published_value, difference,
@@ -43,8 +43,8 @@ SELECT * FROM (
     SELECT * FROM term
     UNION ALL
     SELECT
-        'rest' AS kind, NULL AS bill_determinant_name, NULL AS unit, NULL AS keys, NULL AS value_count, NULL AS own,
-        NULL AS stated, NULL AS difference, $6::numeric - sum(amount) AS amount
+        'rest' AS kind, NULL AS bill_determinant_name, NULL AS unit, NULL AS keys, sum(value_count) AS value_count,
+        NULL AS own, NULL AS stated, NULL AS difference, $6::numeric - sum(amount) AS amount
     FROM term
     HAVING $6::numeric <> sum(amount)
 ) AS terms
