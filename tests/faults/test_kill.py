@@ -35,7 +35,8 @@ def server():
 def cli(server):
     server.drop_database(DEFAULT_DATABASE)
     with server.connect("postgres") as connection:
-        connection.execute(f"CREATE DATABASE {DEFAULT_DATABASE} TEMPLATE settled")
+        # After a copy through the log, a crash sets the sequences back to where they were when copied.
+        connection.execute(f"CREATE DATABASE {DEFAULT_DATABASE} TEMPLATE settled STRATEGY FILE_COPY")
     return Cli(None, server.home)
 
 
