@@ -19,12 +19,6 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE AS $$
     SELECT coalesce(coalesce(ba_id, '*') = ANY(ba_ids), TRUE)
 $$;
 
--- A file is not named to a login if the only BAs in it are others.
-CREATE OR REPLACE FUNCTION access.may_name(load integer, ba_ids text[]) RETURNS boolean LANGUAGE sql STABLE AS $$
-    SELECT ba_ids IS NULL
-        OR (SELECT bool_or(ba_id = ANY(ba_ids)) FROM input.slice WHERE load_id = load AND ba_id <> '') IS NOT FALSE
-$$;
-
 -- The BA to give access.allows for a row that may name a resource or a contract. With no BA such a row is still
 -- somebody's own: see engine.owners. That takes a while, so ask it once for a day, and not for each row.
 CREATE OR REPLACE FUNCTION access.whose(ba_id text, resource_id text, contract_id text, owners jsonb) RETURNS text

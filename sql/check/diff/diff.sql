@@ -167,6 +167,12 @@ CREATE OR REPLACE FUNCTION compare.closing_rows(
     FROM closing HAVING line.dollars - listed <> coalesce(sum(dollars), 0)
 $$;
 
+-- A file is not named to a login if the only BAs in it are others.
+CREATE OR REPLACE FUNCTION compare.may_name(load integer, ba_ids text[]) RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT ba_ids IS NULL
+        OR (SELECT bool_or(ba_id = ANY(ba_ids)) FROM input.slice WHERE load_id = load AND ba_id <> '') IS NOT FALSE
+$$;
+
 -- Each line lists its `most` largest causes, and sums the rest with those that a viewer of `ba_ids` may not see.
 -- The inputs that moved no line are listed likewise.
 CREATE OR REPLACE FUNCTION compare.changes(earlier_run integer, later_run integer, most integer, ba_ids text[])
@@ -284,8 +290,8 @@ BEGIN
         CASE WHEN l.path IS NOT NULL THEN u.later_line END, u.input_ba_id, u.place, u.dollars, NULL, NULL, NULL, NULL,
         NULL
     FROM under AS u
-    LEFT JOIN input.load AS e ON u.earlier_load_id = e.load_id AND access.may_name(e.load_id, ba_ids)
-    LEFT JOIN input.load AS l ON u.later_load_id = l.load_id AND access.may_name(l.load_id, ba_ids)
+    LEFT JOIN input.load AS e ON u.earlier_load_id = e.load_id AND compare.may_name(e.load_id, ba_ids)
+    LEFT JOIN input.load AS l ON u.later_load_id = l.load_id AND compare.may_name(l.load_id, ba_ids)
     WHERE access.allows(u.ba_id, ba_ids)
     UNION ALL
     SELECT
