@@ -89,12 +89,12 @@ SLOW = [
     r"releases/.*\[checkout\]",
     r"rules/.*(may_be_deleted|until_its_edit_is_undone|from_backing_up|a_threshold_bears|to_date_follows_its_rule)",
     r"rules/test_catalogue.py::test_a_faulty_declaration",
-    r"compare/test_oracle_statements.*\[1\]",
+    r"compare/test_oracle_statements.*(every_planted_error|\[1\])",
     r"compare/test_planted_errors.*(\[crr-.*-[^03]+\]|found_there_and_on_the_month|second_cause\[2026-05-31)",
     r"compare/test_planted_errors.*only_causes\[.*-[123]\]",
     r"compare/test_reconcile.*\[(crr-5|crr-BADailySource|HourlyCRROffsetRevenue)",
     r"compare/test_any_order.*\[20\]",
-    r"compare/test_verdicts.*make-whole-(short|never-paid)",
+    r"compare/test_verdicts.*make-whole-(short|never-paid|between-runs)",
     r"rules/test_crr_properties.*\[(12|13|15)",
     r"rules/test_edited_rules.py::test_(?!an_edited_step)",
     r"rules/.*(an_attribute_that_no_guide_had|two_months_of_real_prices|a_whole_market_month|whole_market_lines\[fund)",
@@ -119,6 +119,12 @@ SLOW = [
     r"disputes/.*(whether_gross_or_net.*-0\]|matched_however_it_is_spelled)",
     r"desk/.*with_no_history.*json",
     r"profit/test_totals.*ties_to_the_lines",
+    r"desk/.*(outlives_pruning_and_a_restore|bare_total_gives_a_share)",
+    r"database/.*(read_only_login_what_it_shows|pruned_run_says_so)",
+    r"fetch/.*(oasis_changes_back|takes_back_every_new_version|from_a_schedulers_sheets)",
+    r"readers/.*a_tiny_file_that_ends",
+    r"compare/.*(an_error_below_another|a_mended_amount_shows|held_against_funding)",
+    r"rules/.*splitting_every_crr",
 ]
 
 # Not under pytest's own temporary folder: as root the server runs as another user, who cannot enter that one.
