@@ -33,6 +33,15 @@ SCROLLS_SIDEWAYS = """[...document.querySelectorAll('html, section, dialog, arti
     .some(part => part.scrollWidth > part.clientWidth)"""
 
 
+def assert_page_and_panels_have_no(faults, page, openers):
+    assert page.evaluate(faults, "main") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
+    for opener in openers:
+        page.locator(opener).first.press("Enter")
+        assert page.evaluate(faults, "dialog") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
+        page.go_back()
+        expect(page.locator("dialog")).to_be_hidden()
+
+
 @pytest.fixture(scope="module")
 def pages(demo, tmp_path_factory):
     """One BA's month, and the whole market's."""
@@ -47,23 +56,15 @@ def test_every_amount_is_whole_and_in_sight(pages, visit, viewport, media):
         with visit(file, viewport=viewport) as page:
             page.emulate_media(media=media)
             assert page.locator("main td.number:visible").count() > 100
-            assert page.evaluate(SPOILED_AMOUNTS, "main") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
-            for opener in ("#disputes tbody tr", "#codes tbody tr", "#crrs tbody tr", "[data-open=day-2019-03-21]"):
-                page.locator(opener).first.press("Enter")
-                assert page.evaluate(SPOILED_AMOUNTS, "dialog") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
-                page.go_back()
-                expect(page.locator("dialog")).to_be_hidden()
+            openers = ("#disputes tbody tr", "#codes tbody tr", "#crrs tbody tr", "[data-open=day-2019-03-21]")
+            assert_page_and_panels_have_no(SPOILED_AMOUNTS, page, openers)
 
 
 @pytest.mark.parametrize("width", [390, 670, 760, 840, 1000])
 def test_no_id_is_broken_in_the_middle_of_a_number(pages, visit, width):
     with visit(pages[1], viewport={"width": width, "height": 800}) as page:
-        assert page.evaluate(BROKEN_NUMBERS, "main") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
-        for opener in ("#disputes tbody tr", "#bas tbody tr", "[data-open=day-2019-03-21]", "[data-open=paths]"):
-            page.locator(opener).first.press("Enter")
-            assert page.evaluate(BROKEN_NUMBERS, "dialog") == [] and not page.evaluate(SCROLLS_SIDEWAYS)
-            page.go_back()
-            expect(page.locator("dialog")).to_be_hidden()
+        openers = ("#disputes tbody tr", "#bas tbody tr", "[data-open=day-2019-03-21]", "[data-open=paths]")
+        assert_page_and_panels_have_no(BROKEN_NUMBERS, page, openers)
 
 
 def test_on_a_phone_chart_labels_can_be_read(pages, visit):

@@ -84,11 +84,8 @@ $$;
 CREATE OR REPLACE FUNCTION dispute.findings(c result.comparison, error_nos integer[])
 RETURNS TABLE (
     bill_determinant_name text, trade_hours text, keys text, section text, case_reason text, findings text
-) LANGUAGE sql STABLE SET enable_nestloop
-= off SET enable_mergejoin
-= off SET enable_sort
-= off SET work_mem
-= '64MB' AS $$
+) LANGUAGE sql STABLE
+SET enable_nestloop = off SET enable_mergejoin = off SET enable_sort = off SET work_mem = '64MB' AS $$
     WITH r AS MATERIALIZED (
         SELECT
             d, d.*, compare.subject(d.keys) AS subject, (d.keys ->> 'trade_hour')::integer AS hour,
