@@ -52,7 +52,7 @@ term AS (
         to_jsonb(s) AS stated_row, 0 AS row_count, 0::numeric AS floored
     FROM used.crr_constraint_day AS s
     INNER JOIN offered AS o USING (run_id, trade_date, ba_id)
-    UNION ALL
+    UNION ALL  -- not from cc6700.basis_value, for which a replay would also work out the estimates
     SELECT
         run_id, trade_date, 'cmri' AS basis, ba_id, crr_id, hedge_type, crr_type, constraint_id, contingency_id,
         ARRAY[notional_value, offset_revenue, clawback_revenue, circular_revenue] AS expected, NULL AS stated,
